@@ -1,0 +1,54 @@
+"""Study LTE uplink schedulers for surveillance cameras inside ns-3's LENA stack.
+
+The names below are the public interface. Everything in the sub-packages may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from csrap_sched.errors import CsrapError as CsrapError
+    from csrap_sched.errors import GrantError as GrantError
+    from csrap_sched.errors import InputError as InputError
+    from csrap_sched.errors import RunError as RunError
+    from csrap_sched.errors import SchedulerError as SchedulerError
+    from csrap_sched.results.run import Run as Run
+    from csrap_sched.results.run import load_run as load_run
+    from csrap_sched.scenario.loading import load_scenario as load_scenario
+    from csrap_sched.scenario.settings import Scenario as Scenario
+    from csrap_sched.scheduling.frame import Frame as Frame
+    from csrap_sched.scheduling.grants import Grant as Grant
+    from csrap_sched.scheduling.grants import Plan as Plan
+    from csrap_sched.simulation import simulate as simulate
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that each command starts with only what it needs.
+_HOMES = {
+    "CsrapError": "errors",
+    "GrantError": "errors",
+    "InputError": "errors",
+    "RunError": "errors",
+    "SchedulerError": "errors",
+    "Run": "results.run",
+    "load_run": "results.run",
+    "load_scenario": "scenario.loading",
+    "Scenario": "scenario.settings",
+    "Frame": "scheduling.frame",
+    "Grant": "scheduling.grants",
+    "Plan": "scheduling.grants",
+    "simulate": "simulation",
+}
+__all__ = list(_HOMES)
+
+
+def __dir__() -> list[str]:
+    return [*_HOMES, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,3 @@
+from csrap_sched.cli import main
+
+main()

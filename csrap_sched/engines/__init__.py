@@ -1,0 +1,1 @@
+"""The engines that run a scheduler on a scenario."""

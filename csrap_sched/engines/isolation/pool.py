@@ -1,0 +1,124 @@
+"""The caller's side: keeps idle workers, hands them tasks, and ends them on the way out."""
+
+import atexit
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from csrap_sched.engines.isolation.supervisor import Task, memory_file, supervise, tail
+from csrap_sched.errors import RunError
+from csrap_sched.progress import Advance
+
+_START = (
+    "import sys; sys.path.append(sys.argv[1]);"
+    "from csrap_sched.engines.isolation.worker import serve; serve(int(sys.argv[2]))"
+)
+_GRACE_S = 0.5
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._socket, theirs = socket.socketpair()
+        self._socket.setblocking(True)  # whatever default time-out the program has set
+        theirs.setblocking(True)
+        self.connection = Connection(os.dup(self._socket.fileno()))
+        self.log = memory_file()
+        self.owner = os.getpid()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, Path(__file__).parents[3], str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=self.log,
+                stderr=self.log,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+                start_new_session=True,  # Ctrl-C reaches the caller alone, which then cleans up
+            )
+
+    def hang_up(self) -> None:
+        """The worker then ends its child, and exits. Safe from any thread."""
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
+
+    def end(self) -> None:
+        self.hang_up()
+        try:
+            self.process.wait(_GRACE_S)
+        except subprocess.TimeoutExpired:  # it is still loading ns-3
+            os.killpg(self.process.pid, signal.SIGKILL)  # with any compiler that it started
+            self.process.wait()
+        for handle in (self.connection, self._socket, self.log):
+            handle.close()
+
+
+_lock = threading.Lock()
+_idle: list[_Worker] = []
+_busy: dict[int, _Worker] = {}  # by thread
+
+
+def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance) -> Any:
+    def emit(message: tuple[str, Any]) -> None:
+        if message[0] == "progress":
+            advance(message[1])
+        else:
+            sys.stderr.write(message[1])
+
+    try:
+        payload = cloudpickle.dumps(task)
+    except Exception:
+        # The scheduler holds something that cannot be sent, such as a lock. A fork of this
+        # process inherits it, at the price of loading ns-3 again.
+        return supervise(task, timeout_s, emit)
+    worker = _take()
+    kind = None
+    try:
+        context = str(Path.cwd()), sys.path, dict(os.environ)
+        worker.connection.send((payload, needs_ns3, timeout_s, context))
+        while (message := worker.connection.recv())[0] not in ("result", "error"):
+            emit(message)
+        kind, value = message
+    except (EOFError, ConnectionError):
+        raise RunError(
+            f"The worker process ended; `csrap doctor` may say why.\n{tail(worker.log)}".strip()
+        ) from None
+    finally:
+        with _lock:
+            del _busy[threading.get_ident()]
+            if kind:
+                _idle.append(worker)
+        if not kind:
+            worker.end()
+    if kind == "error":
+        raise value
+    return value
+
+
+def _take() -> _Worker:
+    with _lock:
+        # A fork of the caller must not talk to the caller's workers.
+        _idle[:] = [w for w in _idle if w.owner == os.getpid() and w.process.poll() is None]
+        worker = _busy[threading.get_ident()] = _idle.pop() if _idle else _Worker()
+    return worker
+
+
+def interrupt(threads: set[int]) -> None:
+    """Make the tasks that these threads wait for fail at once."""
+    with _lock:
+        for thread in threads & _busy.keys():
+            _busy[thread].hang_up()
+
+
+@atexit.register
+def _end_all() -> None:
+    for worker in _idle:
+        if worker.owner == os.getpid():
+            worker.end()

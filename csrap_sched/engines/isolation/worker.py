@@ -1,0 +1,54 @@
+"""The worker process: loads ns-3 once, then forks a child for each task that it is sent."""
+
+import contextlib
+import os
+import pickle
+import sys
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any
+
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.supervisor import supervise
+from csrap_sched.errors import CsrapError, RunError
+
+
+def serve(descriptor: int) -> None:
+    caller = Connection(descriptor)
+    with contextlib.suppress(EOFError, ConnectionError):  # the caller has gone
+        while True:
+            payload, needs_ns3, timeout_s, context = caller.recv()
+            try:
+                _prepare(needs_ns3)
+                task = partial(_run, payload, *context)
+                caller.send(("result", supervise(task, timeout_s, caller.send, caller)))
+            except ConnectionError:
+                raise
+            except (CsrapError, OSError) as error:
+                caller.send(("error", error))
+    os._exit(0)  # skips cppyy's slow teardown
+
+
+def _prepare(needs_ns3: bool) -> None:
+    """Do here, once, what each child would otherwise repeat."""
+    import csrap_sched.engines.job  # noqa: F401
+
+    if needs_ns3:
+        from csrap_sched.engines.ns3.engine import prepare
+
+        try:
+            prepare()
+        except CsrapError:
+            raise
+        except Exception as error:
+            raise RunError(f"ns-3 failed to load: {error}\nRun `csrap doctor`.") from None
+
+
+def _run(
+    payload: bytes, folder: str, path: list[str], environment: dict[str, str], heartbeat: Heartbeat
+) -> Any:
+    """In the child: stand where the caller stands, so that its imports and files are found."""
+    os.chdir(folder)
+    sys.path[:] = path
+    os.environ.update(environment)
+    return pickle.loads(payload)(heartbeat)

@@ -1,0 +1,1 @@
+"""The full-stack engine. Only this package touches cppyy."""

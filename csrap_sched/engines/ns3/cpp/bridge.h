@@ -1,0 +1,126 @@
+// An FfMacScheduler that stands between the eNB's MAC and a stock scheduler. The downlink passes
+// through. The uplink goes to Uplink, or passes through as well and is only observed.
+#pragma once
+
+#include "uplink.h"
+
+#include "ns3/ff-mac-scheduler.h"
+#include "ns3/object-factory.h"
+
+namespace csrap
+{
+class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId id =
+            TypeId("csrap::Bridge").SetParent<FfMacScheduler>().AddConstructor<Bridge>();
+        return id;
+    }
+
+    Bridge()
+        : m_uplink(*Uplink::current),
+          m_stock(ObjectFactory(m_uplink.stockType).Create<FfMacScheduler>()),
+          m_next(m_stock->GetFfMacSchedSapProvider())
+    {
+    }
+
+    void DoDispose() override
+    {
+        m_stock->Dispose();
+        FfMacScheduler::DoDispose();
+    }
+
+    void SetFfMacSchedSapUser(FfMacSchedSapUser* mac) override
+    {
+        m_mac = mac;
+        m_stock->SetFfMacSchedSapUser(this);
+    }
+
+    FfMacSchedSapProvider* GetFfMacSchedSapProvider() override
+    {
+        return this;
+    }
+
+    // clang-format off
+    void SetFfMacCschedSapUser(FfMacCschedSapUser* s) override { m_stock->SetFfMacCschedSapUser(s); }
+    FfMacCschedSapProvider* GetFfMacCschedSapProvider() override { return m_stock->GetFfMacCschedSapProvider(); }
+    void SetLteFfrSapProvider(LteFfrSapProvider* s) override { m_stock->SetLteFfrSapProvider(s); }
+    LteFfrSapUser* GetLteFfrSapUser() override { return m_stock->GetLteFfrSapUser(); }
+
+  private:
+    void SchedDlRlcBufferReq(const SchedDlRlcBufferReqParameters& p) override { m_next->SchedDlRlcBufferReq(p); }
+    void SchedDlPagingBufferReq(const SchedDlPagingBufferReqParameters& p) override { m_next->SchedDlPagingBufferReq(p); }
+    void SchedDlMacBufferReq(const SchedDlMacBufferReqParameters& p) override { m_next->SchedDlMacBufferReq(p); }
+    void SchedDlTriggerReq(const SchedDlTriggerReqParameters& p) override { m_next->SchedDlTriggerReq(p); }
+    void SchedDlRachInfoReq(const SchedDlRachInfoReqParameters& p) override { m_next->SchedDlRachInfoReq(p); }
+    void SchedDlCqiInfoReq(const SchedDlCqiInfoReqParameters& p) override { m_next->SchedDlCqiInfoReq(p); }
+    void SchedUlNoiseInterferenceReq(const SchedUlNoiseInterferenceReqParameters& p) override { m_next->SchedUlNoiseInterferenceReq(p); }
+    void SchedUlSrInfoReq(const SchedUlSrInfoReqParameters& p) override { m_next->SchedUlSrInfoReq(p); }
+    // clang-format on
+
+    void SchedUlCqiInfoReq(const SchedUlCqiInfoReqParameters& report) override
+    {
+        m_uplink.monitor.OnCqi(report);
+        if (m_uplink.stock)
+        {
+            m_next->SchedUlCqiInfoReq(report);
+        }
+    }
+
+    void SchedUlMacCtrlInfoReq(const SchedUlMacCtrlInfoReqParameters& reports) override
+    {
+        for (const auto& report : reports.m_macCeList)
+        {
+            m_uplink.monitor.OnBufferReport(report);
+        }
+        if (m_uplink.stock)
+        {
+            m_next->SchedUlMacCtrlInfoReq(reports);
+        }
+    }
+
+    void SchedUlTriggerReq(const SchedUlTriggerReqParameters& trigger) override
+    {
+        const auto& answered = m_uplink.BeginTrigger(trigger);
+        if (m_uplink.stock)
+        {
+            m_next->SchedUlTriggerReq(trigger);
+        }
+        else
+        {
+            SchedUlConfigIndParameters answer;
+            answer.m_dciList = m_uplink.Grants(m_msg3, answered);
+            m_mac->SchedUlConfigInd(answer);
+        }
+        m_msg3.reset();
+        m_uplink.monitor.EndTrigger();
+    }
+
+    // The downlink trigger grants Msg3, for the subframe that this TTI's uplink trigger names.
+    void SchedDlConfigInd(const SchedDlConfigIndParameters& answer) override
+    {
+        for (const auto& response : answer.m_buildRarList)
+        {
+            m_msg3 |= RbRun(response.m_grant.m_rbStart, response.m_grant.m_rbLen);
+        }
+        m_mac->SchedDlConfigInd(answer);
+    }
+
+    void SchedUlConfigInd(const SchedUlConfigIndParameters& answer) override
+    {
+        for (const auto& dci : answer.m_dciList)
+        {
+            m_uplink.monitor.OnGrant(dci, UNCHANGED, 0);
+        }
+        m_mac->SchedUlConfigInd(answer);
+    }
+
+    Uplink& m_uplink;
+    Ptr<FfMacScheduler> m_stock;
+    FfMacSchedSapProvider* m_next;
+    FfMacSchedSapUser* m_mac = nullptr;
+    RbSet m_msg3;
+};
+} // namespace csrap

@@ -1,0 +1,163 @@
+// Follows each packet of one UE through its RLC queue and the blocks that carry it.
+#pragma once
+
+#include "cell.h"
+#include "rlc_access.h"
+
+#include "ns3/lte-radio-bearer-info.h"
+#include "ns3/object-map.h"
+
+#include <deque>
+
+namespace csrap
+{
+enum Fate : uint8_t
+{
+    QUEUED, // in the RLC queue, on air, or waiting to be reordered
+    RECEIVED,
+    LOST_ON_AIR,
+    DISCARDED,
+};
+
+struct PacketRecord
+{
+    int32_t unit; // the sender's video frame or burst
+    int32_t leftTti = -1;
+    uint16_t bytes = 0;
+    uint16_t sduBytes = 0;
+    Fate fate = QUEUED;
+};
+
+class Ledger
+{
+  public:
+    // Follows the UE's current bearer. What was under way on an earlier one is gone.
+    void Bind(LteUeNetDevice* device)
+    {
+        ObjectMapValue bearers;
+        device->GetRrc()->GetAttribute("DataRadioBearerMap", bearers);
+        Ptr<LteRlcUm> rlc;
+        if (bearers.GetN() > 0)
+        {
+            auto* bearer = PeekPointer(bearers.Begin()->second);
+            rlc = DynamicCast<LteRlcUm>(static_cast<LteDataRadioBearerInfo*>(bearer)->m_rlc);
+        }
+        if (rlc == m_rlc)
+        {
+            return;
+        }
+        for (auto& packet : packets)
+        {
+            if (packet.fate == QUEUED)
+            {
+                packet.fate = packet.leftTti < 0 ? DISCARDED : LOST_ON_AIR;
+            }
+        }
+        m_queue.clear();
+        m_rlc = rlc;
+        if (rlc)
+        {
+            rlc->TraceConnectWithoutContext("TxPDU", MakeCallback(&Ledger::OnPdu, this));
+        }
+    }
+
+    // Call after each send. Returns whether the packet reached the RLC queue.
+    bool Add(int unit, int bytes)
+    {
+        PacketRecord packet{unit};
+        packet.bytes = bytes;
+        bool queued = m_rlc && Sdus(*m_rlc).size() > m_queue.size();
+        if (queued)
+        {
+            packet.sduBytes = Sdus(*m_rlc).back().m_pdu->GetSize();
+            m_queue.push_back(packets.size());
+        }
+        packet.fate = queued ? QUEUED : DISCARDED;
+        packets.push_back(packet);
+        return queued;
+    }
+
+    // Removes the packets of each unit for which `unwanted` holds, asking in queue order. A
+    // packet that is partly sent stays: the receiver could not reassemble what follows it.
+    void Discard(const std::function<bool(int unit)>& unwanted)
+    {
+        size_t before = m_queue.size();
+        for (size_t i = HeadStarted(); i < m_queue.size();)
+        {
+            auto& packet = packets[m_queue[i]];
+            if (!unwanted(packet.unit))
+            {
+                ++i;
+                continue;
+            }
+            packet.fate = DISCARDED;
+            QueuedBytes(*m_rlc) -= packet.sduBytes;
+            Sdus(*m_rlc).erase(Sdus(*m_rlc).begin() + i);
+            m_queue.erase(m_queue.begin() + i);
+        }
+        if (m_queue.size() < before)
+        {
+            ReportBuffer(*m_rlc);
+        }
+    }
+
+    void OnBlockLost(int firstTti)
+    {
+        auto [first, last] = m_carried[firstTti % kRing];
+        for (int i = first; i <= last; ++i)
+        {
+            if (packets[i].fate == QUEUED)
+            {
+                packets[i].fate = LOST_ON_AIR;
+            }
+        }
+    }
+
+    int OldestUnit() const
+    {
+        return m_queue.empty() ? INT32_MAX : packets[m_queue.front()].unit;
+    }
+
+    uint32_t Bytes() const
+    {
+        return m_rlc ? QueuedBytes(*m_rlc) : 0;
+    }
+
+    std::vector<PacketRecord> packets;
+
+  private:
+    static constexpr int kRing = 32;       // more TTIs than four transmissions take
+    static constexpr int kDciToPusch = 4; // TTIs
+
+    bool HeadStarted() const
+    {
+        return !m_queue.empty() &&
+               Sdus(*m_rlc).front().m_pdu->GetSize() < packets[m_queue.front()].sduBytes;
+    }
+
+    // The RLC has just taken bytes from the front of its queue.
+    void OnPdu(uint16_t, uint8_t, uint32_t)
+    {
+        if (m_queue.empty())
+        {
+            return;
+        }
+        int tti = NowTti() + kDciToPusch;
+        auto& [first, last] = m_carried[tti % kRing];
+        first = last = m_queue.front();
+        for (; m_queue.size() > Sdus(*m_rlc).size(); m_queue.pop_front())
+        {
+            last = m_queue.front();
+            packets[last].leftTti = tti;
+        }
+        if (HeadStarted())
+        {
+            last = m_queue.front();
+        }
+    }
+
+    Ptr<LteRlcUm> m_rlc;
+    std::deque<int> m_queue; // packet numbers, in step with the RLC's queue
+    std::pair<int, int> m_carried[kRing] = {};
+};
+} // namespace csrap

@@ -1,0 +1,263 @@
+// Follows every uplink grant to its outcome, whichever scheduler made it.
+#pragma once
+
+#include "cell.h"
+
+#include "ns3/ff-mac-sched-sap.h"
+#include "ns3/lte-common.h"
+#include "ns3/lte-radio-bearer-tag.h"
+#include "ns3/lte-vendor-specific-parameters.h"
+#include "ns3/packet.h"
+
+#include <functional>
+
+namespace csrap
+{
+enum Outcome
+{
+    EMPTY, // the UE had nothing to send
+    OK,
+    RETRIED,
+    LOST,
+};
+
+enum Change
+{
+    UNCHANGED,
+    MOVED,
+    SHORTENED,
+};
+
+// One uplink DCI. layout.py mirrors this and Reception.
+struct Transmission
+{
+    int32_t tti = 0; // on air
+    int32_t ue = 0;
+    int32_t rnti = 0;
+    int32_t start = 0;
+    int32_t length = 0;
+    int32_t mcs = 0;
+    int32_t bytes = 0;
+    int32_t attempt = 0; // 0 for new data
+    int32_t change = UNCHANGED;
+    int32_t probe = 0; // whether an ACK says something about the link's margin
+    int32_t outcome = EMPTY;
+    int32_t payload = 0; // bytes decoded
+    float predicted = NAN;
+    float measured = NAN;
+};
+
+// One row of the eNB's UlPhyReception trace.
+struct Reception
+{
+    int32_t tti, ue, rnti, mcs, bytes, rv, ndi, correct;
+};
+
+class Monitor
+{
+  public:
+    explicit Monitor(Cell& cell)
+        : m_cell(cell)
+    {
+    }
+
+    void OnCqi(const FfMacSchedSapProvider::SchedUlCqiInfoReqParameters& report)
+    {
+        const auto& sinr = report.m_ulCqi.m_sinr;
+        if (report.m_ulCqi.m_type == UlCqi_s::PUSCH)
+        {
+            for (auto& block : Due())
+            {
+                block.measured = INFINITY;
+                for (int rb = block.start; rb < block.start + block.length; ++rb)
+                {
+                    block.measured = std::min(block.measured, Decibels(sinr[rb]));
+                }
+            }
+            return;
+        }
+        for (const auto& element : report.m_vendorSpecificList)
+        {
+            auto* owner = dynamic_cast<SrsCqiRntiVsp*>(PeekPointer(element.m_value));
+            if (int ue = owner ? m_cell.UeOf(owner->GetRnti()) : -1; ue >= 0)
+            {
+                std::transform(sinr.begin(), sinr.end(), m_cell.Sinr(ue), Decibels);
+                m_cell.At(SOUNDED_TTI, ue) = NowTti() - 1;
+            }
+        }
+    }
+
+    // A report is 5 TTIs old, and misses exactly the grants that still await their feedback.
+    void OnBufferReport(const MacCeListElement_s& report)
+    {
+        int ue = m_cell.UeOf(report.m_rnti);
+        if (ue < 0 || report.m_macCeType != MacCeListElement_s::BSR)
+        {
+            return;
+        }
+        m_cell.At(BACKLOG, ue) = 0;
+        for (uint8_t level : report.m_macCeValue.m_bufferStatus)
+        {
+            m_cell.At(BACKLOG, ue) += BufferSizeLevelBsr::BsrId2BufferSize(level);
+        }
+        for (const auto& blocks : m_inFlight)
+        {
+            for (const auto& block : blocks)
+            {
+                if (block.ue == ue)
+                {
+                    Deduct(block);
+                }
+            }
+        }
+    }
+
+    // The PHY decodes in the TTI before the feedback is due.
+    void OnDecoded(Ptr<const Packet> pdu)
+    {
+        LteRadioBearerTag tag;
+        pdu->PeekPacketTag(tag);
+        if (auto* block = Find(m_inFlight[(NowTti() + 1) % kFeedbackDelay], tag.GetRnti()))
+        {
+            block->payload += pdu->GetSize();
+        }
+    }
+
+    void OnReception(PhyReceptionStatParameters row)
+    {
+        receptions.push_back({int32_t(row.m_timestamp),
+                              m_cell.UeOf(row.m_rnti),
+                              row.m_rnti,
+                              row.m_mcs,
+                              row.m_size,
+                              row.m_rv,
+                              row.m_ndi,
+                              row.m_correctness});
+    }
+
+    // Returns the blocks that this trigger's feedback is about. A failed one is LOST until
+    // OnGrant sees its retransmission.
+    const std::vector<Transmission>& BeginTrigger(const std::vector<UlInfoListElement_s>& feedback)
+    {
+        m_answered.swap(Due());
+        Due().clear();
+        for (const auto& item : feedback)
+        {
+            if (auto* block = Find(m_answered, item.m_rnti))
+            {
+                block->outcome = item.m_receptionStatus == UlInfoListElement_s::Ok ? OK : LOST;
+            }
+        }
+        for (auto& block : m_answered)
+        {
+            Learn(block);
+        }
+        return m_answered;
+    }
+
+    void OnGrant(const UlDciListElement_s& dci, int change, int probe)
+    {
+        Transmission block;
+        block.ue = m_cell.UeOf(dci.m_rnti);
+        if (block.ue < 0)
+        {
+            return;
+        }
+        block.tti = NowTti() + kGrantDelay;
+        block.rnti = dci.m_rnti;
+        block.start = dci.m_rbStart;
+        block.length = dci.m_rbLen;
+        block.mcs = dci.m_mcs;
+        block.bytes = dci.m_tbSize;
+        block.change = change;
+        block.probe = probe;
+        block.predicted =
+            m_cell.Worst(block.ue, block.start, block.length) + m_cell.Gain(block.ue, block.length);
+        if (auto* failed = dci.m_ndi == 0 ? Find(m_answered, dci.m_rnti) : nullptr)
+        {
+            failed->outcome = RETRIED;
+            block.attempt = failed->attempt + 1;
+        }
+        Deduct(block);
+        Due().push_back(block);
+    }
+
+    void EndTrigger()
+    {
+        for (const auto& block : m_answered)
+        {
+            if (block.outcome == LOST && onLost)
+            {
+                onLost(block.ue, block.tti - block.attempt * kFeedbackDelay);
+            }
+            finished.push_back(block);
+        }
+    }
+
+    std::vector<Transmission> finished;
+    std::vector<Reception> receptions;
+    std::function<void(int ue, int firstTti)> onLost;
+
+  private:
+    static float Decibels(uint16_t fixedPoint)
+    {
+        return LteFfConverter::fpS11dot3toDouble(fixedPoint);
+    }
+
+    static Transmission* Find(std::vector<Transmission>& blocks, uint16_t rnti)
+    {
+        for (auto& block : blocks)
+        {
+            if (block.rnti == rnti)
+            {
+                return &block;
+            }
+        }
+        return nullptr;
+    }
+
+    // Indexed by simulation time, so the wrap of sfnSf at 10.24 s never matters.
+    std::vector<Transmission>& Due()
+    {
+        return m_inFlight[NowTti() % kFeedbackDelay];
+    }
+
+    void Deduct(const Transmission& block)
+    {
+        if (block.attempt == 0 && block.bytes > kUselessGrant)
+        {
+            auto& backlog = m_cell.At(BACKLOG, block.ue);
+            backlog = std::max(0, backlog - (block.bytes - kRlcHeader));
+        }
+    }
+
+    void Learn(Transmission& block)
+    {
+        if (block.outcome == EMPTY)
+        {
+            block.measured = NAN;
+        }
+        if (block.attempt > 0)
+        {
+            // Silence on a retransmission means that the UE missed the DCI.
+            block.outcome = block.outcome == EMPTY ? LOST : block.outcome;
+            return;
+        }
+        m_cell.At(ACKS, block.ue) += block.outcome == OK;
+        m_cell.At(PROBE_ACKS, block.ue) += block.outcome == OK && block.probe;
+        m_cell.At(NACKS, block.ue) += block.outcome == LOST;
+        // LENA sends no report when a buffer drains, but padding tells the eNB as much.
+        if (block.outcome != LOST && block.bytes > kUselessGrant &&
+            block.payload + kRlcHeader < block.bytes)
+        {
+            m_cell.At(BACKLOG, block.ue) = 0;
+        }
+    }
+
+    static constexpr int kUselessGrant = 7; // bytes: LteUeMac sends nothing in a block this small
+
+    Cell& m_cell;
+    std::vector<Transmission> m_inFlight[kFeedbackDelay];
+    std::vector<Transmission> m_answered;
+};
+} // namespace csrap

@@ -1,0 +1,215 @@
+// Turns a frame's grants into those of each subframe, around Msg3 and HARQ retransmissions.
+#pragma once
+
+#include "monitor.h"
+
+#include <bitset>
+
+namespace csrap
+{
+// One row of the plan that Python writes.
+struct PlannedGrant
+{
+    int32_t ue, slot, start, length, mcs, probe;
+};
+
+using RbSet = std::bitset<128>;
+
+inline RbSet
+RbRun(int start, int length)
+{
+    return (~RbSet() >> (128 - length)) << start;
+}
+
+class Placer
+{
+  public:
+    explicit Placer(Cell& cell)
+        : m_cell(cell)
+    {
+    }
+
+    void Load(const PlannedGrant* plan, int count)
+    {
+        for (const auto* row = plan; row < plan + count; ++row)
+        {
+            Transmission grant;
+            grant.ue = row->ue;
+            grant.start = row->start;
+            grant.length = row->length;
+            grant.mcs = row->mcs;
+            grant.probe = row->probe;
+            m_planned[row->slot].push_back(grant);
+        }
+    }
+
+    // `taken` holds the RBs of Msg3. Returns this subframe's transmissions.
+    std::vector<Transmission> Place(int slot,
+                                    RbSet taken,
+                                    const std::vector<Transmission>& answered)
+    {
+        auto placed = Retransmit(slot, taken, answered);
+        std::vector<Transmission> fresh;
+        std::vector<Transmission> displaced;
+        fresh.swap(m_planned[slot]);
+        for (const auto& grant : fresh)
+        {
+            if (m_cell.At(RNTI, grant.ue) == 0)
+            {
+                dropped.push_back(NowTti() + kGrantDelay);
+                continue;
+            }
+            bool clash = (taken & RbRun(grant.start, grant.length)).any() || Has(placed, grant.ue);
+            (clash ? displaced : m_planned[slot]).push_back(grant);
+        }
+        m_planned[slot].insert(m_planned[slot].end(), placed.begin(), placed.end());
+        for (const auto& grant : displaced)
+        {
+            if (!Move(grant, slot, taken) && !Shorten(grant, slot, taken))
+            {
+                dropped.push_back(NowTti() + kGrantDelay);
+            }
+        }
+        placed.clear();
+        placed.swap(m_planned[slot]);
+        return placed;
+    }
+
+    int edgeRbs = 0;              // kept for PUCCH at each end of the band
+    bool dftLengths = false;      // only lengths 2^a 3^b 5^c
+    std::vector<int32_t> dropped; // the TTI of each new grant that found no room
+
+  private:
+    static constexpr int kMaxRetransmissions = 3;
+    static constexpr float kMoveToleranceDb = 1; // a moved grant keeps its MCS
+
+    static bool Has(const std::vector<Transmission>& grants, int ue)
+    {
+        return std::any_of(grants.begin(), grants.end(), [=](auto& g) { return g.ue == ue; });
+    }
+
+    static RbSet Used(const std::vector<Transmission>& grants)
+    {
+        RbSet used;
+        for (const auto& grant : grants)
+        {
+            used |= RbRun(grant.start, grant.length);
+        }
+        return used;
+    }
+
+    bool Allowed(int length) const
+    {
+        for (int prime : {2, 3, 5})
+        {
+            while (length % prime == 0)
+            {
+                length /= prime;
+            }
+        }
+        return !dftLengths || length == 1;
+    }
+
+    // The start that avoids `taken`, overlaps `wanted` least, and then has the best worst RB.
+    int BestStart(const Transmission& grant, RbSet taken, RbSet wanted)
+    {
+        int best = -1;
+        std::pair<size_t, float> bestCost;
+        for (int start = edgeRbs; start + grant.length <= m_cell.rbs - edgeRbs; ++start)
+        {
+            RbSet run = RbRun(start, grant.length);
+            if ((run & taken).none())
+            {
+                std::pair cost{(run & wanted).count(),
+                               -m_cell.Worst(grant.ue, start, grant.length)};
+                if (best < 0 || cost < bestCost)
+                {
+                    best = start;
+                    bestCost = cost;
+                }
+            }
+        }
+        return best;
+    }
+
+    std::vector<Transmission> Retransmit(int slot,
+                                         RbSet& taken,
+                                         const std::vector<Transmission>& answered)
+    {
+        std::vector<Transmission> failed;
+        for (const auto& block : answered)
+        {
+            if (block.outcome == LOST && block.attempt < kMaxRetransmissions &&
+                m_cell.At(RNTI, block.ue) == block.rnti)
+            {
+                failed.push_back(block);
+            }
+        }
+        RbSet wanted;
+        for (const auto& grant : m_planned[slot])
+        {
+            wanted |= Has(failed, grant.ue) ? RbSet() : RbRun(grant.start, grant.length);
+        }
+        // Each block's old RBs stay open to it, so an earlier choice never shuts out a later one.
+        RbSet waiting = Used(failed);
+        std::vector<Transmission> placed;
+        for (auto block : failed)
+        {
+            waiting &= ~RbRun(block.start, block.length);
+            block.start = BestStart(block, taken | waiting, wanted);
+            if (block.start >= 0)
+            {
+                ++block.attempt;
+                block.change = UNCHANGED;
+                taken |= RbRun(block.start, block.length);
+                placed.push_back(block);
+            }
+        }
+        return placed;
+    }
+
+    bool Move(Transmission grant, int now, RbSet taken)
+    {
+        float least = m_cell.Worst(grant.ue, grant.start, grant.length) - kMoveToleranceDb;
+        for (int slot = now; slot < kSlots; ++slot, taken.reset())
+        {
+            int start = Has(m_planned[slot], grant.ue)
+                            ? -1
+                            : BestStart(grant, taken | Used(m_planned[slot]), RbSet());
+            if (start >= 0 && m_cell.Worst(grant.ue, start, grant.length) >= least)
+            {
+                grant.start = start;
+                grant.change = std::max<int>(grant.change, MOVED);
+                m_planned[slot].push_back(grant);
+                return true;
+            }
+        }
+        return false;
+    }
+
+    // Part of a run has at least the SINR of the whole, so the MCS stays safe.
+    bool Shorten(Transmission grant, int slot, RbSet taken)
+    {
+        if (Has(m_planned[slot], grant.ue))
+        {
+            return false;
+        }
+        taken |= Used(m_planned[slot]) | ~RbRun(grant.start, grant.length);
+        while (--grant.length > 0)
+        {
+            grant.start = Allowed(grant.length) ? BestStart(grant, taken, RbSet()) : -1;
+            if (grant.start >= 0)
+            {
+                grant.change = SHORTENED;
+                grant.probe = 0;
+                m_planned[slot].push_back(grant);
+                return true;
+            }
+        }
+        return false;
+    }
+
+    Cell& m_cell;
+    std::vector<Transmission> m_planned[kSlots];
+};
+} // namespace csrap

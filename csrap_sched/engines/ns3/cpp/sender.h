@@ -1,0 +1,233 @@
+// A camera's encoder and UDP sender. A phone is a sender whose units stand alone.
+#pragma once
+
+#include "ledger.h"
+
+#include "ns3/packet.h"
+#include "ns3/socket.h"
+
+namespace csrap
+{
+enum Kind
+{
+    I_FRAME,
+    P_FRAME,
+    B_FRAME,
+};
+
+// One frame of the source video, in coding order. layout.py mirrors this and Unit.
+struct SourceFrame
+{
+    int64_t captureUs; // from the start of the measured window
+    int64_t readyUs;   // a B frame waits for the later frame that it refers to
+    int32_t kind;
+    int32_t bytes;
+    int32_t keyBytes; // its size if it has to become an I frame
+    int32_t refs[2];  // source frames that it depends on, or -1
+    int32_t unused;
+};
+
+// One encoded video frame, or one burst of a phone.
+struct Unit
+{
+    int64_t arrivalUs = INT64_MIN; // when its last packet reached the server
+    int32_t source = 0;
+    int32_t kind = I_FRAME;
+    int32_t bytes = 0;
+    int32_t good = 0;
+    int32_t dropped = 0;  // whether the camera gave it up
+    int32_t received = 0; // this and the rest: bytes
+    int32_t lost = 0;
+    int32_t discarded = 0;
+    int32_t queued = 0;
+    int32_t unused = 0;
+};
+
+struct SenderSettings
+{
+    int64_t gop; // 0: the source's own frame types
+    int64_t packetBytes;
+    int64_t deadlineUs;
+    int64_t queueLimit; // no new unit while this many bytes wait
+    int64_t failsUs;
+};
+
+constexpr int kRtpHeader = 12; // bytes; ours holds the UE and the packet's number
+
+class Sender
+{
+  public:
+    void SetStreaming(bool on)
+    {
+        m_next.Cancel();
+        if (on)
+        {
+            m_restart = true;
+            m_streamStart = units.size();
+            while (m_cursor < frames &&
+                   (source[m_cursor].captureUs < NowUs() || source[m_cursor].kind == B_FRAME))
+            {
+                ++m_cursor;
+            }
+            ScheduleNext();
+        }
+    }
+
+    // Gives up what can no longer be good: units past their deadline and those built on them.
+    void Expire()
+    {
+        int64_t now = NowUs();
+        auto expired = [&](int unit) {
+            return now >= settings.failsUs ||
+                   now + kTransitUs > source[units[unit].source].captureUs + settings.deadlineUs;
+        };
+        // Coding order is not capture order, so a B frame can expire behind the oldest unit.
+        for (size_t unit = ledger.OldestUnit(); unit < units.size(); ++unit)
+        {
+            if (expired(unit))
+            {
+                ledger.Discard([&](int u) {
+                    return units[u].dropped |= expired(u) || AnyRef(units[u], Dropped);
+                });
+                return;
+            }
+        }
+    }
+
+    // The server's side. Returns whether this packet completed a good unit.
+    bool OnArrival(uint32_t number)
+    {
+        auto& packet = ledger.packets.at(number);
+        auto& unit = units[packet.unit];
+        packet.fate = RECEIVED;
+        unit.received += packet.bytes;
+        if (unit.received == unit.bytes)
+        {
+            unit.arrivalUs = NowUs();
+            unit.good = unit.arrivalUs <= source[unit.source].captureUs + settings.deadlineUs &&
+                        !AnyRef(unit, [](const Unit& ref) { return !ref.good; });
+        }
+        return unit.good;
+    }
+
+    // Adds up the bytes that did not arrive. A packet that left long ago in blocks that were all
+    // decoded is put in no class, so Python's check of the sums fails.
+    void Settle()
+    {
+        for (const auto& packet : ledger.packets)
+        {
+            auto& unit = units[packet.unit];
+            bool recent = packet.leftTti < 0 || NowTti() - packet.leftTti < kLongestTripTtis;
+            unit.lost += packet.fate == LOST_ON_AIR ? packet.bytes : 0;
+            unit.discarded += packet.fate == DISCARDED ? packet.bytes : 0;
+            unit.queued += packet.fate == QUEUED && recent ? packet.bytes : 0;
+        }
+    }
+
+    int64_t NowUs() const
+    {
+        return Simulator::Now().GetNanoSeconds() / 1000 - zeroUs;
+    }
+
+    int ue = 0;
+    LteUeNetDevice* device = nullptr;
+    Ptr<Socket> socket;
+    SenderSettings settings{};
+    const SourceFrame* source = nullptr;
+    int frames = 0;
+    int64_t zeroUs = 0;
+    bool selected = false;
+    int64_t windowBytes = 0; // received during the measured window
+    Ledger ledger;
+    std::vector<Unit> units;
+
+  private:
+    static constexpr int64_t kTransitUs = 5000;  // from the DCI to the end of its PUSCH
+    static constexpr int kLongestTripTtis = 150; // HARQ and two rounds of reordering, with room
+
+    static bool Dropped(const Unit& unit)
+    {
+        return unit.dropped;
+    }
+
+    // The unit that was made of a source frame, or -1.
+    int UnitOf(int frame) const
+    {
+        int unit = units.size() - 1;
+        while (unit >= 0 && units[unit].source > frame)
+        {
+            --unit;
+        }
+        return unit >= 0 && units[unit].source == frame ? unit : -1;
+    }
+
+    bool AnyRef(const Unit& unit, bool (*test)(const Unit&)) const
+    {
+        for (int ref : source[unit.source].refs)
+        {
+            if (unit.kind != I_FRAME && ref >= 0 && test(units[UnitOf(ref)]))
+            {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    void ScheduleNext()
+    {
+        if (m_cursor < frames && source[m_cursor].readyUs < settings.failsUs)
+        {
+            m_next = Simulator::Schedule(MicroSeconds(source[m_cursor].readyUs - NowUs()),
+                                         &Sender::Encode,
+                                         this);
+        }
+    }
+
+    void Encode()
+    {
+        const auto& frame = source[m_cursor];
+        bool key = m_restart || (settings.gop ? m_sinceKey >= settings.gop : frame.kind == I_FRAME);
+        // The B frames just behind a stream's first frame refer to video that was never encoded.
+        bool orphan = !key && std::any_of(frame.refs, frame.refs + 2, [&](int ref) {
+            return ref >= 0 && UnitOf(ref) < m_streamStart;
+        });
+        if (!orphan && ledger.Bytes() < settings.queueLimit)
+        {
+            Unit unit;
+            unit.source = m_cursor;
+            unit.kind = key ? I_FRAME : frame.kind;
+            unit.bytes = key ? frame.keyBytes : frame.bytes;
+            m_sinceKey = key ? 1 : m_sinceKey + 1;
+            m_restart = false;
+            units.push_back(unit);
+            Send(units.back());
+        }
+        ++m_cursor;
+        ScheduleNext();
+    }
+
+    void Send(Unit& unit)
+    {
+        if (AnyRef(unit, Dropped))
+        {
+            unit.dropped = true;
+            unit.discarded = unit.bytes;
+            return;
+        }
+        ledger.Bind(device);
+        for (int left = unit.bytes; left > 0; left -= settings.packetBytes)
+        {
+            int bytes = std::min<int>(left, settings.packetBytes);
+            uint32_t words[512] = {uint32_t(ue), uint32_t(ledger.packets.size())};
+            socket->Send(Create<Packet>(reinterpret_cast<uint8_t*>(words), kRtpHeader + bytes));
+            unit.dropped |= !ledger.Add(units.size() - 1, bytes);
+        }
+    }
+
+    EventId m_next;
+    int m_cursor = 0;
+    int m_streamStart = 0;
+    int m_sinceKey = 0;
+    bool m_restart = true;
+};
+} // namespace csrap

@@ -1,0 +1,110 @@
+// All senders, the server that receives them, and the control path that switches cameras.
+#pragma once
+
+#include "sender.h"
+#include "uplink.h"
+
+#include "ns3/inet-socket-address.h"
+#include "ns3/node.h"
+
+namespace csrap
+{
+class Traffic
+{
+  public:
+    // The UEs of `uplink` are the senders, in order.
+    Traffic(Uplink& uplink, Ptr<Node> server, Ipv4Address address, int controlDelayMs)
+        : m_cell(uplink.cell),
+          m_senders(m_cell.ues),
+          m_controlDelayMs(controlDelayMs)
+    {
+        TypeId udp = TypeId::LookupByName("ns3::UdpSocketFactory");
+        m_server = Socket::CreateSocket(server, udp);
+        m_server->Bind(InetSocketAddress(Ipv4Address::GetAny(), kPort));
+        m_server->SetRecvCallback(MakeCallback(&Traffic::Receive, this));
+        for (int ue = 0; ue < m_cell.ues; ++ue)
+        {
+            auto& sender = m_senders[ue];
+            sender.ue = ue;
+            sender.device = m_cell.devices[ue];
+            sender.socket = Socket::CreateSocket(sender.device->GetNode(), udp);
+            sender.socket->Connect(InetSocketAddress(address, kPort));
+        }
+        uplink.onFrame = [this] { OnFrame(); };
+        uplink.monitor.onLost = [this](int ue, int tti) { m_senders[ue].ledger.OnBlockLost(tti); };
+    }
+
+    void SetSource(int ue, uintptr_t frames, int count, const SenderSettings& settings)
+    {
+        m_senders[ue].source = reinterpret_cast<const SourceFrame*>(frames);
+        m_senders[ue].frames = count;
+        m_senders[ue].settings = settings;
+    }
+
+    void SetWindow(int zeroTti, int ttis)
+    {
+        m_windowUs = ttis * int64_t(1000);
+        for (auto& sender : m_senders)
+        {
+            sender.zeroUs = zeroTti * int64_t(1000);
+        }
+    }
+
+    // Runs once per frame, after the scheduler has written its selection.
+    void OnFrame()
+    {
+        for (auto& sender : m_senders)
+        {
+            sender.Expire();
+            if (bool selected = m_cell.At(SELECTED, sender.ue); selected != sender.selected)
+            {
+                sender.selected = selected;
+                Simulator::Schedule(MilliSeconds(m_controlDelayMs),
+                                    &Sender::SetStreaming,
+                                    &sender,
+                                    selected);
+            }
+        }
+    }
+
+    int UnitCount(int ue) const
+    {
+        return m_senders[ue].units.size();
+    }
+
+    int64_t TakeUnits(int ue, uintptr_t address)
+    {
+        auto& sender = m_senders[ue];
+        sender.Settle();
+        std::copy(sender.units.begin(), sender.units.end(), reinterpret_cast<Unit*>(address));
+        return sender.windowBytes;
+    }
+
+  private:
+    static constexpr uint16_t kPort = 5004;
+
+    void Receive(Ptr<Socket> socket)
+    {
+        while (auto packet = socket->Recv())
+        {
+            uint32_t words[2];
+            packet->CopyData(reinterpret_cast<uint8_t*>(words), sizeof words);
+            auto& sender = m_senders.at(words[0]);
+            if (sender.OnArrival(words[1]))
+            {
+                m_cell.At(GOOD_VIDEO_TTI, sender.ue) = NowTti();
+            }
+            if (int64_t now = sender.NowUs(); now >= 0 && now < m_windowUs)
+            {
+                sender.windowBytes += packet->GetSize() - kRtpHeader;
+            }
+        }
+    }
+
+    Cell& m_cell;
+    std::vector<Sender> m_senders;
+    int m_controlDelayMs;
+    int64_t m_windowUs = 0;
+    Ptr<Socket> m_server;
+};
+} // namespace csrap

@@ -1,0 +1,157 @@
+"""One full-stack run: attach, sound, warm up, measure, and let the last video frames arrive."""
+
+import gc
+import math
+from functools import cache
+from pathlib import Path
+from time import perf_counter
+
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.ns3.exchange import Exchange
+from csrap_sched.engines.ns3.loader import load
+from csrap_sched.engines.ns3.network import Network, attributes, set_defaults
+from csrap_sched.engines.ns3.traffic import Traffic
+from csrap_sched.lte.tables import SLOTS
+from csrap_sched.results.recorder import Recorder
+from csrap_sched.results.stack_results import Clock, write_results
+from csrap_sched.results.folder import scratch_folder
+from csrap_sched.scenario.inputs import Inputs
+from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.registry import SchedulerSpec, resolve
+
+ATTACH_LIMIT_MS = 5000  # a UE that is out of the downlink's reach never attaches
+SETTLE_MS = 20  # for bearers and the sounding configuration
+STEP_MS = 250  # between two visits to the recorder
+
+
+@cache
+def prepare() -> None:
+    """Load ns-3 and rehearse a tiny run. cppyy compiles each binding on its first call, which
+    takes seconds in all; children forked afterwards find that done."""
+    tiny = {"duration_s": 0.01, "warmup_s": 0, "site.cameras": 1, "video.deadline_ms": 20}
+    world = World(load_scenario("paper", tiny | {"site.targets": 1}), Inputs(), 1)
+    with scratch_folder() as folder:
+        run(world, resolve("mramc"), Path(folder), Heartbeat())
+    gc.freeze()  # so that a child's collections neither visit nor copy these objects
+
+
+def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
+    began = perf_counter()
+    ns = load().ns3
+    simulation = None
+    try:
+        simulation = _Simulation(world, spec, folder, heartbeat)
+        simulation.attach()
+        simulation.warm_up()
+        clock = simulation.measure(began)
+        deliveries = [simulation.traffic.delivery(ue) for ue in range(world.ues)]
+        write_results(folder, world, spec.label, simulation.recorder, deliveries, clock)
+    finally:
+        # Leave ns-3 as we found it, for the next run in this process.
+        ns.Simulator.Destroy()
+        if simulation:
+            simulation.close()
+        ns.Config.Reset()
+
+
+class _Simulation:
+    def __init__(
+        self, world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat
+    ) -> None:
+        ns, csrap = load().ns3, load().csrap
+        self.world, self.scenario, self.heartbeat = world, world.scenario, heartbeat
+        scheduler = spec.build()
+        ns.RngSeedManager.SetRun(world.seed)
+        ns.RngSeedManager.ResetNextStreamIndex()
+        set_defaults(ns, attributes(world, folder))
+        csrap.Session.UseEventQueue(self.scenario.ns3.lean)
+        is_stock = spec.stock_type is not None
+        self.session = csrap.Session(spec.stock_type or "ns3::RrFfMacScheduler", is_stock)
+        self.recorder = Recorder(folder, world)
+        self.exchange = Exchange(
+            self.session,
+            world.problem(),
+            self.scenario.radio,
+            scheduler,
+            self.recorder.add_frame,
+            heartbeat,
+            is_stock,
+        )
+        self.network = Network(world, csrap.Session.SchedulerType())
+        self.session.Watch(self.network.enb, self.network.ues)
+        self.traffic = Traffic(world, self.network, self.session)
+        if self.scenario.ns3.lena_stats:
+            self.network.lte.EnableUlMacTraces()
+            self.network.lte.EnableUlRxPhyTraces()
+        self.now_ms = 0
+        self.attached = 0
+        self._error: BaseException | None = None
+
+    def close(self) -> None:
+        self.recorder.close()
+        self.session.__destruct__()
+        self.__dict__.clear()  # lets go of ns-3's objects now, not during a later run
+
+    def attach(self) -> None:
+        while self.attached < self.world.ues and self.now_ms < ATTACH_LIMIT_MS:
+            self._advance(SLOTS)
+            self.attached = self.session.Connected()
+            self.heartbeat.report(0)
+        self._advance(SETTLE_MS)
+        if self.scenario.ns3.lean:
+            self.session.SkipDownlink()
+
+    def warm_up(self) -> None:
+        """The channel's and the video's time 0 is frame 0, however long attach took."""
+        sounding_ms = math.ceil(self.world.srs_period_ms / SLOTS) * SLOTS
+        warmup_ms = round(self.scenario.warmup_s * 100) * SLOTS
+        # A frame is decided during the 10 ms before it goes on air.
+        zero = self.now_ms + sounding_ms + warmup_ms + SLOTS
+        self.exchange.zero_tti = self.recorder.zero_tti = zero
+        self.traffic.open_window(zero)
+        self._advance(sounding_ms)
+        self._callback = self._on_frame  # cppyy keeps only a weak reference
+        self.session.Start(self._callback)
+        self._run_until(zero - SLOTS)
+
+    def measure(self, began: float) -> Clock:
+        start_ms, start = self.now_ms, perf_counter()
+        python_s = self.session.PythonSeconds()
+        self.exchange.scheduler_s = self.recorder.seconds = 0
+        self._run_until(self._end_ms)
+        return Clock(
+            began=began,
+            simulated_s=(self.now_ms - start_ms) / 1000,
+            loop_s=perf_counter() - start,
+            scheduler_s=self.exchange.scheduler_s,
+            bridge_s=self.session.PythonSeconds() - python_s - self.exchange.scheduler_s,
+            tracing_s=self.recorder.seconds,
+            attached=self.attached,
+        )
+
+    @property
+    def _end_ms(self) -> int:
+        window_ms = self.scenario._frames * SLOTS
+        return self.exchange.zero_tti + window_ms + self.scenario.video.deadline_ms + SLOTS
+
+    def _run_until(self, end_ms: int) -> None:
+        while self.now_ms < end_ms:
+            self._advance(min(STEP_MS, end_ms - self.now_ms))
+            self.recorder.add_records(*self.exchange.take_records())
+            self.heartbeat.report(self.now_ms / self._end_ms)
+
+    def _advance(self, ms: int) -> None:
+        self.session.Advance(ms)
+        if self._error:
+            raise self._error
+        self.now_ms += ms
+
+    def _on_frame(self, tti: int) -> int:
+        """No exception may unwind through ns-3, or it could not be cleaned up."""
+        try:
+            return self.exchange(tti)
+        except BaseException as error:
+            self._error = error
+            self.session.Halt()
+            return 0

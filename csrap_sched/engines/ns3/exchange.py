@@ -1,0 +1,106 @@
+"""Python's side of the bridge: builds each Frame, asks the scheduler, and writes its answer."""
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.ns3 import layout
+from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
+from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.scenario.settings import RadioSettings
+from csrap_sched.scheduling.frame import Frame, Scheduler
+from csrap_sched.scheduling.grants import Grant
+from csrap_sched.scheduling.problem import NEVER, Problem, Reports
+from csrap_sched.scheduling.queues import Leftovers
+from csrap_sched.scheduling.registry import ask
+from csrap_sched.scheduling.validator import validate
+
+OnFrame = Callable[[Frame, tuple[int, ...], float], None]  # with its selection and scheduler time
+
+
+class Exchange:
+    def __init__(
+        self,
+        session: Any,
+        problem: Problem,
+        radio: RadioSettings,
+        scheduler: Scheduler,
+        on_frame: OnFrame,
+        heartbeat: Heartbeat,
+        observe_only: bool = False,
+    ) -> None:
+        assert problem.lte
+        self._session, self._problem, self._link = session, problem, problem.lte
+        self._scheduler, self._on_frame, self._heartbeat = scheduler, on_frame, heartbeat
+        ues, rbs = len(problem.ue_ids), problem.band.rbs
+        self._sinr = np.full((ues, rbs), -np.inf, np.float32)
+        self._status = np.zeros((layout.FIELDS, ues), np.int32)
+        self._status[[layout.SOUNDED_TTI, layout.GOOD_VIDEO_TTI]] = NEVER
+        self._status[layout.SELECTED, len(problem.camera_ids) :] = 1  # phones always send
+        self._plan = np.zeros(SLOTS * rbs * layout.PLAN_COLUMNS, np.int32)
+        shared = self._sinr, self._link.gain_db, self._status, self._plan
+        session.Share(ues, rbs, *(array.ctypes.data for array in shared))
+        session.Restrict(problem.band.edge_rbs, problem.band.dft_lengths)
+        ours = not observe_only
+        self._loop = OuterLoop(ues, radio.bler_target) if radio.outer_loop and ours else None
+        self._leftovers = Leftovers() if problem.phone_ids and ours else None
+        self._offset = np.zeros(ues, np.float32)
+        self._selected: tuple[int, ...] = ()
+        self.zero_tti = 0  # when frame 0 goes on air
+        self.scheduler_s = 0.0
+
+    def __call__(self, tti: int) -> int:
+        status = self._status.copy()
+        if self._loop:
+            self._offset = self._loop.update(status[layout.PROBE_ACKS], status[layout.NACKS])
+        reports = Reports(
+            self._sinr.copy(),
+            self._offset,
+            status[layout.BACKLOG],
+            status[layout.ACKS],
+            status[layout.NACKS],
+            status[layout.SOUNDED_TTI],
+            status[layout.GOOD_VIDEO_TTI],
+        )
+        index = (tti - self.zero_tti) // SLOTS
+        frame = Frame(self._problem, reports, index, self._selected, tti - layout.GRANT_DELAY_MS)
+
+        self._heartbeat.enter_scheduler(index)
+        began = perf_counter()
+        answer = ask(self._scheduler, frame)
+        spent = perf_counter() - began
+        grants, selected = validate(frame, answer)
+        self._heartbeat.leave_scheduler()
+        if self._leftovers:
+            began = perf_counter()
+            grants, _ = validate(frame, self._leftovers.add(frame, grants))
+            self.scheduler_s += perf_counter() - began
+        self.scheduler_s += spent
+
+        if selected != self._selected:
+            self._selected = selected
+            self._status[layout.SELECTED, : frame.cameras] = 0
+            self._status[layout.SELECTED, list(selected)] = 1
+        self._write_plan(frame, grants)
+        self._on_frame(frame, selected, spent)
+        return len(grants)
+
+    def _write_plan(self, frame: Frame, grants: list[Grant]) -> None:
+        quality, adapt = memoryview(frame._quality.reshape(-1)), self._link.adapt
+        rbs = frame.rbs
+        rows: list[int] = []
+        for ue, slot, start, length, mcs in grants:
+            first = ue * rbs + start
+            mcs, margin = adapt(ue, min(quality[first : first + length]), length, mcs)
+            rows += ue, slot, start, length, mcs, margin < PROBE_MARGIN_DB
+        self._plan[: len(rows)] = rows
+
+    def take_records(self) -> tuple[Array, Array, Array]:
+        """The transmissions, PHY receptions and TTIs of dropped grants since the last call."""
+        kinds = layout.TRANSMISSION, layout.RECEPTION, np.dtype("i4")
+        a, b, c = (np.empty(self._session.Pending(i), kind) for i, kind in enumerate(kinds))
+        self._session.TakeRecords(a.ctypes.data, b.ctypes.data, c.ctypes.data)
+        return a, b, c

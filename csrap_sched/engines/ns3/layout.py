@@ -1,0 +1,44 @@
+"""The memory layouts that Python shares with the C++ headers."""
+
+import numpy as np
+
+GRANT_DELAY_MS = 6  # from the uplink trigger to the PUSCH
+
+# cell.h
+SOUNDED_TTI, BACKLOG, ACKS, NACKS, PROBE_ACKS, GOOD_VIDEO_TTI, SELECTED, RNTI = range(8)
+FIELDS = 8
+
+# placer.h: ue, slot, start, length, mcs, probe
+PLAN_COLUMNS = 6
+
+
+def _int32(names: str) -> list[tuple[str, str]]:
+    return [(name, "i4") for name in names.split()]
+
+
+# monitor.h
+TRANSMISSION = np.dtype(
+    [
+        *_int32("tti ue rnti start length mcs bytes attempt change probe outcome payload"),
+        ("predicted", "f4"),
+        ("measured", "f4"),
+    ]
+)
+RECEPTION = np.dtype(_int32("tti ue rnti mcs bytes rv ndi correct"))
+
+# sender.h
+SOURCE_FRAME = np.dtype(
+    [
+        ("capture_us", "i8"),
+        ("ready_us", "i8"),
+        *_int32("kind bytes key_bytes"),
+        ("refs", "i4", 2),
+        ("unused", "i4"),
+    ]
+)
+UNIT = np.dtype(
+    [
+        ("arrival_us", "i8"),
+        *_int32("source kind bytes good dropped received lost discarded queued unused"),
+    ]
+)

@@ -1,0 +1,61 @@
+"""Compiles the C++ side once, and keeps it in the user's cache.
+
+cppyy could compile it at every start, at a cost of several seconds each time.
+"""
+
+import contextlib
+import fcntl
+import hashlib
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from csrap_sched.errors import RunError
+
+SOURCES = Path(__file__).with_name("cpp")
+_FLAGS = "-std=c++20", "-O2", "-fPIC", "-shared", "-fvisibility-inlines-hidden"
+
+
+def compiler() -> list[str]:
+    command = shlex.split(os.environ.get("CXX") or "g++")
+    if not shutil.which(command[0]):
+        raise RunError(
+            f"There is no C++ compiler {command[0]!r}. Install g++ 10 or later, or set CXX."
+        )
+    return command
+
+
+@contextlib.contextmanager
+def library(ns3_folder: Path, ns3_version: str) -> Iterator[Path]:
+    """Yield the library's path, for as long as it takes to load it."""
+    digest = hashlib.sha256(repr((_FLAGS, ns3_version, platform.machine(), platform.libc_ver())).encode())
+    for source in sorted(SOURCES.iterdir()):
+        digest.update(source.read_bytes())
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "csrap-sched"
+    path = cache / f"bridge-{digest.hexdigest()[:16]}.so"
+    with contextlib.ExitStack() as stack:
+        if not path.exists():
+            try:
+                cache.mkdir(parents=True, exist_ok=True)
+                lock = stack.enter_context((cache / "lock").open("w"))
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            except OSError:  # no cache that we may write: build for this process alone
+                path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / path.name
+            if not path.exists():
+                _build(ns3_folder, path)
+        yield path
+
+
+def _build(ns3_folder: Path, path: Path) -> None:
+    draft = path.with_suffix(".draft")
+    # ns-3's symbols are left open: its libraries are loaded before this one.
+    arguments = [*_FLAGS, "-I", ns3_folder / "include", SOURCES / "session.cc", "-o", draft]
+    done = subprocess.run([*compiler(), *arguments], capture_output=True, text=True)
+    if done.returncode:
+        raise RunError(f"The bridge failed to compile:\n{done.stderr[-3000:]}")
+    draft.replace(path)

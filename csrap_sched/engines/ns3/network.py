@@ -1,0 +1,88 @@
+"""Builds the cell through ns-3's Python bindings: eNB, EPC, a UE each, and the video server."""
+
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.engines.ns3.loader import load
+from csrap_sched.scenario.world import World
+
+ENB_HEIGHT_M, UE_HEIGHT_M = 30, 1.5  # only to keep positions apart: the loss is given per link
+
+
+def attributes(world: World, folder: Path) -> dict[str, object]:
+    """Where we depart from ns-3's defaults, speed aside."""
+    radio, channel = world.scenario.radio, world.scenario.channel
+    return {
+        "LteEnbNetDevice::UlBandwidth": radio.rbs,
+        "LteEnbNetDevice::DlBandwidth": radio.rbs,
+        "LteEnbPhy::TxPower": 46,  # a macro cell, TR 36.814
+        "LteEnbPhy::NoiseFigure": channel.noise_figure_db + channel.interference_margin_db,
+        "LteEnbRrc::SrsPeriodicity": world.srs_period_ms,
+        "LteUePhy::TxPower": radio.tx_power_dbm,
+        "LteUePhy::EnableUplinkPowerControl": radio.power_control,
+        "LteUePowerControl::ClosedLoop": False,
+        "LteUePowerControl::Pcmax": radio.tx_power_dbm,
+        "LteUePowerControl::PoNominalPusch": radio.p0_dbm,
+        "LteUePowerControl::Alpha": radio.path_loss_compensation,
+        # The deadline bounds the queue. LENA's own discard timer reports drops that it never makes.
+        "LteRlcUm::MaxTxBufferSize": 2**31,
+        "LteRlcUm::EnablePdcpDiscarding": False,
+        "LteRlcUm::ReorderingTimer": "35ms",  # HARQ is over after 21 ms
+        "MacStatsCalculator::UlOutputFilename": folder / "UlMacStats.txt",
+        "PhyRxStatsCalculator::UlRxOutputFilename": folder / "UlRxPhyStats.txt",
+    }
+
+
+def set_defaults(ns: Any, values: dict[str, object]) -> None:
+    for name, value in values.items():
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        ns.Config.SetDefault(f"ns3::{name}", ns.StringValue(text))
+
+
+class Network:
+    def __init__(self, world: World, scheduler_type: str) -> None:
+        ns = self._ns = load().ns3
+        self.lte = ns.CreateObject[ns.LteHelper]()
+        self._epc = ns.CreateObject[ns.PointToPointEpcHelper]()
+        self.lte.SetEpcHelper(self._epc)
+        self.lte.SetSchedulerType(scheduler_type)
+        self.lte.SetPathlossModelType(ns.TypeId.LookupByName("ns3::MatrixPropagationLossModel"))
+        self._internet = ns.InternetStackHelper()
+        self._routing = ns.Ipv4StaticRoutingHelper()
+        self.server, self.server_address = self._add_server()
+
+        enb_nodes, ue_nodes = ns.NodeContainer(1), ns.NodeContainer(world.ues)
+        mast = self._place(enb_nodes.Get(0), 0, 0, ENB_HEIGHT_M)
+        self.enb = self.lte.InstallEnbDevice(enb_nodes)
+        matrices = [
+            channel.GetPropagationLossModel()
+            for channel in (self.lte.GetUplinkSpectrumChannel(), self.lte.GetDownlinkSpectrumChannel())
+        ]
+        for ue, (x, y) in enumerate(world.xy_m.tolist()):
+            position = self._place(ue_nodes.Get(ue), x, y, UE_HEIGHT_M)
+            for matrix in matrices:
+                matrix.SetLoss(mast, position, float(world.loss_db[ue]))
+
+        self.ues = self.lte.InstallUeDevice(ue_nodes)
+        self._internet.Install(ue_nodes)
+        interfaces = self._epc.AssignUeIpv4Address(self.ues)
+        gateway = self._epc.GetUeDefaultGatewayAddress()
+        for ue in range(world.ues):
+            self._routing.GetStaticRouting(interfaces.Get(ue).first).SetDefaultRoute(gateway, 1)
+        self.lte.Attach(self.ues, self.enb.Get(0))
+
+    def _add_server(self) -> tuple[Any, Any]:
+        ns = self._ns
+        nodes = ns.NodeContainer(1)
+        self._internet.Install(nodes)
+        link = ns.PointToPointHelper()
+        link.SetDeviceAttribute("DataRate", ns.StringValue("100Gbps"))
+        addresses = ns.Ipv4AddressHelper(ns.Ipv4Address("1.0.0.0"), ns.Ipv4Mask("255.0.0.0"))
+        interfaces = addresses.Assign(link.Install(self._epc.GetPgwNode(), nodes.Get(0)))
+        return nodes.Get(0), interfaces.GetAddress(1)
+
+    def _place(self, node: Any, x: float, y: float, z: float) -> Any:
+        mobility = self._ns.CreateObject[self._ns.ConstantPositionMobilityModel]()
+        mobility.SetPosition(self._ns.Vector(x, y, z))
+        node.AggregateObject(mobility)
+        return mobility

@@ -1,0 +1,67 @@
+"""Hands each UE's source to its C++ sender, and reads back what became of it."""
+
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.engines.ns3 import layout
+from csrap_sched.engines.ns3.network import Network
+from csrap_sched.lte.tables import SLOTS
+from csrap_sched.results.video import Delivery
+from csrap_sched.scenario.world import World
+
+UNLIMITED = 2**60
+PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
+
+
+class Traffic:
+    def __init__(self, world: World, network: Network, session: Any) -> None:
+        video, self._world, self._session = world.scenario.video, world, session
+        session.AddTraffic(network.server, network.server_address, video.control_delay_ms)
+        self._sources = []  # C++ reads these arrays in place
+        for ue in range(world.ues):
+            source = world.source(ue)
+            frames = np.zeros(len(source.kind), layout.SOURCE_FRAME)
+            frames["capture_us"] = np.rint(source.capture_s * 1e6)
+            frames["ready_us"] = np.maximum.accumulate(frames["capture_us"])
+            for name in ("kind", "bytes", "key_bytes", "refs"):
+                frames[name] = getattr(source, name)
+            settings = np.array(  # SenderSettings in sender.h
+                [
+                    source.gop,
+                    source.packet_bytes,
+                    1000 * (video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS),
+                    source.queue_limit_bytes or UNLIMITED,
+                    round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED)),
+                ],
+                np.int64,
+            )
+            session.SetSource(ue, frames.ctypes.data, len(frames), settings.ctypes.data)
+            self._sources.append((frames, np.rint(source.until_s * 1e6)))
+
+    def open_window(self, zero_tti: int) -> None:
+        """Say when the video's and the fading's time 0 is."""
+        self._session.SetWindow(zero_tti, self._world.scenario._frames * SLOTS)
+        fading = self._world.fading
+        arrays = fading.speeds, fading.phases, fading.steering
+        self._session.AddFading(zero_tti, *fading.speeds.shape[1:], *(a.ctypes.data for a in arrays))
+
+    def delivery(self, ue: int) -> Delivery:
+        units = np.empty(self._session.UnitCount(ue), layout.UNIT)
+        window_bytes = self._session.TakeUnits(ue, units.ctypes.data)
+        frames, until_us = self._sources[ue]
+        arrived = units["received"] == units["bytes"]
+        return Delivery(
+            number=units["source"],
+            kind=units["kind"],
+            capture_s=frames["capture_us"][units["source"]] / 1e6,
+            until_s=until_us[units["source"]] / 1e6,
+            arrival_s=np.where(arrived, units["arrival_us"] / 1e6, np.nan),
+            good=units["good"] > 0,
+            offered=units["bytes"],
+            received=units["received"],
+            lost=units["lost"],
+            dropped=units["discarded"],
+            queued=units["queued"],
+            window_bytes=window_bytes,
+        )

@@ -1,0 +1,30 @@
+"""The errors that the package raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class CsrapError(Exception):
+    """An error whose message is meant for the user."""
+
+
+class InputError(CsrapError, ValueError):
+    """A setting, file or argument is wrong. The command line exits with status 2."""
+
+
+class RunError(CsrapError, RuntimeError):
+    """A run failed. The command line exits with status 1."""
+
+
+class GrantError(RunError):
+    """A scheduler's answer broke a rule of the uplink."""
+
+
+class SchedulerError(RunError):
+    """A scheduler raised an exception or hung. The message holds its traceback."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" for the nearest known word, or nothing."""
+    nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0.5)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Transport block sizes, the band, and link adaptation."""

@@ -1,0 +1,55 @@
+"""Which runs of RBs a cell may grant."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from csrap_sched.lte.tables import Array
+
+
+def is_dft_length(length: int) -> bool:
+    """Whether SC-FDMA can use this many RBs: 2^a·3^b·5^c (TS 36.211, 5.3.3)."""
+    for prime in (2, 3, 5):
+        while length > 1 and length % prime == 0:
+            length //= prime
+    return length == 1
+
+
+@dataclass(frozen=True)
+class Band:
+    rbs: int
+    edge_rbs: int = 0  # kept for PUCCH at each end
+    dft_lengths: bool = False
+
+    @property
+    def usable(self) -> range:
+        return range(self.edge_rbs, self.rbs - self.edge_rbs)
+
+    @cached_property
+    def allowed(self) -> Array:
+        """For each length from 0 to `rbs`, whether a grant may have it."""
+        return np.array(
+            [
+                0 < length <= len(self.usable) and (is_dft_length(length) or not self.dft_lengths)
+                for length in range(self.rbs + 1)
+            ]
+        )
+
+    def worst_rb(self, quality: Array, longest: int | None = None) -> Array:
+        """Turn quality[..., rb] into worst[length - 1, ..., start]: -inf where a run is illegal."""
+        longest = longest or self.rbs
+        worst = np.full((longest, *quality.shape), -np.inf, quality.dtype)
+        first, stop = self.usable.start, self.usable.stop
+        worst[0, ..., first:stop] = quality[..., first:stop]
+        # A run of n + d RBs is the run of d at its start joined to the run of n behind that.
+        done = 1
+        while done < longest:
+            more = min(done, longest - done)
+            np.minimum(
+                worst[done - 1, ..., :-done],
+                worst[:more, ..., done:],
+                out=worst[done : done + more, ..., :-done],
+            )
+            done += more
+        return worst

@@ -1,0 +1,81 @@
+"""The candidates A_k*: for each camera and start RB, the shortest run that meets the demand."""
+
+import numpy as np
+
+from csrap_sched.lte.band import Band
+from csrap_sched.lte.link import Link
+from csrap_sched.lte.tables import Array
+
+EFFICIENT = 0.8  # an efficient run keeps this share of the UE's best bits per RB
+_ROWS_AT_ONCE = 128  # keeps the [length, camera, start] array in the processor's cache
+
+
+def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
+    """length[row, start], 0 where no run will do, for quality[row, rb], needed[row, length - 1]."""
+    needed = np.where(band.allowed[1:], needed, np.inf)
+    lengths = np.zeros(quality.shape, np.uint8)
+    for first in range(0, len(quality), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        need = needed[rows]
+        # No run need be longer than the first length at which even a row's worst RB will do.
+        always = need <= quality[rows].min(axis=1, keepdims=True)
+        always[:, -1] = True
+        longest = int(always.argmax(axis=1).max()) + 1
+        enough = band.worst_rb(quality[rows], longest) >= need.T[:longest, :, None]
+        # The largest of 256 - length is the shortest run, and 0 wraps to 0.
+        countdown = np.arange(255, 255 - longest, -1, dtype=np.uint8)[:, None, None]
+        lengths[rows] = -(enough * countdown).max(axis=0)
+    return lengths.astype(np.int64)
+
+
+class Runs:
+    """What every run carries for one UE."""
+
+    def __init__(self, bits: Array) -> None:
+        bits.flags.writeable = False
+        self.bits = bits  # [length - 1, start]; 0 where the run is illegal or carries nothing
+        self.lengths = np.arange(1, len(bits) + 1)[:, None]
+        self.best = bits.max(axis=1)  # by length
+        self.per_rb = self.best / self.lengths[:, 0]
+        self.efficiency = float(self.per_rb.max())
+        self.most_bits = float(self.best.max())
+        # A UE's power is divided over its run, so a weak UE wastes the RBs of a long one.
+        self.efficient_length = int((self.per_rb >= EFFICIENT * self.efficiency).nonzero()[0][-1]) + 1
+
+
+class Candidates:
+    """Computes a cell's tables on demand, and only for the UEs whose quality has changed.
+
+    `link` decides the candidates and `carrier` the capacities. They differ only where the paper's
+    link model plans for the real stack.
+    """
+
+    def __init__(self, band: Band, link: Link, carrier: Link, demand_bits: Array) -> None:
+        self._band, self._link, self._carrier, self._demands = band, link, carrier, demand_bits
+        self._needed: Array | None = None
+        self._quality = self._lengths = np.empty(0)
+        self._runs: dict[int, tuple[bytes, Runs]] = {}
+
+    def lengths(self, quality: Array) -> Array:
+        if self._needed is None:
+            rows = [self._link.needed(ue, bits) for ue, bits in enumerate(self._demands.tolist())]
+            self._needed = np.array(rows, quality.dtype).reshape(quality.shape)
+            self._lengths = shortest_runs(self._band, quality, self._needed)
+        else:
+            changed = (quality != self._quality).any(axis=1).nonzero()[0]
+            self._lengths = self._lengths.copy()
+            self._lengths[changed] = shortest_runs(
+                self._band, quality[changed], self._needed[changed]
+            )
+        self._quality = quality
+        self._lengths.flags.writeable = False
+        return self._lengths
+
+    def runs(self, ue: int, quality: Array) -> Runs:
+        key = quality.tobytes()
+        known = self._runs.get(ue)
+        if known is None or known[0] != key:
+            bits = self._carrier.bits(ue, self._band.worst_rb(quality))
+            bits[~self._band.allowed[1:]] = 0
+            known = self._runs[ue] = key, Runs(bits)
+        return known[1]

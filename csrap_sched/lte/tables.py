@@ -1,0 +1,30 @@
+"""The uplink's tables, indexed [MCS, RBs]. `analysis/link_tables.py` measures both from ns-3.
+
+BLOCK_BITS is TS 36.213 table 7.1.7.2.1-1 through table 8.6.1-1, except that MCS 6 on one RB has
+ns-3's 88 bits for the standard's 328. REQUIRED_SINR_DB is the least flat SINR, in steps of 1/8 dB,
+at which LENA's error model loses at most one first transmission in ten.
+"""
+
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+MAX_MCS = 28
+MAX_RBS = 100
+SLOTS = 10
+FRAME_S = 0.01
+STEPS_PER_DB = 8  # the resolution of LENA's SINR reports
+RLC_HEADER_BYTES = 2
+
+
+def _load(name: str, no_rbs: float) -> Array:
+    table = np.loadtxt(Path(__file__).with_name(name), delimiter=",")
+    return np.column_stack([np.full(len(table), no_rbs), table])
+
+
+BLOCK_BITS: Array = _load("block_bits.csv", 0).astype(np.int32)
+REQUIRED_SINR_DB: Array = _load("required_sinr_db.csv", np.inf)

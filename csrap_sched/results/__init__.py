@@ -1,0 +1,1 @@
+"""Metrics, the run folder, and exports. Nothing here needs ns-3."""

@@ -1,0 +1,83 @@
+"""The parts of a run folder that both engines write."""
+
+import importlib.metadata
+import platform
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csrap_sched import __version__
+from csrap_sched.results.folder import SUMMARY, to_json
+from csrap_sched.results.tables import Columns, text, write_table
+from csrap_sched.scenario.channel import mean_sinr_db
+from csrap_sched.scenario.loading import to_toml
+from csrap_sched.scenario.settings import FORMAT_VERSION
+from csrap_sched.scenario.world import World
+
+
+@cache
+def versions(engine: str) -> dict[str, str]:
+    stamps = {
+        "csrap_version": __version__,
+        "python_version": platform.python_version(),
+        "numpy_version": np.__version__,
+    }
+    return stamps | ({"ns3_version": importlib.metadata.version("ns3")} if engine == "ns3" else {})
+
+
+def identity(world: World, scheduler: str) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "engine": world.scenario.engine,
+        "scheduler": scheduler,
+        "seed": world.seed,
+        "cameras": world.cameras,
+        "targets": len(world.site.targets.ids),
+        "targets_in_view": int(world.site.covers.any(axis=0).sum()),
+        "phones": world.ues - world.cameras,
+        "video_gap_ms": world.video_gap_ms,
+    }
+
+
+def write_site(folder: Path, world: World, by_camera: Columns, by_target: Columns) -> None:
+    cameras, targets, covers = world.site.cameras, world.site.targets, world.site.covers
+    site_columns = {
+        **ue_columns(world, slice(world.cameras), cameras.ids),
+        "heading_deg": cameras.heading_deg,
+        "fov_deg": cameras.fov_deg,
+        "view_distance_m": cameras.view_distance_m,
+        "rate_kbps": world.rate_kbps,
+        "demand_bits": world.demand_bits,
+        "targets_seen": covers.sum(axis=1),
+    }
+    write_table(folder, "cameras", {**site_columns, **by_camera})
+    unset = np.full(len(targets.ids), np.nan)
+    site_columns = {
+        "target": np.arange(len(targets.ids), dtype=np.int32),
+        "id": text(targets.ids),
+        "x_m": targets.xy_m[:, 0],
+        "y_m": targets.xy_m[:, 1],
+        "views_wanted": unset if targets.views_wanted is None else targets.views_wanted * 1.0,
+        "priority": unset if targets.priority is None else targets.priority,
+        "seen_by": covers.sum(axis=0),
+    }
+    write_table(folder, "targets", {**site_columns, **by_target})
+    write_table(folder, "coverage", dict(zip(("camera", "target"), covers.nonzero(), strict=True)))
+
+
+def ue_columns(world: World, ues: slice, ids: tuple[str, ...]) -> Columns:
+    return {
+        "camera": np.arange(world.ues, dtype=np.int32)[ues],
+        "id": text(ids),
+        "x_m": world.xy_m[ues, 0],
+        "y_m": world.xy_m[ues, 1],
+        "loss_db": world.loss_db[ues],
+        "mean_sinr_db": mean_sinr_db(world.scenario, world.loss_db[ues]),
+    }
+
+
+def write_summary(folder: Path, world: World, summary: dict[str, Any]) -> None:
+    (folder / "scenario.toml").write_text(to_toml(world.scenario), encoding="utf-8")
+    (folder / SUMMARY).write_text(to_json(summary), encoding="utf-8")

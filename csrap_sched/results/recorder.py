@@ -1,0 +1,171 @@
+"""Streams a run's large tables to disk, and keeps the totals that the metrics need."""
+
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.results.tables import Columns, TableWriter, labels
+from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.problem import age_ms
+
+OUTCOMES = ("empty", "ok", "retried", "lost")
+CHANGES = ("none", "moved", "shortened")
+EMPTY, OK, RETRIED, LOST = range(4)
+_VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration
+
+
+class Recorder:
+    """Only the measured window is recorded."""
+
+    def __init__(self, folder: Path, world: World) -> None:
+        self.frames, self._cameras = world.scenario._frames, world.cameras
+        self._covers = world.site.covers.astype(np.float32)
+        self._writers = {
+            name: TableWriter(folder, name)
+            for name in world.scenario.traces
+            if name != "video_frames"
+        }
+        self._piece = max(_VALUES_PER_PIECE // (world.ues * world.scenario.radio.rbs), 1)
+        self._waiting: list[tuple[Frame, tuple[int, ...]]] = []
+        self._records: list[tuple[Array, Array]] = []
+        self.zero_tti = 0
+        self.seconds = 0.0
+        self.by_frame = {
+            name: np.zeros(self.frames, kind)
+            for name, kind in (
+                ("rbs", int),
+                ("phone_rbs", int),
+                ("cameras_selected", int),
+                ("cameras_started", int),
+                ("planned_coverage", float),
+                ("views_planned", float),
+                ("scheduler_ms", float),
+            )
+        }
+        self.by_ue = {
+            name: np.zeros(world.ues, int)
+            for name in ("rbs", "first_tx", "first_tx_failed", "blocks_lost", "selected", "starts")
+        }
+        self.planned_frames = np.zeros(self._covers.shape[1], int)  # by target
+        self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
+
+    def add_frame(self, frame: Frame, selected: tuple[int, ...], seconds: float) -> None:
+        if 0 <= frame.index < self.frames:
+            self._waiting.append((frame, selected))
+            self.by_frame["scheduler_ms"][frame.index] = seconds * 1000
+
+    def add_records(self, transmissions: Array, receptions: Array, dropped_ttis: Array) -> None:
+        began = perf_counter()
+        self._records.append(
+            (transmissions[self._inside(transmissions["tti"])], receptions[self._inside(receptions["tti"])])
+        )
+        self.changed["dropped"] += int(self._inside(dropped_ttis).sum())
+        if len(self._waiting) >= self._piece:
+            self._flush()
+        self.seconds += perf_counter() - began
+
+    def finish(self) -> None:
+        self._flush()
+        for writer in self._writers.values():
+            writer.close()
+
+    def close(self) -> None:
+        for writer in self._writers.values():
+            writer.abandon()
+
+    def _inside(self, ttis: Array) -> Array:
+        return (ttis >= self.zero_tti) & (ttis < self.zero_tti + self.frames * SLOTS)
+
+    def _flush(self) -> None:
+        if self._waiting:
+            self._flush_frames()
+        if self._records:
+            transmissions, receptions = map(np.concatenate, zip(*self._records, strict=True))
+            self._count(transmissions)
+            self._write_records(transmissions, receptions)
+        self._waiting, self._records = [], []
+
+    def _flush_frames(self) -> None:
+        frames = [frame for frame, _ in self._waiting]
+        chosen = np.zeros((len(frames) + 1, len(self.by_ue["rbs"])), bool)
+        for row, cameras in enumerate([frames[0].previous, *(s for _, s in self._waiting)]):
+            chosen[row, list(cameras)] = True
+        selected, started = chosen[1:], chosen[1:] & ~chosen[:-1]
+        views = selected[:, : self._cameras].astype(np.float32) @ self._covers
+        rows = slice(frames[0].index, frames[-1].index + 1)
+        self.by_frame["cameras_selected"][rows] = selected.sum(axis=1)
+        self.by_frame["cameras_started"][rows] = started.sum(axis=1)
+        self.by_frame["planned_coverage"][rows] = (views > 0).mean(axis=1)
+        self.by_frame["views_planned"][rows] = views.mean(axis=1, dtype=float)
+        self.by_ue["selected"] += selected.sum(axis=0)
+        self.by_ue["starts"] += started.sum(axis=0)
+        self.planned_frames += (views > 0).sum(axis=0)
+        if "sinr" in self._writers:
+            self._writers["sinr"].append(sinr_columns(frames, selected, chosen[:-1]))
+
+    def _count(self, sent: Array) -> None:
+        frame = (sent["tti"] - self.zero_tti) // SLOTS
+        is_camera = sent["ue"] < self._cameras
+        np.add.at(self.by_frame["rbs"], frame, sent["length"] * is_camera)
+        np.add.at(self.by_frame["phone_rbs"], frame, sent["length"] * ~is_camera)
+        first = (sent["attempt"] == 0) & (sent["outcome"] != EMPTY)
+        for name, values in (
+            ("rbs", sent["length"]),
+            ("first_tx", first),
+            ("first_tx_failed", first & (sent["outcome"] != OK)),
+            ("blocks_lost", sent["outcome"] == LOST),
+        ):
+            self.by_ue[name] += np.bincount(sent["ue"], values, len(self.by_ue[name])).astype(int)
+        for code, name in enumerate(CHANGES[1:], 1):
+            self.changed[name] += int((sent["change"] == code).sum())
+
+    def _write_records(self, sent: Array, receptions: Array) -> None:
+        if "grants" in self._writers:
+            extra = {"change": labels(sent["change"], CHANGES), "rnti": sent["rnti"]}
+            self._writers["grants"].append({**self._run_columns(sent), **extra})
+        if "blocks" in self._writers:
+            used = sent[sent["outcome"] != EMPTY]
+            extra = {
+                "outcome": labels(used["outcome"], OUTCOMES),
+                "decoded_bytes": used["payload"],
+                "predicted_sinr_db": used["predicted"],
+                "sinr_db": used["measured"],
+            }
+            self._writers["blocks"].append({**self._run_columns(used), **extra})
+        if "receptions" in self._writers:
+            extra = {name: receptions[name] for name in ("rnti", "mcs", "rv", "ndi", "correct")}
+            extra["block_bytes"] = receptions["bytes"]
+            self._writers["receptions"].append({**self._when(receptions), **extra})
+
+    def _when(self, records: Array) -> Columns:
+        frame, slot = np.divmod(records["tti"] - self.zero_tti, SLOTS)
+        return {"frame": frame, "slot": slot, "camera": records["ue"]}
+
+    def _run_columns(self, sent: Array) -> Columns:
+        run = {name: sent[name] for name in ("start", "length", "mcs")}
+        return {**self._when(sent), **run, "block_bytes": sent["bytes"], "attempt": sent["attempt"]}
+
+
+def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> Columns:
+    """A row per frame and UE: all that the scheduler was told."""
+    ues = selected.shape[1]
+    sinr, offset, buffer, acks, nacks, sounded, good_video = (
+        np.concatenate(parts) for parts in zip(*(frame._reports for frame in frames), strict=True)
+    )
+    now = np.repeat([frame._now_ms for frame in frames], ues)
+    return {
+        "frame": np.repeat([frame.index for frame in frames], ues).astype(np.int32),
+        "camera": np.tile(np.arange(ues, dtype=np.int32), len(frames)),
+        "selected": selected.ravel(),
+        "was_selected": was_selected.ravel(),
+        "age_ms": age_ms(sounded, now),
+        "offset_db": offset,
+        "buffer_bytes": buffer,
+        "acks": acks,
+        "nacks": nacks,
+        "video_age_ms": age_ms(good_video, now),
+        **{f"rb{rb}": column for rb, column in enumerate(np.ascontiguousarray(sinr.T))},
+    }

@@ -1,0 +1,150 @@
+"""A finished run, read from its folder."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from csrap_sched.errors import InputError
+from csrap_sched.lte.tables import Array
+from csrap_sched.results.folder import SUMMARY, read_json
+from csrap_sched.scenario.loading import check_version, load_scenario
+from csrap_sched.scenario.settings import TRACES, Scenario
+from csrap_sched.scenario.site import Cameras, Site, Targets
+from csrap_sched.scenario.world import make_problem
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.problem import NEVER, Reports
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class _Table:
+    """A table, read when it is first used."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, run: Run, owner: type) -> pd.DataFrame:
+        if run is None:
+            return self  # type: ignore[return-value]
+        table = run.__dict__[self._name] = run._read(self._name)
+        return table
+
+
+class Run:
+    """`summary` holds the metrics, and the other attributes are pandas tables (docs/traces.md).
+
+    `simulate` and `load_run` make one.
+    """
+
+    frames = _Table()
+    sinr = _Table()
+    grants = _Table()
+    blocks = _Table()
+    receptions = _Table()
+    video_frames = _Table()
+    cameras = _Table()
+    targets = _Table()
+    coverage = _Table()
+    blind_spells = _Table()
+    phones = _Table()
+
+    def __init__(self, folder: Path, keeps_alive: object = None) -> None:
+        self.folder = folder.resolve()
+        self._keeps_alive = keeps_alive  # the owner of a temporary folder
+        if not folder.is_dir():
+            raise InputError(f"{folder}: there is no such folder.")
+        if not (folder / SUMMARY).exists():
+            raise InputError(f"{folder}: no finished run is here; it has no {SUMMARY}.")
+        self._stored = read_json(folder / SUMMARY)
+        check_version(self._stored["format_version"], str(folder / SUMMARY))
+        self.summary: Mapping[str, Any] = {
+            key: math.nan if value is None else value for key, value in self._stored.items()
+        }
+        self.scenario: Scenario = load_scenario(self.folder / "scenario.toml")
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.summary['scheduler']}, seed {self.summary['seed']}, in {self.folder}>"
+
+    def sinr_array(self) -> Array:
+        """[frame, camera, rb], in dB, as the scheduler saw it."""
+        table = self.sinr[self.sinr["camera"] < self.summary["cameras"]]
+        rbs = self.scenario.radio.rbs
+        return table[_rb_columns(rbs)].to_numpy().reshape(-1, self.summary["cameras"], rbs)
+
+    def frame(self, index: int) -> Frame:
+        """The Frame that the scheduler was given, to hand to `solve` with another one."""
+        if not 0 <= index < len(self.frames):
+            raise InputError(
+                f"{self.folder}: there is no frame {index}; they are 0 to {len(self.frames) - 1}."
+            )
+        rows = self._read("sinr", filters=[("frame", "==", index)])
+        loss_db = np.append(self.cameras["loss_db"], self.phones["loss_db"])
+        demand_bits = self.cameras["demand_bits"].to_numpy()
+        gap_ms = self.summary["video_gap_ms"]
+        problem = make_problem(self.scenario, self._site, loss_db, demand_bits, gap_ms)
+        reports = Reports(
+            np.ascontiguousarray(rows[_rb_columns(problem.band.rbs)]),
+            *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
+            *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
+        )
+        return Frame(problem, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist()))
+
+    @cached_property
+    def _site(self) -> Site:
+        cameras, targets = self.cameras, self.targets
+        covers = np.zeros((len(cameras), len(targets)), bool)
+        covers[self.coverage["camera"], self.coverage["target"]] = True
+        views, priority = targets["views_wanted"].to_numpy(), targets["priority"].to_numpy()
+        optics = "heading_deg", "fov_deg", "view_distance_m", "rate_kbps"
+        return Site(
+            Cameras(
+                tuple(cameras["id"]),
+                cameras[["x_m", "y_m"]].to_numpy(),
+                *(cameras[name].to_numpy() for name in optics),
+            ),
+            Targets(
+                tuple(targets["id"]),
+                targets[["x_m", "y_m"]].to_numpy(),
+                None if np.isnan(views).all() else views.astype(int),
+                None if np.isnan(priority).all() else priority,
+            ),
+            covers,
+        )
+
+    def _has(self, table: str) -> bool:
+        return (self.folder / f"{table}.parquet").exists()
+
+    def _read(self, name: str, **options: Any) -> pd.DataFrame:
+        import pandas as pd
+
+        path = self.folder / f"{name}.parquet"
+        if read_json(self.folder / SUMMARY) != self._stored:
+            raise InputError(f"{self.folder}: another run has replaced this one. Load it again.")
+        if not path.exists():
+            why = "it has been removed"
+            if name in TRACES and name not in self.scenario.traces:
+                why = "the `traces` setting left it out"
+            elif self.scenario.engine == "snapshot":
+                why = "the snapshot engine has no packets"
+            raise InputError(f"{self.folder}: this run has no {name} table: {why}.")
+        try:
+            return pd.read_parquet(path, **options)
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: the file is damaged: {error}") from None
+
+
+def _rb_columns(rbs: int) -> list[str]:
+    return [f"rb{rb}" for rb in range(rbs)]
+
+
+def load_run(folder: str | PathLike[str]) -> Run:
+    """Open a run folder. ns-3 is not needed."""
+    return Run(Path(folder))

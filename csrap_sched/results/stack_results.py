@@ -1,0 +1,152 @@
+"""The metrics and the small tables of a full-stack run. docs/metrics.md defines each."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.lte.tables import Array
+from csrap_sched.results import common
+from csrap_sched.results.coverage import Coverage, delivered_coverage
+from csrap_sched.results.recorder import Recorder
+from csrap_sched.results.tables import labels, write_table
+from csrap_sched.results.video import BYTE_CLASSES, Delivery, percentile, share, video_columns
+from csrap_sched.scenario.world import World
+
+BYTE_COLUMNS = tuple(f"{name}_bytes" for name in ("offered", *BYTE_CLASSES))
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Wall time from the end of the warm-up to the end of the simulation, and its parts."""
+
+    began: float  # when the run began, on perf_counter
+    simulated_s: float
+    loop_s: float
+    scheduler_s: float
+    bridge_s: float
+    tracing_s: float
+    attached: int
+
+
+def write_results(
+    folder: Path,
+    world: World,
+    scheduler: str,
+    recorder: Recorder,
+    deliveries: list[Delivery],
+    clock: Clock,
+) -> None:
+    finishing = perf_counter()
+    recorder.finish()
+    scenario, cameras = world.scenario, deliveries[: world.cameras]
+    duration_s = recorder.frames / 100
+    video = video_columns(cameras, duration_s, scenario.video.deadline_ms)
+    coverage = delivered_coverage(cameras, world.site.covers, recorder.frames)
+    if "video_frames" in scenario.traces:
+        write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
+    _write_small_tables(folder, world, recorder, video, coverage)
+    summary = {
+        **common.identity(world, scheduler),
+        "duration_s": duration_s,
+        **_camera_metrics(world, recorder, video, coverage),
+        **_phones(folder, world, recorder, deliveries[world.cameras :]),
+        "ues_attached": clock.attached,
+        "ns3_zero_ms": recorder.zero_tti,
+        "scheduler_p50_ms": percentile(recorder.by_frame["scheduler_ms"], 50),
+        "scheduler_p99_ms": percentile(recorder.by_frame["scheduler_ms"], 99),
+    }
+    finished = perf_counter()
+    measured_s = clock.loop_s + finished - finishing
+    summary |= {
+        "wall_s": finished - clock.began,
+        "wall_s_per_sim_s": measured_s / clock.simulated_s,
+        "wall_share_scheduler": clock.scheduler_s / measured_s,
+        "wall_share_bridge": clock.bridge_s / measured_s,
+        "wall_share_tracing": (clock.tracing_s + finished - finishing) / measured_s,
+        **common.versions("ns3"),
+    }
+    common.write_summary(folder, world, summary)
+
+
+def _camera_metrics(
+    world: World, recorder: Recorder, video: dict[str, Array], coverage: Coverage
+) -> dict[str, Any]:
+    duration_s, by_frame = recorder.frames / 100, recorder.by_frame
+    total = {name: int(video[name].sum(dtype=np.int64)) for name in BYTE_COLUMNS}
+    blocks = {name: counts[: world.cameras].sum() for name, counts in recorder.by_ue.items()}
+    received = total["good_bytes"] + total["late_bytes"] + total["undecodable_bytes"]
+    return {
+        "rbs_per_frame": float(by_frame["rbs"].mean()),
+        "planned_coverage": float(recorder.planned_frames.mean() / recorder.frames),
+        "delivered_coverage": float(coverage.delivered.mean()),
+        "longest_blind_s": float(coverage.longest_blind_s.max()),
+        "views_planned": float(by_frame["views_planned"].mean()),
+        "views_delivered": float(coverage.views.mean()),
+        "goodput_kbps": total["good_bytes"] / 125 / duration_s,
+        "throughput_kbps": received / 125 / duration_s,
+        "latency_p50_ms": percentile(video["latency_ms"], 50),
+        "latency_p99_ms": percentile(video["latency_ms"], 99),
+        "first_tx_bler": float(share(blocks["first_tx_failed"], blocks["first_tx"])),
+        "residual_bler": float(share(blocks["blocks_lost"], blocks["first_tx"])),
+        "cameras_selected": float(by_frame["cameras_selected"].mean()),
+        "camera_switches_per_s": float(by_frame["cameras_started"].sum() / duration_s),
+        **{f"grants_{name}": count for name, count in recorder.changed.items()},
+        **total,
+    }
+
+
+def _write_small_tables(
+    folder: Path, world: World, recorder: Recorder, video: dict[str, Array], coverage: Coverage
+) -> None:
+    frames, count = recorder.frames, world.cameras
+    ue = {name: counts[:count] for name, counts in recorder.by_ue.items()}
+    by_camera = {
+        "selected_share": ue["selected"] / frames,
+        "starts": ue["starts"],
+        "rbs_per_frame": ue["rbs"] / frames,
+        "good_share": coverage.camera_share,
+        "first_tx_bler": share(ue["first_tx_failed"], ue["first_tx"]),
+        **{n: np.bincount(video["camera"], video[n], count).astype(int) for n in BYTE_COLUMNS},
+    }
+    by_target = {
+        "planned_coverage": recorder.planned_frames / frames,
+        "delivered_coverage": coverage.delivered,
+        "longest_blind_s": coverage.longest_blind_s,
+        "views_delivered": coverage.views,
+    }
+    common.write_site(folder, world, by_camera, by_target)
+    index = np.arange(frames, dtype=np.int32)
+    when = {"frame": index, "time_s": index / 100}
+    write_table(folder, "frames", when | recorder.by_frame | {"delivered_coverage": coverage.by_frame})
+    start, end = coverage.blind_spans_s.T
+    write_table(folder, "blind_spells", {"target": coverage.blind_target, "start_s": start, "end_s": end})
+
+
+def _phones(
+    folder: Path, world: World, recorder: Recorder, deliveries: list[Delivery]
+) -> dict[str, Any]:
+    duration_s = recorder.frames / 100
+    throughput = np.array([d.window_bytes / 125 / duration_s for d in deliveries], float)
+    delays = [
+        1000 * (d.arrival_s - d.capture_s)[(d.arrival_s >= 0) & (d.arrival_s < duration_s)]
+        for d in deliveries
+    ]
+    ids = tuple(f"phone{i}" for i in range(len(deliveries)))
+    columns = {
+        **common.ue_columns(world, slice(world.cameras, None), ids),
+        "rbs_per_frame": recorder.by_ue["rbs"][world.cameras :] / recorder.frames,
+        "throughput_kbps": throughput,
+        "delay_p50_ms": np.array([percentile(each, 50) for each in delays], float),
+        "delay_p99_ms": np.array([percentile(each, 99) for each in delays], float),
+    }
+    write_table(folder, "phones", columns)
+    every_delay = np.concatenate([np.empty(0), *delays])
+    return {
+        "phone_rbs_per_frame": float(recorder.by_frame["phone_rbs"].mean()),
+        "phone_throughput_kbps": float(throughput.sum()),
+        "phone_delay_p50_ms": percentile(every_delay, 50),
+        "phone_delay_p99_ms": percentile(every_delay, 99),
+    }

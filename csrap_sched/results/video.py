@@ -1,0 +1,75 @@
+"""What became of each video frame, and of each of its bytes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from csrap_sched.errors import RunError
+from csrap_sched.lte.tables import Array
+
+BYTE_CLASSES = ("good", "late", "undecodable", "lost_on_air", "dropped_at_camera", "still_queued")
+
+
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """One UE's video frames or bursts, warm-up included. Each count of bytes is made on its own."""
+
+    number: Array
+    kind: Array
+    capture_s: Array
+    until_s: Array
+    arrival_s: Array  # NaN unless it arrived whole
+    good: Array
+    offered: Array
+    received: Array
+    lost: Array
+    dropped: Array
+    queued: Array
+    window_bytes: int  # received during the measured window
+
+
+def video_columns(deliveries: list[Delivery], duration_s: float, deadline_ms: int) -> dict[str, Array]:
+    """The video frames captured in the measured window."""
+    inside = [(d.capture_s >= 0) & (d.capture_s < duration_s) for d in deliveries]
+
+    def joined(name: str) -> Array:
+        return np.concatenate([getattr(d, name)[i] for d, i in zip(deliveries, inside, strict=True)])
+
+    latency_ms = np.round((joined("arrival_s") - joined("capture_s")) * 1000, 3)
+    good, late, received = joined("good"), latency_ms > deadline_ms, joined("received")
+    columns = {
+        "camera": np.repeat(np.arange(len(deliveries), dtype=np.int32), [i.sum() for i in inside]),
+        "number": joined("number"),
+        "type": joined("kind"),
+        "capture_s": joined("capture_s"),
+        "until_s": joined("until_s"),
+        "arrival_s": joined("arrival_s"),
+        "latency_ms": latency_ms,
+        "good": good,
+        "offered_bytes": joined("offered"),
+        "good_bytes": received * good,
+        "late_bytes": received * late,
+        "undecodable_bytes": received * (~good & ~late),
+        "lost_on_air_bytes": joined("lost"),
+        "dropped_at_camera_bytes": joined("dropped"),
+        "still_queued_bytes": joined("queued"),
+    }
+    classified = np.sum([columns[f"{name}_bytes"] for name in BYTE_CLASSES], axis=0)
+    for row in (classified != columns["offered_bytes"]).nonzero()[0][:1]:
+        raise RunError(
+            f"Video frame {columns['number'][row]} of camera {columns['camera'][row]} has "
+            f"{columns['offered_bytes'][row]} bytes, but {classified[row]} are accounted for. "
+            "This is a fault in csrap-sched, so the run's figures are withheld."
+        )
+    return columns
+
+
+def percentile(values: Array, rank: float) -> float:
+    """NaN if there is nothing to measure."""
+    values = values[~np.isnan(values)]
+    return float(np.percentile(values, rank)) if len(values) else np.nan
+
+
+def share(part: Array | float, whole: Array | float) -> Array:
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.divide(part, whole))

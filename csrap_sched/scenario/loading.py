@@ -1,0 +1,166 @@
+"""Scenario files and overrides, in and out."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from csrap_sched.errors import InputError, suggestion
+from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
+from csrap_sched.scenario.text import read_toml
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the folder inside the package; a checkout has it beside the package.
+BUILT_IN_FOLDER = (_PACKAGE if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent) / "scenarios"
+FILE_KEYS = ("site.cameras", "site.targets", "site.buildings", "video.trace")
+
+
+def built_in_names(folder: Path = BUILT_IN_FOLDER) -> list[str]:
+    return sorted(path.stem for path in folder.glob("*.toml"))
+
+
+def find_file(name: str | PathLike[str], what: str, folder: Path, base: Path = Path()) -> Path:
+    """A built-in name, or else a path."""
+    if str(name) in built_in_names(folder):
+        return folder / f"{name}.toml"
+    path = base / Path(name).expanduser()
+    if not path.exists():
+        raise InputError(
+            f"{name}: there is no such file or built-in {what}."
+            f"{suggestion(str(name), built_in_names(folder))}"
+        )
+    return path
+
+
+def load_scenario(
+    source: str | PathLike[str] | Scenario = "paper", overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Load a built-in scenario or a TOML file, or start from a Scenario.
+
+    `overrides` maps dotted keys to values, as in `{"site.cameras": 20}`. Paths in a file are
+    relative to that file, and paths in overrides to the working folder.
+    """
+    if isinstance(source, Scenario):
+        place, values = "scenario", flatten(source.model_dump(exclude_none=True))
+    else:
+        path = find_file(source, "scenario", BUILT_IN_FOLDER)
+        place, values = str(source), anchor_files(flatten(read_toml(path)), path.parent)
+    check_version(values.get("format_version"), place)
+    changes = anchor_files(flatten(overrides or {}), Path())
+    return validated(Scenario, nest(values | changes), place, overridden=changes)
+
+
+def check_version(version: Any, place: str) -> None:
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: format_version {version} comes from a newer csrap-sched; "
+            f"this one reads up to {FORMAT_VERSION}."
+        )
+
+
+def parse_overrides(items: Iterable[str]) -> dict[str, Any]:
+    """Read each KEY=VALUE. A value is TOML, or else plain text."""
+    overrides = {}
+    for item in items:
+        key, equals, text = (part.strip() for part in item.partition("="))
+        if not (key and equals):
+            raise InputError(f"--set {item}: write KEY=VALUE, as in duration_s=2.")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            overrides[key] = text
+    return overrides
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(scenario.model_dump(mode="json", exclude_none=True))
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for key, value in flat.items():
+        *sections, name = key.split(".")
+        table = nested
+        for section in sections:
+            table = table.setdefault(section, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{key}: {section} is a single setting, not a section.")
+        table[name] = value
+    return nested
+
+
+def anchor_files(flat: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Make file names absolute, so that they mean the same in any process."""
+    for key in FILE_KEYS:
+        value = flat.get(key)
+        if isinstance(value, PathLike) or (
+            isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value)
+        ):
+            path = folder / Path(value).expanduser()
+            if not path.exists():  # as typed on Windows
+                path = folder / str(value).replace("\\", "/")
+            flat[key] = str(path.resolve())
+    return flat
+
+
+def validated(
+    model: type[Model], values: Any, place: str, overridden: Iterable[str] = ()
+) -> Model:
+    """Validate, and turn pydantic's report into one line per wrong key."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as report:
+        known = list(setting_keys(model))
+        lines: dict[str, str] = {}
+        for error in report.errors():
+            parts = [str(part) for part in error["loc"]]
+            while error["type"] != "extra_forbidden" and parts and _is_union_branch(parts[-1]):
+                parts.pop()
+            key = ".".join(parts)
+            reason = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            if error["type"] == "extra_forbidden":
+                if isinstance(error["input"], dict):
+                    key = next(iter(flatten({key: error["input"]})), key)
+                same_name = [k for k in known if k.split(".")[-1] == key.split(".")[-1]]
+                hint = f" Did you mean {same_name[0]!r}?" if same_name else suggestion(key, known)
+                text = f"unknown key {key!r}.{hint}"
+            elif isinstance(error["input"], dict):
+                text = f"{key}: {reason}." if key else f"{reason}."
+            else:
+                text = f"{key} = {error['input']!r:.80}: {reason}."
+            lines.setdefault(key, f"{'override' if key in overridden else place}: {text}")
+        raise InputError("\n".join(list(lines.values())[:10])) from None
+
+
+def _is_union_branch(part: str) -> bool:
+    return part in ("int", "str", "float", "bool") or "[" in part or part.startswith("constrained")
+
+
+def setting_keys(model: type[BaseModel], prefix: str = "") -> dict[str, Any]:
+    """Each dotted key with its field."""
+    keys = {}
+    for name, field in model.model_fields.items():
+        kinds = (field.annotation, *get_args(field.annotation))
+        inner = next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), None)
+        if inner:
+            keys |= setting_keys(inner, f"{prefix}{name}.")
+        else:
+            keys[f"{prefix}{name}"] = field
+    return keys

@@ -1,0 +1,191 @@
+"""Every setting, declared once. `analysis/reference_pages.py` writes docs/settings.md from it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+FORMAT_VERSION = 1
+MAX_UES = 310  # LENA sounds at most 320 UEs, and attach needs a few spare places
+MAX_CAMERAS = 5_000
+MAX_TARGETS = 10_000
+MAX_DURATION_S = 3_600
+SRS_PERIODS_MS = (2, 5, 10, 20, 40, 80, 160, 320)
+
+Trace = Literal["sinr", "grants", "blocks", "receptions", "video_frames"]
+TRACES: tuple[Trace, ...] = ("sinr", "grants", "blocks", "receptions", "video_frames")
+
+
+def setting(default: Any, text: str, **limits: Any) -> Any:
+    return Field(default, description=text, **limits)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: Any) -> Any:
+        if isinstance(value, bool) and cls.model_fields[info.field_name].annotation is not bool:
+            raise ValueError("true and false are not valid here")
+        return value
+
+
+class SiteSettings(Section):
+    cameras: int | str = setting(50, "How many cameras to place, or a file of them.")
+    targets: int | str = setting(40, "How many targets to place, or a file of them.")
+    size_m: float = setting(500, "Side of the square in which they are placed.", gt=0, le=20_000)
+    deployment: Literal["random", "cell-edge", "grid"] = setting(
+        "random",
+        "`random`: a camera in reach of each target, the rest anywhere. `cell-edge`: the same, "
+        "with the targets and spare cameras at least 0.4 × size_m from the eNB. `grid`: as many "
+        "cameras as it takes to see the whole square, whatever `cameras` says.",
+    )
+    view_distance_m: float = setting(50, "How far a camera sees.", gt=0, le=20_000)
+    fov_deg: float = setting(360, "Field of view; 360 is omnidirectional.", gt=0, le=360)
+    views_wanted: int | None = setting(
+        None, "Cameras wanted on each target, for the schedulers that honour it.", ge=1, le=1000
+    )
+
+    @field_validator("cameras", "targets")
+    @classmethod
+    def _count_in_range(cls, value: int | str, info: Any) -> int | str:
+        limit = MAX_CAMERAS if info.field_name == "cameras" else MAX_TARGETS
+        if isinstance(value, str) and value.strip().isdecimal():
+            value = int(value)
+        if isinstance(value, int) and not 1 <= value <= limit:
+            raise ValueError(f"the count must be from 1 to {limit:,}")
+        return value
+
+
+class ChannelSettings(Section):
+    fading: Literal["etu", "eva", "epa", "none"] = setting(
+        "etu", "Multipath profile of TS 36.104 annex B."
+    )
+    doppler_hz: float = setting(1, "Largest Doppler shift.", ge=0, le=300)
+    shadowing_db: float = setting(8, "Standard deviation of each link's shadowing.", ge=0, le=20)
+    antenna_gain_db: float = setting(8, "Both antennas together.", ge=-30, le=40)
+    noise_figure_db: float = setting(5, "Of the eNB's receiver.", ge=0, le=30)
+    interference_margin_db: float = setting(3, "Noise rise on every RB.", ge=0, le=40)
+    interference_db: tuple[Annotated[float, Field(ge=0, le=60)], ...] = setting(
+        (), "Further noise rise, one value per RB."
+    )
+
+
+class RadioSettings(Section):
+    rbs: Literal[6, 15, 25, 50, 75, 100] = setting(50, "Bandwidth in RBs; 50 is 10 MHz.")
+    tx_power_dbm: float = setting(24, "A UE's maximum power.", ge=-20, le=33)
+    max_mcs: int = setting(20, "Highest MCS: 20 ends with 16QAM, 28 allows 64QAM.", ge=0, le=28)
+    link_model: Literal["lte", "paper"] = setting(
+        "lte", "What fills the candidate table: real block sizes, or the authors' seven rates."
+    )
+    outer_loop: bool = setting(True, "Correct each UE's SINR from its HARQ feedback.")
+    bler_target: float = setting(
+        0.1, "First-transmission error rate that the outer loop aims at.", ge=0.001, le=0.5
+    )
+    srs_period_ms: Literal[2, 5, 10, 20, 40, 80, 160, 320] | None = setting(
+        None, "Sounding period; it must exceed the number of UEs. Unset: the shortest that does."
+    )
+    power_control: bool = setting(False, "Open-loop uplink power control (TS 36.213, 5.1.1).")
+    p0_dbm: int = setting(-80, "With power control: nominal power per RB.", ge=-126, le=24)
+    path_loss_compensation: float = setting(
+        0.8, "With power control: the standard's α, one of 0, 0.4, 0.5, ... 1."
+    )
+    pucch_rbs: int = setting(0, "RBs kept for PUCCH at each edge of the band.", ge=0)
+    dft_lengths: bool = setting(False, "Allow only lengths of the form 2^a·3^b·5^c.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if 2 * self.pucch_rbs >= self.rbs:
+            raise ValueError(f"pucch_rbs = {self.pucch_rbs} at each edge leaves none of {self.rbs}")
+        if self.path_loss_compensation not in (0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1):
+            raise ValueError("path_loss_compensation must be 0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9 or 1")
+        return self
+
+
+class VideoSettings(Section):
+    rate_kbps: float = setting(384, "Mean payload rate of a camera.", ge=1, le=50_000)
+    rate_max_kbps: float | None = setting(
+        None, "If set, each camera's rate is drawn from rate_kbps to this.", ge=1, le=50_000
+    )
+    fps: float = setting(15, "Video frames per second.", ge=1, le=120)
+    gop: int = setting(15, "Video frames from one I frame to the next.", ge=1, le=1000)
+    i_to_p_ratio: float = setting(5, "Size of an I frame over that of a P frame.", ge=1, le=100)
+    size_variation: float = setting(
+        0.2, "Standard deviation of a video frame's size over its mean; log-normal.", ge=0, le=2
+    )
+    deadline_ms: int = setting(500, "Longest time from capture to arrival.", ge=20, le=10_000)
+    packet_bytes: int = setting(1200, "Largest payload of a packet.", ge=100, le=1400)
+    control_delay_ms: int = setting(
+        20, "Time from a selection until the camera acts on it.", ge=0, le=1000
+    )
+    headroom: float = setting(0.1, "Share added to the demand, for bursts.", ge=0, le=10)
+    count_headers: bool = setting(True, "Add RTP, UDP, IP, PDCP and RLC headers to the demand.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.rate_max_kbps is not None and self.rate_max_kbps < self.rate_kbps:
+            raise ValueError(f"rate_max_kbps is below rate_kbps = {self.rate_kbps:g}")
+        return self
+
+
+class PhoneSettings(Section):
+    count: int = setting(0, "Phones that share the cell, placed anywhere.", ge=0, le=MAX_UES)
+    traffic: Literal["constant", "bursty", "full-buffer"] = setting(
+        "full-buffer", "Evenly spaced packets, Poisson bursts, or always more to send."
+    )
+    rate_kbps: float = setting(500, "Mean rate of constant or bursty traffic.", ge=1, le=50_000)
+    burst_bytes: int = setting(25_000, "Size of a burst.", ge=100, le=10_000_000)
+
+
+class Failure(Section):
+    camera: str = setting(..., "The camera's id.")
+    at_s: float = setting(..., "When its video stops for good; its modem stays attached.", ge=0)
+
+
+class Ns3Settings(Section):
+    lean: bool = setting(True, "false restores ns-3's defaults wherever we differ only for speed.")
+    timeout_s: float = setting(
+        30, "A run is ended if its scheduler takes this long for one frame.", gt=0, le=86_400
+    )
+    lena_stats: bool = setting(
+        False, "Have ns-3 write its own UlMacStats.txt and UlRxPhyStats.txt into the run folder."
+    )
+
+
+class Scenario(Section):
+    """A validated, frozen set of settings. `load_scenario` makes one."""
+
+    format_version: int = setting(FORMAT_VERSION, "Version of the file's layout.", ge=1)
+    engine: Literal["ns3", "snapshot"] = setting(
+        "ns3", "The full stack, or one frame with perfect channel knowledge and no packets."
+    )
+    duration_s: float = setting(
+        10, "Length of the measured window, rounded to whole frames.", ge=0.01, le=MAX_DURATION_S
+    )
+    warmup_s: float = setting(1, "Scheduling and video before that window.", ge=0, le=60)
+    traces: tuple[Trace, ...] = setting(TRACES, "The large tables to keep.")
+    site: SiteSettings = SiteSettings()
+    channel: ChannelSettings = ChannelSettings()
+    radio: RadioSettings = RadioSettings()
+    video: VideoSettings = VideoSettings()
+    phones: PhoneSettings = PhoneSettings()
+    failures: tuple[Failure, ...] = setting((), "Cameras that fail during the run.")
+    ns3: Ns3Settings = Ns3Settings()
+
+    @field_validator("traces", mode="before")
+    @classmethod
+    def _names_with_commas(cls, value: Any) -> Any:
+        return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(self.channel.interference_db) not in (0, self.radio.rbs):
+            raise ValueError(
+                f"channel.interference_db has {len(self.channel.interference_db)} values, "
+                f"but radio.rbs is {self.radio.rbs}"
+            )
+        return self
+
+    @property
+    def _frames(self) -> int:
+        return round(self.duration_s * 100)

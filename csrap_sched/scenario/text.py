@@ -1,0 +1,107 @@
+"""The one place where a user's file becomes bytes or text."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Without a mark, the zero bytes around the first ASCII letters give a wide encoding away.
+_WIDE = (
+    (rb"([^\0]\0\0\0){2}", "utf-32-le"),
+    (rb"(\0\0\0[^\0]){2}", "utf-32-be"),
+    (rb"([^\0]\0){2}", "utf-16-le"),
+    (rb"(\0[^\0]){2}", "utf-16-be"),
+)
+
+
+def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    if not path.is_file():
+        raise InputError(f"{path}: this is not a file.")
+    if size > limit:
+        raise InputError(f"{path}: {size / 2**20:,.0f} MiB is over the limit of {limit >> 20} MiB.")
+    if size == 0:
+        raise InputError(f"{path}: the file is empty.")
+
+
+def read_bytes(path: Path) -> bytes:
+    check_file(path)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Bytes that do not decode become lone surrogates, for `require_decoded` to find.
+
+    A legacy code page cannot be told from another. It only matters where such a byte is in a
+    value that we use, so a stray one in a comment or an unused column does no harm.
+    """
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    wide = next((name for pattern, name in _WIDE if re.match(pattern, data)), None)
+    name = marked or encoding or wide or "utf-8"
+    errors = "replace" if codecs.lookup(name).name.startswith(("utf-16", "utf-32")) else None
+    text = data.decode(name, errors or "surrogateescape")
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    text = decode(read_bytes(path), encoding)
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file.")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty.")
+    return text
+
+
+def require_decoded(value: str, place: str, remedy: str = "Save the file as UTF-8.") -> str:
+    if re.search("[\udc80-\udcff\ufffd]", value):
+        shown = value.encode("utf-8", "replace").decode()
+        raise InputError(f"{place}: {shown!r} is in an unknown encoding. {remedy}")
+    return value
+
+
+def require_all_decoded(value: Any, place: str) -> None:
+    """Check every key and string of parsed TOML or JSON."""
+    if isinstance(value, str):
+        require_decoded(value, place)
+    elif isinstance(value, dict | list):
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
+            require_all_decoded(item, place)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if where := re.search(r"line (\d+)", str(error)):
+            line = text.split("\n")[int(where[1]) - 1]
+            if re.search(r"=\s*-?\d+,\d+\s*(#.*)?$", line):
+                hint = " TOML needs a decimal point, not a comma."
+            elif re.search("[“”‘’\u00a0]", line):
+                hint = " The line has a typographic quote or space."
+            elif "\\" in line:
+                hint = " Put a path with backslashes in single quotes."
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+    except RecursionError:
+        raise InputError(f"{path}: the values are nested too deeply.") from None
+    require_all_decoded(values, str(path))
+    return values

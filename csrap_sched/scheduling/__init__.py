@@ -1,0 +1,1 @@
+"""The scheduler interface, and one file per algorithm."""

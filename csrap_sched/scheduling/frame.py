@@ -1,0 +1,169 @@
+"""What a scheduler is given."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import numpy as np
+
+from csrap_sched.errors import InputError
+from csrap_sched.lte.candidates import Runs
+from csrap_sched.lte.link import LteLink
+from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, Array
+from csrap_sched.scheduling.grants import Grant
+from csrap_sched.scheduling.problem import Problem, Reports, age_ms
+
+
+class Frame:
+    """One 10 ms radio frame, as the eNB knows it. Arrays are read-only, and safe to keep.
+
+    The engines build frames; `docs/schedulers.md` lists the public attributes. Those that start
+    with an underscore are shared with the built-in schedulers only.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        reports: Reports,
+        index: int = 0,
+        previous: tuple[int, ...] = (),
+        now_ms: int = 0,
+    ) -> None:
+        self._problem, self._reports, self._now_ms = problem, reports, now_ms
+        self.index = index  # negative during warm-up
+        self.previous = previous  # the cameras selected in the frame before
+        self.cameras = len(problem.camera_ids)
+        self.targets = len(problem.target_ids)
+        self.phones = len(problem.phone_ids)
+        self.slots = problem.slots
+        self.rbs = problem.band.rbs
+        self.covers = problem.covers  # bool [camera, target]
+
+    @property
+    def time_s(self) -> float:
+        return self.index * FRAME_S
+
+    @property
+    def camera_ids(self) -> tuple[str, ...]:
+        return self._problem.camera_ids
+
+    @property
+    def target_ids(self) -> tuple[str, ...]:
+        return self._problem.target_ids
+
+    @property
+    def usable_rbs(self) -> range:
+        """The band without the RBs kept for PUCCH."""
+        return self._problem.band.usable
+
+    @property
+    def allowed_lengths(self) -> list[int]:
+        return list(self._problem.band.allowed.nonzero()[0].tolist())
+
+    @property
+    def max_mcs(self) -> int:
+        return self._lte().max_mcs
+
+    @property
+    def demand_bits(self) -> Array:
+        """[camera]: bits per frame, headers and headroom included."""
+        return self._of_cameras(self._problem.demand_bits)
+
+    @property
+    def views_wanted(self) -> Array:
+        views = self._problem.views_wanted
+        return np.ones(self.targets, int) if views is None else views
+
+    @property
+    def priority(self) -> Array:
+        priority = self._problem.priority
+        return np.ones(self.targets) if priority is None else priority
+
+    @property
+    def sinr_db(self) -> Array:
+        """[camera, rb]: the last sounding report, -inf before the first. An instance's rates."""
+        return self._of_cameras(self._reports.sinr_db)
+
+    @property
+    def sinr_age_ms(self) -> Array:
+        """[camera]: time since that report was sounded."""
+        return self._age(self._reports.sounded_ms)
+
+    @property
+    def offset_db(self) -> Array:
+        """[camera]: what the outer loop adds to the SINR before an MCS is picked."""
+        return self._of_cameras(self._reports.offset_db)
+
+    @property
+    def buffer_bytes(self) -> Array:
+        """[camera]: the last buffer report, less what has been granted since."""
+        return self._of_cameras(self._reports.buffer_bytes)
+
+    @property
+    def acks(self) -> Array:
+        """[camera]: first transmissions decoded since the last frame."""
+        return self._of_cameras(self._reports.acks)
+
+    @property
+    def nacks(self) -> Array:
+        """[camera]: first transmissions that failed since the last frame."""
+        return self._of_cameras(self._reports.nacks)
+
+    @property
+    def video_age_ms(self) -> Array:
+        """[camera]: time since the server last completed a good video frame; inf if never."""
+        return self._age(self._reports.good_video_ms)
+
+    @property
+    def phone_sinr_db(self) -> Array:
+        return _read_only(self._reports.sinr_db[self.cameras :])
+
+    @property
+    def phone_buffer_bytes(self) -> Array:
+        return _read_only(self._reports.buffer_bytes[self.cameras :])
+
+    @cached_property
+    def candidates(self) -> Array:
+        """[camera, start]: the shortest run that meets the demand, or 0 if none does."""
+        return self._problem.candidates.lengths(self._quality)[: self.cameras]
+
+    def capacities(self, camera: int) -> Array:
+        """[length - 1, start]: the bits of each run under link adaptation, 0 if it is unusable."""
+        return self._runs(camera).bits
+
+    def mcs(self, camera: int, start: int, length: int) -> int:
+        """The MCS that link adaptation picks for this run."""
+        worst = float(self._quality[camera, start : start + length].min())
+        return self._lte().adapt(camera, worst, length, None)[0]
+
+    @staticmethod
+    def block_bits(mcs: int, length: int) -> int:
+        """The transport block size of TS 36.213."""
+        if not (0 <= mcs <= MAX_MCS and 1 <= length <= MAX_RBS):
+            raise InputError(f"There is no block size for MCS {mcs} on {length} RBs.")
+        return int(BLOCK_BITS[mcs, length])
+
+    @cached_property
+    def _quality(self) -> Array:
+        return _read_only(self._reports.sinr_db + self._reports.offset_db[:, None])
+
+    def _runs(self, ue: int) -> Runs:
+        return self._problem.candidates.runs(ue, self._quality[ue])
+
+    def _lte(self) -> LteLink:
+        if self._problem.lte is None:
+            raise InputError("This frame has rates per RB, and no MCS.")
+        return self._problem.lte
+
+    def _of_cameras(self, array: Array) -> Array:
+        return _read_only(array[: self.cameras])
+
+    def _age(self, times_ms: Array) -> Array:
+        return age_ms(times_ms[: self.cameras], self._now_ms)
+
+
+def _read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+Scheduler = Callable[[Frame], Iterable[Grant]]

@@ -1,0 +1,42 @@
+"""What a scheduler answers."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+
+class Grant(NamedTuple):
+    """`length` adjacent RBs from `start`, in subframe `slot`, for one camera. Indices are from 0.
+
+    Leave `mcs` out, and link adaptation picks it. Phone i is addressed as `frame.cameras + i`.
+    """
+
+    camera: int
+    slot: int
+    start: int
+    length: int
+    mcs: int | None = None
+
+
+class Plan:
+    """Grants, together with the cameras that should stream.
+
+    Without `selected`, those are the cameras with a grant. `notes` appear in `csrap solve`.
+    """
+
+    __slots__ = ("grants", "notes", "selected")
+
+    def __init__(
+        self,
+        grants: Iterable[Grant],
+        selected: Iterable[int] | None = None,
+        notes: Mapping[str, object] | None = None,
+    ) -> None:
+        self.grants = list(grants)
+        self.selected = None if selected is None else list(selected)
+        self.notes = dict(notes or {})
+
+    def __iter__(self) -> Iterator[Grant]:
+        return iter(self.grants)
+
+    def __repr__(self) -> str:
+        return f"Plan({self.grants}, selected={self.selected}, notes={self.notes})"

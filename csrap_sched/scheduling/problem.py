@@ -1,0 +1,91 @@
+"""The two halves of a Frame: what stays the same during a run, and what the eNB last heard."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from csrap_sched.lte.band import Band
+from csrap_sched.lte.candidates import Candidates
+from csrap_sched.lte.link import Link, LteLink
+from csrap_sched.lte.tables import SLOTS, Array
+
+NEVER = -(2**30)  # the time of a report that has not come yet
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """UEs are numbered cameras first, then phones."""
+
+    camera_ids: tuple[str, ...]
+    target_ids: tuple[str, ...]
+    covers: Array  # bool [camera, target]
+    demand_bits: Array  # [ue]
+    band: Band
+    link: Link  # fills the candidate table
+    lte: LteLink | None = None  # what blocks really carry, where there are real blocks
+    phone_ids: tuple[str, ...] = ()
+    slots: int = SLOTS
+    views_wanted: Array | None = None  # [target]
+    priority: Array | None = None  # [target]
+    has_packets: bool = False  # true in the full stack
+    deadline_ms: float = 500
+    video_gap_ms: float = 1000 / 15  # the longest time between two video frames
+
+    def __post_init__(self) -> None:
+        for array in (self.covers, self.demand_bits, self.views_wanted, self.priority):
+            if array is not None:
+                array.flags.writeable = False
+
+    @cached_property
+    def ue_ids(self) -> tuple[str, ...]:
+        return self.camera_ids + self.phone_ids
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        return Candidates(self.band, self.link, self.lte or self.link, self.demand_bits)
+
+    @cached_property
+    def targets_of(self) -> list[list[int]]:
+        return _row_indices(self.covers)
+
+    @cached_property
+    def cameras_of(self) -> list[list[int]]:
+        return _row_indices(self.covers.T)
+
+    @cached_property
+    def target_sets(self) -> list[int]:
+        """Each camera's targets as the bits of an integer."""
+        packed = np.packbits(self.covers, axis=1, bitorder="little")
+        return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def _row_indices(matrix: Array) -> list[list[int]]:
+    rows: list[list[int]] = [[] for _ in range(len(matrix))]
+    for row, column in zip(*(axis.tolist() for axis in matrix.nonzero()), strict=True):
+        rows[row].append(column)
+    return rows
+
+
+class Reports(NamedTuple):
+    """One row per UE. Times are on the clock of the Frame's `now_ms`."""
+
+    sinr_db: Array  # [ue, rb]
+    offset_db: Array
+    buffer_bytes: Array
+    acks: Array
+    nacks: Array
+    sounded_ms: Array
+    good_video_ms: Array
+
+    @classmethod
+    def perfect(cls, sinr_db: Array, demand_bits: Array) -> "Reports":
+        """A frame that stands alone: a fresh channel, and one frame's demand in each buffer."""
+        zeros = np.zeros(len(sinr_db), np.int32)
+        offsets = np.zeros(len(sinr_db), np.float32)
+        return cls(sinr_db, offsets, demand_bits / 8, zeros, zeros, zeros, zeros + NEVER)
+
+
+def age_ms(times_ms: Array, now_ms: Array | int) -> Array:
+    return np.where(times_ms <= NEVER, np.inf, now_ms - times_ms)

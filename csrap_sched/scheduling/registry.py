@@ -1,0 +1,192 @@
+"""Finds a scheduler by name, and makes a fresh one for each run."""
+
+import ast
+import copy
+import inspect
+import re
+import sys
+import traceback
+import types
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.errors import CsrapError, InputError, SchedulerError, suggestion
+from csrap_sched.scheduling.frame import Frame, Scheduler
+from csrap_sched.scheduling.grants import Plan
+
+BUILT_IN = {
+    "mramc": "mramc:mramc",
+}
+STOCK = {
+    "lena-rr": "ns3::RrFfMacScheduler",
+    "lena-pf": "ns3::PfFfMacScheduler",
+}
+STOCK_NOTE = (
+    "lena-rr and lena-pf are ns-3's own schedulers. They ignore radio.max_mcs and use 64QAM, "
+    "and their uplinks are the same round robin."
+)
+
+
+@dataclass(frozen=True)
+class SchedulerSpec:
+    label: str
+    target: Callable[..., Any]
+    params: Mapping[str, Any] = field(default_factory=dict)
+    stock_type: str | None = None
+    source: bytes = b""  # of a user's file
+
+    def build(self, fresh: bool = False) -> Scheduler:
+        """A class is instantiated. With `fresh`, so that runs share no state, an object is copied."""
+        try:
+            if inspect.isclass(self.target):
+                return self.target(**self.params)  # type: ignore[no-any-return]
+            target = copy.deepcopy(self.target) if fresh else self.target
+        except CsrapError:
+            raise
+        except Exception as error:
+            raise blame(error, f"Scheduler {self.label} failed to start") from error
+        return partial(target, **self.params) if self.params else target
+
+
+def blame(error: BaseException, what: str) -> SchedulerError:
+    """An error that shows the scheduler's own traceback, without the frame that called it."""
+    inner = error.__traceback__.tb_next if error.__traceback__ else None
+    lines = traceback.format_exception(type(error), error, inner)
+    return SchedulerError(f"{what}:\n{''.join(lines).rstrip()}")
+
+
+def ask(scheduler: Scheduler, frame: Frame) -> Any:
+    """Call a scheduler, and run a generator to its end."""
+    try:
+        answer = scheduler(frame)
+        return list(answer) if hasattr(answer, "__next__") else answer
+    except (Exception, SystemExit) as error:
+        raise blame(error, f"The scheduler raised an exception in frame {frame.index}") from error
+
+
+def select_all(frame: Frame) -> Plan:
+    """Python's part under a stock scheduler: every camera streams."""
+    return Plan([], range(frame.cameras))
+
+
+def resolve(
+    scheduler: "str | Callable[..., Any] | SchedulerSpec",
+    params: Mapping[str, Any] | None = None,
+    folder: Path = Path(),
+) -> SchedulerSpec:
+    """Accept a callable, a built-in name or `file.py:name`; a name may end in `(key=value, ...)`."""
+    if isinstance(scheduler, SchedulerSpec):
+        return scheduler
+    given = dict(params or {})
+    source = b""
+    if callable(scheduler):
+        target = scheduler
+        name = getattr(scheduler, "__name__", type(scheduler).__name__)
+    elif not isinstance(scheduler, str):
+        raise InputError(f"A scheduler is a name or a callable, not {scheduler!r}.")
+    else:
+        name, inline = _split_params(scheduler.strip())
+        given = inline | given
+        if name in STOCK:
+            target = select_all
+        elif name in BUILT_IN:
+            target = built_in(name)
+        else:
+            target, source = _from_file(name, folder)
+    _check_params(name, target, given)
+    listed = ", ".join(f"{key}={value!r}" for key, value in given.items())
+    stock_type = STOCK.get(name) if target is select_all else None
+    return SchedulerSpec(f"{name}({listed})" if given else name, target, given, stock_type, source)
+
+
+def built_in(name: str) -> Callable[..., Any]:
+    module, attribute = BUILT_IN[name].split(":")
+    return getattr(import_module(f"csrap_sched.scheduling.{module}"), attribute)  # type: ignore[no-any-return]
+
+
+def split_names(text: str) -> list[str]:
+    """Split "a,b(x=1,y=2)" at the commas outside brackets."""
+    names, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([") - (letter in ")]")
+        if letter == "," and depth == 0:
+            names.append("")
+        else:
+            names[-1] += letter
+    return [name.strip() for name in names if name.strip()]
+
+
+def parse_value(text: str) -> Any:
+    """A Python literal, true or false, or else the text itself."""
+    try:
+        return ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
+    except (ValueError, SyntaxError):
+        return text
+
+
+def _split_params(text: str) -> tuple[str, dict[str, Any]]:
+    match = re.fullmatch(r"(.*\.py:\w+|[\w-]+)\((.*)\)", text)
+    if not match:
+        return text, {}
+    params = {}
+    for item in split_names(match[2]):
+        key, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"Scheduler {text}: write each parameter as key=value.")
+        params[key.strip()] = parse_value(value.strip())
+    return match[1], params
+
+
+def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], bytes]:
+    file, _, attribute = name.rpartition(":")
+    if not file.endswith(".py"):
+        raise InputError(
+            f"Unknown scheduler {name!r}.{suggestion(name, [*BUILT_IN, *STOCK])} "
+            "`csrap list` shows the built-in ones; your own is given as file.py:name."
+        )
+    path = (folder / Path(file).expanduser()).resolve()
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}.") from None
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    # Registered only while it runs, as dataclasses need. Afterwards it cannot be imported, so
+    # its code travels to other processes and machines by value.
+    module = types.ModuleType(f"csrap_user_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, path, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise InputError(str(blame(error, f"{file} failed to load"))) from None
+    finally:
+        del sys.modules[module.__name__]
+    target = getattr(module, attribute, None)
+    if not callable(target):
+        raise InputError(
+            f"{file} defines no function or class {attribute!r}.{suggestion(attribute, vars(module))}"
+        )
+    return target, source
+
+
+def _check_params(name: str, target: Callable[..., Any], params: Mapping[str, Any]) -> None:
+    try:
+        signature = inspect.signature(target)
+    except ValueError:
+        return
+    frame_argument = () if inspect.isclass(target) else (None,)
+    try:
+        signature.bind(*frame_argument, **params)
+    except TypeError as error:
+        known = list(signature.parameters)[len(frame_argument) :]
+        raise InputError(
+            f"Scheduler {name}: {error}. It is called with one frame, "
+            f"and its parameters are: {', '.join(known) or 'none'}."
+        ) from None
+    if name in BUILT_IN and inspect.isclass(target):
+        target(**params)  # a wrong value is refused before any run starts

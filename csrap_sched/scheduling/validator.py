@@ -1,0 +1,99 @@
+"""The one check that every scheduler's answer passes before an engine acts on it."""
+
+from collections.abc import Iterable
+from operator import index
+from typing import Any, NoReturn
+
+import numpy as np
+
+from csrap_sched.errors import GrantError
+from csrap_sched.lte.tables import MAX_MCS
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Grant, Plan
+
+
+def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
+    """Return the grants, with plain integers, and the selected cameras in rising order."""
+    if isinstance(answer, Grant) or not isinstance(answer, Iterable):
+        raise GrantError(
+            f"Frame {frame.index}: the scheduler returned {answer!r}. "
+            "It must return an iterable of Grants, such as a list."
+        )
+    problem = frame._problem
+    ues, slots = len(problem.ue_ids), problem.slots
+    first, stop = problem.band.usable.start, problem.band.usable.stop
+    any_length = not problem.band.dft_lengths
+    max_mcs = problem.lte.max_mcs if problem.lte else MAX_MCS
+    used = [0] * slots
+    sending = [0] * slots
+    grants: list[Grant] = []
+    for grant in answer:
+        if type(grant) is not Grant:
+            grant = _as_grant(frame, grant)
+        ue, slot, start, length, mcs = grant
+        if not (
+            type(ue) is type(slot) is type(start) is type(length) is int
+            and (mcs is None or type(mcs) is int)
+        ):
+            ue, slot, start, length, mcs = grant = _as_grant(frame, grant)
+        if not 0 <= ue < ues:
+            _refuse(frame, grant, f"the camera must be from 0 to {ues - 1}")
+        if not 0 <= slot < slots:
+            _refuse(frame, grant, f"the slot must be from 0 to {slots - 1}")
+        if length < 1:
+            _refuse(frame, grant, "a run has at least one RB")
+        if start < first or start + length > stop:
+            kept = "; the others are kept for PUCCH" if first else ""
+            _refuse(frame, grant, f"its RBs must lie from {first} to {stop - 1}{kept}")
+        if not (any_length or problem.band.allowed[length]):
+            _refuse(frame, grant, "with radio.dft_lengths, a length must be 2^a·3^b·5^c")
+        if mcs is not None and not 0 <= mcs <= max_mcs:
+            _refuse(frame, grant, f"the MCS must be from 0 to {max_mcs} (radio.max_mcs)")
+        run = ((1 << length) - 1) << start
+        if used[slot] & run or sending[slot] >> ue & 1:
+            _refuse_clash(frame, grant, grants)
+        used[slot] |= run
+        sending[slot] |= 1 << ue
+        grants.append(grant)
+    if isinstance(answer, Plan) and answer.selected is not None:
+        return grants, _selection(frame, answer.selected)
+    return grants, tuple(sorted({grant[0] for grant in grants if grant[0] < frame.cameras}))
+
+
+def _as_grant(frame: Frame, item: Any) -> Grant:
+    try:
+        camera, slot, start, length, mcs = Grant(*item)
+        whole = index(camera), index(slot), index(start), index(length)
+        return Grant(*whole, None if mcs is None else index(mcs))
+    except TypeError:
+        _refuse(frame, item, "a grant is Grant(camera, slot, start, length), in whole numbers")
+
+
+def _selection(frame: Frame, selected: list[Any]) -> tuple[int, ...]:
+    if tuple(selected) == frame.previous and type(selected[0] if selected else 0) is int:
+        return frame.previous
+    for camera in selected:
+        is_index = isinstance(camera, int | np.integer) and not isinstance(camera, bool)
+        if not (is_index and 0 <= camera < frame.cameras):
+            raise GrantError(
+                f"Frame {frame.index}: selected camera {camera!r} is refused: "
+                f"it must be an index from 0 to {frame.cameras - 1}."
+            )
+    return tuple(sorted(set(map(int, selected))))
+
+
+def _refuse_clash(frame: Frame, grant: Grant, earlier: list[Grant]) -> NoReturn:
+    same_slot = [other for other in earlier if other.slot == grant.slot]
+    for other in same_slot:
+        if other.camera == grant.camera:
+            _refuse(frame, grant, f"a camera gets one grant per subframe, and it has {other}")
+    other = next(
+        other
+        for other in same_slot
+        if other.start < grant.start + grant.length and grant.start < other.start + other.length
+    )
+    _refuse(frame, grant, f"it overlaps {other}")
+
+
+def _refuse(frame: Frame, grant: object, rule: str) -> NoReturn:
+    raise GrantError(f"Frame {frame.index}: {grant!r} is refused: {rule}.")

@@ -1,0 +1,54 @@
+"""`simulate`: one scheduler on one scenario and seed."""
+
+import operator
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.engines.job import Job
+from csrap_sched.errors import InputError
+from csrap_sched.progress import progress_bar
+from csrap_sched.results.folder import scratch_folder, writing
+from csrap_sched.results.run import Run
+from csrap_sched.scenario.inputs import read_inputs
+from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.settings import Scenario
+from csrap_sched.scheduling.registry import resolve
+
+
+def simulate(
+    scenario: Scenario | str | PathLike[str] = "paper",
+    scheduler: str | Callable[..., Any] = "mramc",
+    seed: int = 1,
+    *,
+    params: Mapping[str, Any] | None = None,
+    out: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    in_process: bool = False,
+    progress: bool = False,
+) -> Run:
+    """Run a scenario and return its results.
+
+    `scheduler` is a built-in name, `file.py:name`, or any callable that takes a Frame; a class is
+    instantiated. `params` are its keyword arguments. The run folder is `out`, or else a temporary
+    one that lasts as long as the Run.
+
+    ns-3 runs in a child process, on a copy of the scheduler. With `in_process` it runs in this
+    one: debuggers work and the scheduler keeps its state, but an ns-3 abort ends your program.
+    """
+    try:
+        seed = operator.index(seed)
+    except TypeError:
+        raise InputError(f"The seed must be a whole number, not {seed!r}.") from None
+    scenario = load_scenario(scenario)
+    job = Job(scenario, read_inputs(scenario), resolve(scheduler, params), seed)
+    job.check()
+    scratch = scratch_folder() if out is None else None
+    folder = Path(scratch.name if scratch else out or "")
+    with (
+        writing(folder, overwrite) as staging,
+        progress_bar(job.scheduler.label, progress) as advance,
+    ):
+        job.run(staging, advance, in_process)
+    return Run(folder, scratch)
