@@ -40,7 +40,9 @@ class Runs:
         self.efficiency = float(self.per_rb.max())
         self.most_bits = float(self.best.max())
         # A UE's power is divided over its run, so a weak UE wastes the RBs of a long one.
-        self.efficient_length = int((self.per_rb >= EFFICIENT * self.efficiency).nonzero()[0][-1]) + 1
+        self.efficient_length = (
+            int((self.per_rb >= EFFICIENT * self.efficiency).nonzero()[0][-1]) + 1
+        )
 
 
 class Candidates:

@@ -14,7 +14,7 @@ class OuterLoop:
     """One SINR offset per UE: down on a NACK, up on an ACK, in balance at the target rate."""
 
     STEP_DB = 0.5
-    LIMITS_DB = -10.0, 2.0
+    LIMITS_DB = -10.0, 6.0
     KEPT_PER_FRAME = 0.998  # forgets in 5 s, or a camera dropped for one fade would never return
 
     def __init__(self, ues: int, bler_target: float) -> None:

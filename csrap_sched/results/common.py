@@ -2,7 +2,9 @@
 
 import importlib.metadata
 import platform
+from collections.abc import Mapping
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +41,12 @@ def identity(world: World, scheduler: str) -> dict[str, Any]:
         "phones": world.ues - world.cameras,
         "video_gap_ms": world.video_gap_ms,
     }
+
+
+def numeric_notes(notes: Mapping[str, object]) -> dict[str, float]:
+    """A Plan's notes that can go into a summary, under their keys there."""
+    numbers = {name: float(v) for name, v in notes.items() if isinstance(v, Real | np.bool_)}
+    return {f"note_{name}": value for name, value in numbers.items() if np.isfinite(value)}
 
 
 def write_site(folder: Path, world: World, by_camera: Columns, by_target: Columns) -> None:

@@ -2,13 +2,16 @@
 
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.results.common import numeric_notes
 from csrap_sched.results.tables import Columns, TableWriter, labels
 from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Plan
 from csrap_sched.scheduling.problem import age_ms
 
 OUTCOMES = ("empty", "ok", "retried", "lost")
@@ -49,18 +52,27 @@ class Recorder:
             name: np.zeros(world.ues, int)
             for name in ("rbs", "first_tx", "first_tx_failed", "blocks_lost", "selected", "starts")
         }
+        self.notes: dict[str, list[float]] = {}
         self.planned_frames = np.zeros(self._covers.shape[1], int)  # by target
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
 
-    def add_frame(self, frame: Frame, selected: tuple[int, ...], seconds: float) -> None:
+    def add_frame(
+        self, frame: Frame, selected: tuple[int, ...], answer: Any, seconds: float
+    ) -> None:
         if 0 <= frame.index < self.frames:
             self._waiting.append((frame, selected))
             self.by_frame["scheduler_ms"][frame.index] = seconds * 1000
+            if type(answer) is Plan:
+                for name, value in numeric_notes(answer.notes).items():
+                    self.notes.setdefault(name, []).append(value)
 
     def add_records(self, transmissions: Array, receptions: Array, dropped_ttis: Array) -> None:
         began = perf_counter()
         self._records.append(
-            (transmissions[self._inside(transmissions["tti"])], receptions[self._inside(receptions["tti"])])
+            (
+                transmissions[self._inside(transmissions["tti"])],
+                receptions[self._inside(receptions["tti"])],
+            )
         )
         self.changed["dropped"] += int(self._inside(dropped_ttis).sum())
         if len(self._waiting) >= self._piece:

@@ -33,7 +33,7 @@ class _Table:
 
     def __get__(self, run: Run, owner: type) -> pd.DataFrame:
         if run is None:
-            return self  # type: ignore[return-value]
+            return self
         table = run.__dict__[self._name] = run._read(self._name)
         return table
 
@@ -71,7 +71,9 @@ class Run:
         self.scenario: Scenario = load_scenario(self.folder / "scenario.toml")
 
     def __repr__(self) -> str:
-        return f"<Run of {self.summary['scheduler']}, seed {self.summary['seed']}, in {self.folder}>"
+        return (
+            f"<Run of {self.summary['scheduler']}, seed {self.summary['seed']}, in {self.folder}>"
+        )
 
     def sinr_array(self) -> Array:
         """[frame, camera, rb], in dB, as the scheduler saw it."""

@@ -48,11 +48,12 @@ def write_results(
     if "video_frames" in scenario.traces:
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
     _write_small_tables(folder, world, recorder, video, coverage)
-    summary = {
+    summary: dict[str, Any] = {
         **common.identity(world, scheduler),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, video, coverage),
         **_phones(folder, world, recorder, deliveries[world.cameras :]),
+        **{name: float(np.mean(values)) for name, values in recorder.notes.items()},
         "ues_attached": clock.attached,
         "ns3_zero_ms": recorder.zero_tti,
         "scheduler_p50_ms": percentile(recorder.by_frame["scheduler_ms"], 50),
@@ -120,9 +121,13 @@ def _write_small_tables(
     common.write_site(folder, world, by_camera, by_target)
     index = np.arange(frames, dtype=np.int32)
     when = {"frame": index, "time_s": index / 100}
-    write_table(folder, "frames", when | recorder.by_frame | {"delivered_coverage": coverage.by_frame})
+    write_table(
+        folder, "frames", when | recorder.by_frame | {"delivered_coverage": coverage.by_frame}
+    )
     start, end = coverage.blind_spans_s.T
-    write_table(folder, "blind_spells", {"target": coverage.blind_target, "start_s": start, "end_s": end})
+    write_table(
+        folder, "blind_spells", {"target": coverage.blind_target, "start_s": start, "end_s": end}
+    )
 
 
 def _phones(

@@ -28,12 +28,16 @@ class Delivery:
     window_bytes: int  # received during the measured window
 
 
-def video_columns(deliveries: list[Delivery], duration_s: float, deadline_ms: int) -> dict[str, Array]:
+def video_columns(
+    deliveries: list[Delivery], duration_s: float, deadline_ms: int
+) -> dict[str, Array]:
     """The video frames captured in the measured window."""
     inside = [(d.capture_s >= 0) & (d.capture_s < duration_s) for d in deliveries]
 
     def joined(name: str) -> Array:
-        return np.concatenate([getattr(d, name)[i] for d, i in zip(deliveries, inside, strict=True)])
+        return np.concatenate(
+            [getattr(d, name)[i] for d, i in zip(deliveries, inside, strict=True)]
+        )
 
     latency_ms = np.round((joined("arrival_s") - joined("capture_s")) * 1000, 3)
     good, late, received = joined("good"), latency_ms > deadline_ms, joined("received")

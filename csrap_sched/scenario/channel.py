@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from csrap_sched.lte.link import MIN_POWER_DBM, LteLink, grant_gain_db
 from csrap_sched.lte.band import Band
+from csrap_sched.lte.link import MIN_POWER_DBM, LteLink, grant_gain_db
 from csrap_sched.lte.tables import Array
 from csrap_sched.scenario.fading import RB_HZ
 from csrap_sched.scenario.settings import ChannelSettings, RadioSettings, Scenario

@@ -52,8 +52,8 @@ def load_scenario(
     else:
         path = find_file(source, "scenario", BUILT_IN_FOLDER)
         place, values = str(source), anchor_files(flatten(read_toml(path)), path.parent)
-    check_version(values.get("format_version"), place)
     changes = anchor_files(flatten(overrides or {}), Path())
+    check_version((values | changes).get("format_version"), place)
     return validated(Scenario, nest(values | changes), place, overridden=changes)
 
 
@@ -120,9 +120,7 @@ def anchor_files(flat: dict[str, Any], folder: Path) -> dict[str, Any]:
     return flat
 
 
-def validated(
-    model: type[Model], values: Any, place: str, overridden: Iterable[str] = ()
-) -> Model:
+def validated(model: type[Model], values: Any, place: str, overridden: Iterable[str] = ()) -> Model:
     """Validate, and turn pydantic's report into one line per wrong key."""
     try:
         return model.model_validate(values)
@@ -155,7 +153,7 @@ def _is_union_branch(part: str) -> bool:
 
 def setting_keys(model: type[BaseModel], prefix: str = "") -> dict[str, Any]:
     """Each dotted key with its field."""
-    keys = {}
+    keys: dict[str, Any] = {}
     for name, field in model.model_fields.items():
         kinds = (field.annotation, *get_args(field.annotation))
         inner = next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), None)

@@ -82,7 +82,9 @@ def phone_traffic(
     times = span_s[0] + steps * gap_s
     sizes = np.full(len(times), size)
     kinds, refs = np.full(len(times), I_FRAME), np.full((len(times), 2), -1)
-    return Source(times, times, kinds, sizes, sizes, refs, PHONE_PACKET_BYTES, queue_limit_bytes=limit)
+    return Source(
+        times, times, kinds, sizes, sizes, refs, PHONE_PACKET_BYTES, queue_limit_bytes=limit
+    )
 
 
 def whole_bytes(sizes: Array) -> Array:

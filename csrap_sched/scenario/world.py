@@ -55,7 +55,9 @@ class World:
 
     @cached_property
     def loss_db(self) -> Array:
-        groups = zip(np.split(self.xy_m, [self.cameras]), ("shadowing", "phone shadowing"), strict=True)
+        groups = zip(
+            np.split(self.xy_m, [self.cameras]), ("shadowing", "phone shadowing"), strict=True
+        )
         return np.concatenate(
             [channel.loss_db(self.scenario.channel, xy, stream(self.seed, of)) for xy, of in groups]
         )
@@ -89,7 +91,9 @@ class World:
         return 1000 / self.scenario.video.fps
 
     def problem(self) -> Problem:
-        return make_problem(self.scenario, self.site, self.loss_db, self.demand_bits, self.video_gap_ms)
+        return make_problem(
+            self.scenario, self.site, self.loss_db, self.demand_bits, self.video_gap_ms
+        )
 
     def source(self, ue: int) -> sources.Source:
         scenario = self.scenario

@@ -20,7 +20,8 @@ class Grant(NamedTuple):
 class Plan:
     """Grants, together with the cameras that should stream.
 
-    Without `selected`, those are the cameras with a grant. `notes` appear in `csrap solve`.
+    Without `selected`, those are the cameras with a grant. `notes` appear in `csrap solve`;
+    the mean of each numeric one goes into a run's summary as `note_<name>`.
     """
 
     __slots__ = ("grants", "notes", "selected")

@@ -1,6 +1,6 @@
 """A frame's RBs, and which of them are taken."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -14,13 +14,14 @@ def run_bits(start: int, length: int) -> int:
     return ((1 << length) - 1) << start
 
 
-def overlap(a: Grant, b: Grant) -> bool:
-    return a.slot == b.slot and a.start < b.start + b.length and b.start < a.start + a.length
-
-
-def by_length(lengths: Array) -> list[tuple[int, int]]:
+def by_length(lengths: Array) -> Iterator[tuple[int, int]]:
     """One camera's candidates as (length, start), the shortest first, then the lowest start."""
-    return sorted((length, start) for start, length in enumerate(lengths.tolist()) if length)
+    row = lengths.tolist()
+    for length in sorted(set(row) - {0}):
+        start = -1
+        for _ in range(row.count(length)):
+            start = row.index(length, start + 1)
+            yield length, start
 
 
 def shortest(lengths: Array) -> Array:
@@ -56,7 +57,9 @@ class Grid:
 
     def first_fit(self, ue: int, runs: Iterable[tuple[int, int]]) -> Grant | None:
         """The first (length, start) that is free in a slot in which the UE does not send yet."""
-        closed = [-1 if ues >> ue & 1 else rbs for rbs, ues in zip(self.used, self.sending, strict=True)]
+        closed = [
+            -1 if ues >> ue & 1 else rbs for rbs, ues in zip(self.used, self.sending, strict=True)
+        ]
         return first_free(ue, runs, closed)
 
     def free(self, slot: int) -> int:

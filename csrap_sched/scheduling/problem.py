@@ -47,6 +47,11 @@ class Problem:
         return Candidates(self.band, self.link, self.lte or self.link, self.demand_bits)
 
     @cached_property
+    def seen_by(self) -> Array:
+        """`covers` as numbers, [target, camera]."""
+        return np.ascontiguousarray(self.covers.T, float)
+
+    @cached_property
     def targets_of(self) -> list[list[int]]:
         return _row_indices(self.covers)
 

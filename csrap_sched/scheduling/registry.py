@@ -40,10 +40,10 @@ class SchedulerSpec:
     source: bytes = b""  # of a user's file
 
     def build(self, fresh: bool = False) -> Scheduler:
-        """A class is instantiated. With `fresh`, so that runs share no state, an object is copied."""
+        """A class is instantiated. With `fresh`, an object is copied, so runs share no state."""
         try:
-            if inspect.isclass(self.target):
-                return self.target(**self.params)  # type: ignore[no-any-return]
+            if isinstance(self.target, type):
+                return self.target(**self.params)
             target = copy.deepcopy(self.target) if fresh else self.target
         except CsrapError:
             raise
@@ -78,7 +78,7 @@ def resolve(
     params: Mapping[str, Any] | None = None,
     folder: Path = Path(),
 ) -> SchedulerSpec:
-    """Accept a callable, a built-in name or `file.py:name`; a name may end in `(key=value, ...)`."""
+    """Take a callable, a built-in name or `file.py:name`. A name may end in `(key=value, ...)`."""
     if isinstance(scheduler, SchedulerSpec):
         return scheduler
     given = dict(params or {})
@@ -105,7 +105,7 @@ def resolve(
 
 def built_in(name: str) -> Callable[..., Any]:
     module, attribute = BUILT_IN[name].split(":")
-    return getattr(import_module(f"csrap_sched.scheduling.{module}"), attribute)  # type: ignore[no-any-return]
+    return getattr(import_module(f"csrap_sched.scheduling.{module}"), attribute)
 
 
 def split_names(text: str) -> list[str]:
@@ -168,9 +168,8 @@ def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], bytes]:
         del sys.modules[module.__name__]
     target = getattr(module, attribute, None)
     if not callable(target):
-        raise InputError(
-            f"{file} defines no function or class {attribute!r}.{suggestion(attribute, vars(module))}"
-        )
+        hint = suggestion(attribute, vars(module))
+        raise InputError(f"{file} defines no function or class {attribute!r}.{hint}")
     return target, source
 
 

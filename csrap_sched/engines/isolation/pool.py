@@ -12,8 +12,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
+from csrap_sched.engines.isolation.parcel import pack
 from csrap_sched.engines.isolation.supervisor import Task, memory_file, supervise, tail
 from csrap_sched.errors import RunError
 from csrap_sched.progress import Advance
@@ -35,7 +34,14 @@ class _Worker:
         self.owner = os.getpid()
         with theirs:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, Path(__file__).parents[3], str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    _START,
+                    Path(__file__).parents[3],
+                    str(theirs.fileno()),
+                ],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=self.log,
@@ -73,7 +79,7 @@ def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance
             sys.stderr.write(message[1])
 
     try:
-        payload = cloudpickle.dumps(task)
+        payload = pack(task)
     except Exception:
         # The scheduler holds something that cannot be sent, such as a lock. A fork of this
         # process inherits it, at the price of loading ns-3 again.

@@ -12,9 +12,9 @@ from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import Network, attributes, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
 from csrap_sched.lte.tables import SLOTS
+from csrap_sched.results.folder import scratch_folder
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.stack_results import Clock, write_results
-from csrap_sched.results.folder import scratch_folder
 from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.world import World

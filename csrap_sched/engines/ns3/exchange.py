@@ -18,7 +18,8 @@ from csrap_sched.scheduling.queues import Leftovers
 from csrap_sched.scheduling.registry import ask
 from csrap_sched.scheduling.validator import validate
 
-OnFrame = Callable[[Frame, tuple[int, ...], float], None]  # with its selection and scheduler time
+# Gets each frame with its selection, the scheduler's answer, and the seconds that this took.
+OnFrame = Callable[[Frame, tuple[int, ...], Any, float], None]
 
 
 class Exchange:
@@ -85,11 +86,11 @@ class Exchange:
             self._status[layout.SELECTED, : frame.cameras] = 0
             self._status[layout.SELECTED, list(selected)] = 1
         self._write_plan(frame, grants)
-        self._on_frame(frame, selected, spent)
+        self._on_frame(frame, selected, answer, spent)
         return len(grants)
 
     def _write_plan(self, frame: Frame, grants: list[Grant]) -> None:
-        quality, adapt = memoryview(frame._quality.reshape(-1)), self._link.adapt
+        quality, adapt = frame._quality.reshape(-1).data, self._link.adapt
         rbs = frame.rbs
         rows: list[int] = []
         for ue, slot, start, length, mcs in grants:

@@ -33,7 +33,9 @@ def compiler() -> list[str]:
 @contextlib.contextmanager
 def library(ns3_folder: Path, ns3_version: str) -> Iterator[Path]:
     """Yield the library's path, for as long as it takes to load it."""
-    digest = hashlib.sha256(repr((_FLAGS, ns3_version, platform.machine(), platform.libc_ver())).encode())
+    digest = hashlib.sha256(
+        repr((_FLAGS, ns3_version, platform.machine(), platform.libc_ver())).encode()
+    )
     for source in sorted(SOURCES.iterdir()):
         digest.update(source.read_bytes())
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "csrap-sched"
@@ -55,7 +57,7 @@ def _build(ns3_folder: Path, path: Path) -> None:
     draft = path.with_suffix(".draft")
     # ns-3's symbols are left open: its libraries are loaded before this one.
     arguments = [*_FLAGS, "-I", ns3_folder / "include", SOURCES / "session.cc", "-o", draft]
-    done = subprocess.run([*compiler(), *arguments], capture_output=True, text=True)
+    done = subprocess.run([*compiler(), *map(str, arguments)], capture_output=True, text=True)
     if done.returncode:
         raise RunError(f"The bridge failed to compile:\n{done.stderr[-3000:]}")
     draft.replace(path)

@@ -56,7 +56,10 @@ class Network:
         self.enb = self.lte.InstallEnbDevice(enb_nodes)
         matrices = [
             channel.GetPropagationLossModel()
-            for channel in (self.lte.GetUplinkSpectrumChannel(), self.lte.GetDownlinkSpectrumChannel())
+            for channel in (
+                self.lte.GetUplinkSpectrumChannel(),
+                self.lte.GetDownlinkSpectrumChannel(),
+            )
         ]
         for ue, (x, y) in enumerate(world.xy_m.tolist()):
             position = self._place(ue_nodes.Get(ue), x, y, UE_HEIGHT_M)

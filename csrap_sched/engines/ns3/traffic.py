@@ -44,7 +44,9 @@ class Traffic:
         self._session.SetWindow(zero_tti, self._world.scenario._frames * SLOTS)
         fading = self._world.fading
         arrays = fading.speeds, fading.phases, fading.steering
-        self._session.AddFading(zero_tti, *fading.speeds.shape[1:], *(a.ctypes.data for a in arrays))
+        self._session.AddFading(
+            zero_tti, *fading.speeds.shape[1:], *(a.ctypes.data for a in arrays)
+        )
 
     def delivery(self, ue: int) -> Delivery:
         units = np.empty(self._session.UnitCount(ue), layout.UNIT)

@@ -17,7 +17,7 @@ constexpr int kSlots = 10;
 constexpr int kGrantDelay = 6;    // TTIs from the uplink trigger to the PUSCH
 constexpr int kFeedbackDelay = 7; // TTIs from the trigger to its ACK or NACK
 constexpr int kNever = -(1 << 30);
-constexpr int kRlcHeader = 2;     // bytes
+constexpr int kRlcHeader = 2; // bytes
 
 inline int
 NowTti()

@@ -72,9 +72,8 @@ class EventQueue : public ns3::Scheduler
 
     std::vector<Instant>::iterator Find(uint64_t time)
     {
-        return std::partition_point(m_instants.begin(), m_instants.end(), [=](const Instant& i) {
-            return i.time > time;
-        });
+        return std::partition_point(
+            m_instants.begin(), m_instants.end(), [=](const Instant& i) { return i.time > time; });
     }
 
     size_t NewList()

@@ -126,7 +126,7 @@ class Ledger
     std::vector<PacketRecord> packets;
 
   private:
-    static constexpr int kRing = 32;       // more TTIs than four transmissions take
+    static constexpr int kRing = 32;      // more TTIs than four transmissions take
     static constexpr int kDciToPusch = 4; // TTIs
 
     bool HeadStarted() const

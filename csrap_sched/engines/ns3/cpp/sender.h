@@ -177,9 +177,8 @@ class Sender
     {
         if (m_cursor < frames && source[m_cursor].readyUs < settings.failsUs)
         {
-            m_next = Simulator::Schedule(MicroSeconds(source[m_cursor].readyUs - NowUs()),
-                                         &Sender::Encode,
-                                         this);
+            m_next = Simulator::Schedule(
+                MicroSeconds(source[m_cursor].readyUs - NowUs()), &Sender::Encode, this);
         }
     }
 

@@ -231,12 +231,8 @@ Session::TakeUnits(int ue, address units)
 }
 
 void
-Session::AddFading(int zeroTti,
-                   int taps,
-                   int rays,
-                   address speeds,
-                   address phases,
-                   address steering)
+Session::AddFading(
+    int zeroTti, int taps, int rays, address speeds, address phases, address steering)
 {
     Fading::Draw draw{int(m_parts->uplink.cell.devices[0]->GetNode()->GetId()),
                       zeroTti,

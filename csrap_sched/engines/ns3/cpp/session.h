@@ -50,7 +50,8 @@ class Session
     int64_t TakeUnits(int ue, address units);
 
     // speeds and phases are [ue][tap][ray]; steering is [tap][rb], complex.
-    void AddFading(int zeroTti, int taps, int rays, address speeds, address phases, address steering);
+    void AddFading(
+        int zeroTti, int taps, int rays, address speeds, address phases, address steering);
 
     static void UseEventQueue(bool lean);
     void SkipDownlink();

@@ -59,10 +59,8 @@ class Traffic
             if (bool selected = m_cell.At(SELECTED, sender.ue); selected != sender.selected)
             {
                 sender.selected = selected;
-                Simulator::Schedule(MilliSeconds(m_controlDelayMs),
-                                    &Sender::SetStreaming,
-                                    &sender,
-                                    selected);
+                Simulator::Schedule(
+                    MilliSeconds(m_controlDelayMs), &Sender::SetStreaming, &sender, selected);
             }
         }
     }

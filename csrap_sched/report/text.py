@@ -1,0 +1,103 @@
+"""Results as text for people."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from csrap_sched.results.video import BYTE_CLASSES
+from csrap_sched.scheduling.registry import STOCK, STOCK_NOTE
+
+
+def number(value: float, layout: str) -> str:
+    return "n/a" if math.isnan(value) else format(value, layout)
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """A table whose first `left` columns are flush left and whose others are flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if i < left else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+def run_title(summary: Mapping[str, Any]) -> str:
+    span = f"{summary['duration_s']:g} s in ns-3" if summary["engine"] == "ns3" else "one snapshot"
+    return (
+        f"{summary['scheduler']}: {summary['cameras']} cameras, {summary['targets']} targets, "
+        f"seed {summary['seed']}, {span}"
+    )
+
+
+def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    def show(key: str, layout: str = ",.0f") -> str:
+        return number(summary[key], layout)
+
+    planned = [
+        ("Planned coverage", show("planned_coverage", ".2%")),
+        ("RBs per frame", show("rbs_per_frame", ".1f")),
+    ]
+    if summary["engine"] != "ns3":
+        return [*planned, ("Cameras selected", show("cameras_selected"))]
+    offered = summary["offered_bytes"]
+    classes = [
+        f"{summary[f'{name}_bytes'] / offered:.2%} {name.replace('_', ' ')}"
+        for name in BYTE_CLASSES
+        if summary[f"{name}_bytes"]
+    ]
+    rows = [
+        ("Delivered coverage", show("delivered_coverage", ".2%")),
+        *planned,
+        ("Longest blind spell", f"{show('longest_blind_s', '.2f')} s"),
+        (
+            "Views per target",
+            f"{show('views_delivered', '.2f')} delivered, {show('views_planned', '.2f')} planned",
+        ),
+        ("Goodput", f"{show('goodput_kbps')} kbit/s"),
+        ("Throughput", f"{show('throughput_kbps')} kbit/s"),
+        ("Latency", f"{show('latency_p50_ms')} ms median, {show('latency_p99_ms')} ms at 99%"),
+        (
+            "Blocks",
+            f"{show('first_tx_bler', '.2%')} failed at first, {show('residual_bler', '.2%')} lost",
+        ),
+        (
+            "Cameras",
+            f"{show('cameras_selected', '.1f')} selected, "
+            f"{show('camera_switches_per_s', '.1f')} switches per s",
+        ),
+        ("Video bytes", ", ".join(classes) or "none offered"),
+    ]
+    if summary["phones"]:
+        rows.append(
+            (
+                "Phones",
+                f"{show('phone_throughput_kbps')} kbit/s on {show('phone_rbs_per_frame', '.1f')} "
+                f"RBs per frame, {show('phone_delay_p50_ms')} ms median delay",
+            )
+        )
+    cost = (
+        f"{show('wall_s_per_sim_s', '.2f')} s per simulated s; "
+        f"scheduler {show('scheduler_p50_ms', '.2f')} ms per frame"
+    )
+    return [*rows, ("Wall time", cost)]
+
+
+def run_notes(summary: Mapping[str, Any]) -> list[str]:
+    notes = []
+    if unseen := summary["targets"] - summary["targets_in_view"]:
+        notes.append(f"{unseen} of the {summary['targets']} targets are in no camera's view.")
+    ues = summary["cameras"] + summary["phones"]
+    if missing := ues - summary.get("ues_attached", ues):
+        notes.append(f"{missing} UEs are out of the cell's reach and never attached.")
+    if summary.get("note_optimal", 1) < 1:
+        notes.append(f"The optimum was proved in only {summary['note_optimal']:.1%} of the frames.")
+    if summary["scheduler"] in STOCK:
+        notes.append(STOCK_NOTE)
+    return notes
+
+
+def run_text(summary: Mapping[str, Any]) -> str:
+    return "\n".join([run_title(summary), "", aligned(run_rows(summary), 2), *run_notes(summary)])

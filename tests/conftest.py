@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=150, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("CSRAP_DATA", ""))
+    if not (folder / "instances").is_dir():
+        pytest.skip("CSRAP_DATA does not name the folder of reference data")
+    return folder

@@ -1,0 +1,113 @@
+"""Builders that many tests share."""
+
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+from hypothesis import strategies as st
+
+from csrap_sched import Frame, load_scenario, simulate
+from csrap_sched.lte.band import Band
+from csrap_sched.lte.link import RateLink
+from csrap_sched.scenario.inputs import read_inputs
+from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.problem import Problem, Reports
+
+ROOT = Path(__file__).parents[1]
+CSRAP = [sys.executable, "-m", "csrap_sched"]
+SMALL = {"site.cameras": 8, "site.targets": 6, "duration_s": 1, "warmup_s": 0.3}
+STATIC = {"channel.fading": "none", "channel.shadowing_db": 0}
+
+
+def paper(*changes):
+    return load_scenario("paper", {k: v for change in changes for k, v in change.items()})
+
+
+def small(*changes):
+    return paper(SMALL, *changes)
+
+
+def sets(*changes):
+    return [f"--set={key}={value}" for change in changes for key, value in change.items()]
+
+
+def world_of(scenario, seed=1):
+    return World(scenario, read_inputs(scenario), seed)
+
+
+def snapshot_frame(scenario, seed=1):
+    world = world_of(scenario, seed)
+    problem = world.problem()
+    return Frame(problem, Reports.perfect(world.sinr_db(0), problem.demand_bits))
+
+
+@cache
+def paper_run(scheduler="mramc", seed=1):
+    return simulate("paper", scheduler, seed)
+
+
+def untimed(summary):
+    timed = ("wall_", "scheduler_p")
+    return {k: repr(v) for k, v in summary.items() if not k.startswith(timed)}
+
+
+def csrap(*arguments, cwd=None, **options):
+    command = [*CSRAP, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=300, **options)
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+
+
+def all_ended(processes):
+    def ended(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return all(map(ended, processes))
+
+
+def rate_frame(rates, demands, covers, slots, **extra):
+    """A frame in the paper's form. Rows of `rates` beyond those of `covers` are phones."""
+    rates, covers = np.array(rates, float), np.array(covers, bool)
+    band = Band(rates.shape[1])
+    problem = Problem(
+        tuple(f"c{i}" for i in range(len(covers))),
+        tuple(f"t{i}" for i in range(covers.shape[1])),
+        covers,
+        np.array(demands, float),
+        band,
+        RateLink(band),
+        phone_ids=tuple(f"p{i}" for i in range(len(rates) - len(covers))),
+        slots=slots,
+        **extra,
+    )
+    return Frame(problem, Reports.perfect(rates, problem.demand_bits))
+
+
+@st.composite
+def rate_frames(draw, cameras=6, targets=6, rbs=8, slots=3, least_rate=0):
+    def table(values, rows, columns):
+        return draw(
+            st.lists(
+                st.lists(values, min_size=columns, max_size=columns), min_size=rows, max_size=rows
+            )
+        )
+
+    cameras, targets, rbs, slots = (draw(st.integers(1, n)) for n in (cameras, targets, rbs, slots))
+    return rate_frame(
+        table(st.integers(least_rate, 6), cameras, rbs),
+        table(st.integers(1, 12), 1, cameras)[0],
+        table(st.booleans(), cameras, targets),
+        slots,
+    )
