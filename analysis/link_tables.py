@@ -14,6 +14,7 @@ def main() -> None:
     ns = load().ns3
     import cppyy
 
+    cppyy.include("ns3/lte-amc.h")
     cppyy.include("ns3/lte-mi-error-model.h")
     cppyy.include("ns3/lte-spectrum-value-helper.h")
     amc = ns.CreateObject[ns.LteAmc]()

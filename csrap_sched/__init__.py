@@ -14,12 +14,15 @@ if TYPE_CHECKING:
     from csrap_sched.errors import SchedulerError as SchedulerError
     from csrap_sched.results.run import Run as Run
     from csrap_sched.results.run import load_run as load_run
+    from csrap_sched.scenario.instance import load_instance as load_instance
     from csrap_sched.scenario.loading import load_scenario as load_scenario
     from csrap_sched.scenario.settings import Scenario as Scenario
     from csrap_sched.scheduling.frame import Frame as Frame
     from csrap_sched.scheduling.grants import Grant as Grant
     from csrap_sched.scheduling.grants import Plan as Plan
+    from csrap_sched.scheduling.solution import Solution as Solution
     from csrap_sched.simulation import simulate as simulate
+    from csrap_sched.solving import solve as solve
 
 __version__ = "0.1.0"
 
@@ -38,6 +41,9 @@ _HOMES = {
     "Grant": "scheduling.grants",
     "Plan": "scheduling.grants",
     "simulate": "simulation",
+    "solve": "solving",
+    "Solution": "scheduling.solution",
+    "load_instance": "scenario.instance",
 }
 __all__ = list(_HOMES)
 

@@ -11,8 +11,12 @@ import psutil
 from hypothesis import strategies as st
 
 from csrap_sched import Frame, load_scenario, simulate
+from csrap_sched.engines.isolation.pool import run_isolated
+from csrap_sched.engines.ns3.loader import load
+from csrap_sched.engines.snapshot import drop
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import RateLink
+from csrap_sched.progress import ignore
 from csrap_sched.scenario.inputs import read_inputs
 from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.problem import Problem, Reports
@@ -40,9 +44,7 @@ def world_of(scenario, seed=1):
 
 
 def snapshot_frame(scenario, seed=1):
-    world = world_of(scenario, seed)
-    problem = world.problem()
-    return Frame(problem, Reports.perfect(world.sinr_db(0), problem.demand_bits))
+    return drop(world_of(scenario, seed))
 
 
 @cache
@@ -111,3 +113,8 @@ def rate_frames(draw, cameras=6, targets=6, rbs=8, slots=3, least_rate=0):
         table(st.booleans(), cameras, targets),
         slots,
     )
+
+
+def in_ns3(function):
+    """Call function(ns) in a child process with ns-3 loaded, and return its result."""
+    return run_isolated(lambda heartbeat: function(load().ns3), True, 60, ignore)

@@ -39,6 +39,9 @@ class Job:
             run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance)
 
     def _run_here(self, folder: Path, heartbeat: Heartbeat) -> None:
-        from csrap_sched.engines.ns3.engine import run
+        # Imported here: only the process that simulates needs the table writers.
+        from csrap_sched.engines import snapshot
+        from csrap_sched.engines.ns3 import engine
 
+        run = engine.run if self.scenario.engine == "ns3" else snapshot.run
         run(self.world(), self.scheduler, folder, heartbeat)

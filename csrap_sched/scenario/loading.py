@@ -136,9 +136,13 @@ def validated(model: type[Model], values: Any, place: str, overridden: Iterable[
             if error["type"] == "extra_forbidden":
                 if isinstance(error["input"], dict):
                     key = next(iter(flatten({key: error["input"]})), key)
-                same_name = [k for k in known if k.split(".")[-1] == key.split(".")[-1]]
+                same_name = [
+                    k for k in known if k != key and k.split(".")[-1] == key.split(".")[-1]
+                ]
                 hint = f" Did you mean {same_name[0]!r}?" if same_name else suggestion(key, known)
                 text = f"unknown key {key!r}.{hint}"
+            elif error["type"] == "missing":
+                text = f"{key} is missing."
             elif isinstance(error["input"], dict):
                 text = f"{key}: {reason}." if key else f"{reason}."
             else:

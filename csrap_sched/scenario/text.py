@@ -1,8 +1,10 @@
 """The one place where a user's file becomes bytes or text."""
 
 import codecs
+import json
 import re
 import tomllib
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -105,3 +107,20 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: the values are nested too deeply.") from None
     require_all_decoded(values, str(path))
     return values
+
+
+def parse_json(text: str, path: Path) -> Any:
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        values = dict(pairs)
+        if len(values) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{path}: the key {key!r} appears twice in one object.")
+        return values
+
+    try:
+        return json.loads(text, object_pairs_hook=refuse_repeats)
+    except json.JSONDecodeError as error:
+        place = f"{path}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}.") from None
+    except RecursionError:
+        raise InputError(f"{path}: the values are nested too deeply.") from None

@@ -20,6 +20,10 @@ from csrap_sched.scheduling.grants import Plan
 
 BUILT_IN = {
     "mramc": "mramc:mramc",
+    "m-mramc": "m_mramc:MMramc",
+    "baseline": "baseline:baseline",
+    "greedy": "greedy:greedy",
+    "ilp": "ilp:Ilp",
 }
 STOCK = {
     "lena-rr": "ns3::RrFfMacScheduler",

@@ -1,0 +1,75 @@
+"""The paper's own kind of simulation: one frame per drop, a known channel, and no packets."""
+
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.results import common
+from csrap_sched.results.recorder import sinr_columns
+from csrap_sched.results.tables import write_table
+from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.problem import Reports
+from csrap_sched.scheduling.registry import SchedulerSpec
+from csrap_sched.scheduling.solution import Solution, solve_frame
+
+
+def drop(world: World) -> Frame:
+    """The channel is the one that the ns-3 engine has at time 0 for the same seed."""
+    problem = world.problem()
+    return Frame(problem, Reports.perfect(world.sinr_db(0), problem.demand_bits))
+
+
+def measure(
+    world: World, frame: Frame, spec: SchedulerSpec, heartbeat: Heartbeat, fresh: bool = False
+) -> tuple[Solution, dict[str, Any]]:
+    began = perf_counter()
+    heartbeat.enter_scheduler(0)
+    try:
+        solution = solve_frame(frame, spec.build(fresh))
+    finally:
+        heartbeat.leave_scheduler()
+    return solution, {
+        **common.identity(world, spec.label),
+        "rbs_per_frame": solution.rbs,
+        "planned_coverage": solution.covered / frame.targets,
+        "targets_covered": solution.covered,
+        "views_planned": float(np.mean(solution.views)),
+        "cameras_selected": len(solution.served),
+        "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
+        **common.numeric_notes(solution.notes),
+        "scheduler_p50_ms": solution.solve_ms,
+        "scheduler_p99_ms": solution.solve_ms,
+        "wall_s": perf_counter() - began,
+        **common.versions("snapshot"),
+    }
+
+
+def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
+    frame = drop(world)
+    solution, summary = measure(world, frame, spec, heartbeat)
+    grants = [grant[:4] for grant in solution.grants + solution.traffic_grants]
+    camera, slot, start, length = np.array(grants, np.int32).reshape(-1, 4).T
+    selected = np.isin(np.arange(world.ues), solution.served)
+    rbs = np.bincount(camera, length, world.ues)
+    views = np.array(solution.views)
+    by_camera = {"selected_share": selected * 1.0, "rbs_per_frame": rbs}
+    common.write_site(
+        folder,
+        world,
+        {name: values[: world.cameras] for name, values in by_camera.items()},
+        {"planned_coverage": (views > 0) * 1.0},
+    )
+    phones = common.ue_columns(world, slice(world.cameras, None), frame._problem.phone_ids)
+    write_table(folder, "phones", {**phones, "rbs_per_frame": rbs[world.cameras :]})
+    planned = {name: [summary[name]] for name in ("planned_coverage", "views_planned")}
+    write_table(folder, "frames", {"frame": [0], "time_s": [0.0], "rbs": [solution.rbs], **planned})
+    if "grants" in world.scenario.traces:
+        where = {"slot": slot, "camera": camera, "start": start, "length": length}
+        write_table(folder, "grants", {"frame": 0 * slot, **where})
+    if "sinr" in world.scenario.traces:
+        write_table(folder, "sinr", sinr_columns([frame], selected[None], selected[None] & False))
+    common.write_summary(folder, world, summary)

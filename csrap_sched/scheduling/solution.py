@@ -1,0 +1,72 @@
+"""Runs a scheduler on one frame that stands alone, and says what its answer achieves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.lte.tables import BLOCK_BITS
+from csrap_sched.scheduling.frame import Frame, Scheduler
+from csrap_sched.scheduling.grants import Grant, Plan
+from csrap_sched.scheduling.registry import ask
+from csrap_sched.scheduling.validator import validate
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A camera counts as served only if its grants carry its demand."""
+
+    frame: Frame
+    grants: list[Grant]  # of cameras, in the scheduler's order
+    traffic_grants: list[Grant]  # of other traffic
+    served: tuple[int, ...]
+    views: tuple[int, ...]  # served cameras, by target
+    solve_ms: float  # the candidate table included
+    notes: Mapping[str, Any]
+
+    @property
+    def rbs(self) -> int:
+        return sum(grant.length for grant in self.grants)
+
+    @property
+    def covered(self) -> int:
+        return len(self.views) - self.views.count(0)
+
+    @property
+    def uncovered(self) -> list[str]:
+        return [name for name, n in zip(self.frame.target_ids, self.views, strict=True) if not n]
+
+
+def solve_frame(frame: Frame, scheduler: Scheduler) -> Solution:
+    # A fresh copy has no tables left over from another scheduler, so the time is this one's own.
+    problem = replace(frame._problem)
+    frame = Frame(problem, frame._reports, frame.index, frame.previous, frame._now_ms)
+    began = perf_counter()
+    answer = ask(scheduler, frame)
+    solve_ms = 1000 * (perf_counter() - began)
+    grants, _ = validate(frame, answer)
+    carried = np.zeros(len(problem.ue_ids))
+    for grant in grants:
+        carried[grant.camera] += _carried_bits(frame, grant)
+    served = (carried >= problem.demand_bits * (1 - 1e-9))[: frame.cameras]
+    return Solution(
+        frame,
+        [grant for grant in grants if grant.camera < frame.cameras],
+        [grant for grant in grants if grant.camera >= frame.cameras],
+        tuple(served.nonzero()[0].tolist()),
+        tuple(frame.covers[served].sum(axis=0).tolist()),
+        solve_ms,
+        answer.notes if isinstance(answer, Plan) else {},
+    )
+
+
+def _carried_bits(frame: Frame, grant: Grant) -> float:
+    ue, _, start, length, mcs = grant
+    worst = frame._quality[ue, start : start + length].min()
+    problem = frame._problem
+    if mcs is None or problem.lte is None:
+        return float(problem.link.bits(ue, np.full((length, 1), worst))[-1, 0])
+    _, margin = problem.lte.adapt(ue, float(worst), length, mcs)
+    return float(BLOCK_BITS[mcs, length]) if margin >= 0 else 0
