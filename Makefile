@@ -13,7 +13,7 @@ setup: .venv/installed
 	touch $@
 
 demo: setup
-	$(BIN)/csrap run paper
+	$(BIN)/csrap compare paper --schedulers mramc,greedy,proportional-fair,lena-rr --seeds 3 --set duration_s=3
 
 test: setup
 	$(BIN)/pytest -n 2 --dist worksteal

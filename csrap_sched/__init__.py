@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from csrap_sched.engines.ns3.own_network import install_bridge as install_bridge
     from csrap_sched.errors import CsrapError as CsrapError
     from csrap_sched.errors import GrantError as GrantError
     from csrap_sched.errors import InputError as InputError
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
     from csrap_sched.scheduling.solution import Solution as Solution
     from csrap_sched.simulation import simulate as simulate
     from csrap_sched.solving import solve as solve
+    from csrap_sched.study.results import Results as Results
+    from csrap_sched.study.results import load_results as load_results
+    from csrap_sched.study.runner import compare as compare
+    from csrap_sched.study.runner import sweep as sweep
 
 __version__ = "0.1.0"
 
@@ -44,6 +49,11 @@ _HOMES = {
     "solve": "solving",
     "Solution": "scheduling.solution",
     "load_instance": "scenario.instance",
+    "compare": "study.runner",
+    "sweep": "study.runner",
+    "Results": "study.results",
+    "load_results": "study.results",
+    "install_bridge": "engines.ns3.own_network",
 }
 __all__ = list(_HOMES)
 

@@ -24,6 +24,10 @@ class SchedulerError(RunError):
     """A scheduler raised an exception or hung. The message holds its traceback."""
 
 
+class DiskFullError(RunError):
+    """No later run could be saved either, so a study stops at this."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return " Did you mean ...?" for the nearest known word, or nothing."""
     nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0.5)

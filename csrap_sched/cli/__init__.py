@@ -7,7 +7,7 @@ from types import FrameType
 
 import typer
 
-from csrap_sched.cli import about, run, solve
+from csrap_sched.cli import about, run, solve, studies
 from csrap_sched.errors import CsrapError, InputError
 
 app = typer.Typer(
@@ -21,6 +21,8 @@ app = typer.Typer(
 app.callback()(about.version)
 app.command("run")(run.run)
 app.command("solve")(solve.solve)
+app.command("compare")(studies.compare)
+app.command("sweep")(studies.sweep)
 app.command("list")(about.list_built_ins)
 app.command("doctor")(about.doctor)
 

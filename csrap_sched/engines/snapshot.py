@@ -8,7 +8,7 @@ import numpy as np
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.results import common
-from csrap_sched.results.recorder import sinr_columns
+from csrap_sched.results.records import sinr_columns
 from csrap_sched.results.tables import write_table
 from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.frame import Frame

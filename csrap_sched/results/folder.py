@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.errors import InputError, RunError
+from csrap_sched.errors import DiskFullError, InputError
 
 SUMMARY = "summary.json"
 STAGING = ".unfinished"
@@ -52,7 +52,7 @@ def disk_errors(place: Path) -> Iterator[None]:
         raise
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise RunError(f"{place}: the disk is full. Finished runs are unharmed.") from None
+            raise DiskFullError(f"{place}: the disk is full. Finished runs are unharmed.") from None
         raise InputError(f"{place}: cannot write here: {error.strerror or error}.") from None
 
 

@@ -8,15 +8,21 @@ import numpy as np
 
 from csrap_sched.lte.tables import SLOTS, Array
 from csrap_sched.results.common import numeric_notes
-from csrap_sched.results.tables import Columns, TableWriter, labels
+from csrap_sched.results.records import (
+    CHANGES,
+    EMPTY,
+    LOST,
+    OK,
+    block_columns,
+    grant_columns,
+    reception_columns,
+    sinr_columns,
+)
+from csrap_sched.results.tables import TableWriter
 from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Plan
-from csrap_sched.scheduling.problem import age_ms
 
-OUTCOMES = ("empty", "ok", "retried", "lost")
-CHANGES = ("none", "moved", "shortened")
-EMPTY, OK, RETRIED, LOST = range(4)
 _VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration
 
 
@@ -135,49 +141,10 @@ class Recorder:
             self.changed[name] += int((sent["change"] == code).sum())
 
     def _write_records(self, sent: Array, receptions: Array) -> None:
-        if "grants" in self._writers:
-            extra = {"change": labels(sent["change"], CHANGES), "rnti": sent["rnti"]}
-            self._writers["grants"].append({**self._run_columns(sent), **extra})
-        if "blocks" in self._writers:
-            used = sent[sent["outcome"] != EMPTY]
-            extra = {
-                "outcome": labels(used["outcome"], OUTCOMES),
-                "decoded_bytes": used["payload"],
-                "predicted_sinr_db": used["predicted"],
-                "sinr_db": used["measured"],
-            }
-            self._writers["blocks"].append({**self._run_columns(used), **extra})
-        if "receptions" in self._writers:
-            extra = {name: receptions[name] for name in ("rnti", "mcs", "rv", "ndi", "correct")}
-            extra["block_bytes"] = receptions["bytes"]
-            self._writers["receptions"].append({**self._when(receptions), **extra})
-
-    def _when(self, records: Array) -> Columns:
-        frame, slot = np.divmod(records["tti"] - self.zero_tti, SLOTS)
-        return {"frame": frame, "slot": slot, "camera": records["ue"]}
-
-    def _run_columns(self, sent: Array) -> Columns:
-        run = {name: sent[name] for name in ("start", "length", "mcs")}
-        return {**self._when(sent), **run, "block_bytes": sent["bytes"], "attempt": sent["attempt"]}
-
-
-def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> Columns:
-    """A row per frame and UE: all that the scheduler was told."""
-    ues = selected.shape[1]
-    sinr, offset, buffer, acks, nacks, sounded, good_video = (
-        np.concatenate(parts) for parts in zip(*(frame._reports for frame in frames), strict=True)
-    )
-    now = np.repeat([frame._now_ms for frame in frames], ues)
-    return {
-        "frame": np.repeat([frame.index for frame in frames], ues).astype(np.int32),
-        "camera": np.tile(np.arange(ues, dtype=np.int32), len(frames)),
-        "selected": selected.ravel(),
-        "was_selected": was_selected.ravel(),
-        "age_ms": age_ms(sounded, now),
-        "offset_db": offset,
-        "buffer_bytes": buffer,
-        "acks": acks,
-        "nacks": nacks,
-        "video_age_ms": age_ms(good_video, now),
-        **{f"rb{rb}": column for rb, column in enumerate(np.ascontiguousarray(sinr.T))},
-    }
+        for name, columns, rows in (
+            ("grants", grant_columns, sent),
+            ("blocks", block_columns, sent),
+            ("receptions", reception_columns, receptions),
+        ):
+            if name in self._writers:
+                self._writers[name].append(columns(rows, self.zero_tti))

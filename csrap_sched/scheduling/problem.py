@@ -30,6 +30,7 @@ class Problem:
     views_wanted: Array | None = None  # [target]
     priority: Array | None = None  # [target]
     has_packets: bool = False  # true in the full stack
+    has_server: bool = True  # whether a video server says what has arrived
     deadline_ms: float = 500
     video_gap_ms: float = 1000 / 15  # the longest time between two video frames
 

@@ -8,7 +8,7 @@ import sys
 import traceback
 import types
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -24,6 +24,9 @@ BUILT_IN = {
     "baseline": "baseline:baseline",
     "greedy": "greedy:greedy",
     "ilp": "ilp:Ilp",
+    "round-robin": "coverage_blind:RoundRobin",
+    "proportional-fair": "coverage_blind:ProportionalFair",
+    "max-rate": "coverage_blind:max_rate",
 }
 STOCK = {
     "lena-rr": "ns3::RrFfMacScheduler",
@@ -41,7 +44,11 @@ class SchedulerSpec:
     target: Callable[..., Any]
     params: Mapping[str, Any] = field(default_factory=dict)
     stock_type: str | None = None
-    source: bytes = b""  # of a user's file
+    file: Path | None = None  # if it was given as file.py:name
+    source: bytes = b""  # that file's content
+
+    def labelled(self, label: str) -> "SchedulerSpec":
+        return replace(self, label=str(label))
 
     def build(self, fresh: bool = False) -> Scheduler:
         """A class is instantiated. With `fresh`, an object is copied, so runs share no state."""
@@ -86,7 +93,7 @@ def resolve(
     if isinstance(scheduler, SchedulerSpec):
         return scheduler
     given = dict(params or {})
-    source = b""
+    file, source = None, b""
     if callable(scheduler):
         target = scheduler
         name = getattr(scheduler, "__name__", type(scheduler).__name__)
@@ -100,11 +107,13 @@ def resolve(
         elif name in BUILT_IN:
             target = built_in(name)
         else:
-            target, source = _from_file(name, folder)
+            target, file, source = _from_file(name, folder)
     _check_params(name, target, given)
     listed = ", ".join(f"{key}={value!r}" for key, value in given.items())
     stock_type = STOCK.get(name) if target is select_all else None
-    return SchedulerSpec(f"{name}({listed})" if given else name, target, given, stock_type, source)
+    return SchedulerSpec(
+        f"{name}({listed})" if given else name, target, given, stock_type, file, source
+    )
 
 
 def built_in(name: str) -> Callable[..., Any]:
@@ -145,7 +154,7 @@ def _split_params(text: str) -> tuple[str, dict[str, Any]]:
     return match[1], params
 
 
-def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], bytes]:
+def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], Path, bytes]:
     file, _, attribute = name.rpartition(":")
     if not file.endswith(".py"):
         raise InputError(
@@ -174,7 +183,7 @@ def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], bytes]:
     if not callable(target):
         hint = suggestion(attribute, vars(module))
         raise InputError(f"{file} defines no function or class {attribute!r}.{hint}")
-    return target, source
+    return target, path, source
 
 
 def _check_params(name: str, target: Callable[..., Any], params: Mapping[str, Any]) -> None:

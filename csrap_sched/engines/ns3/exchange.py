@@ -33,8 +33,7 @@ class Exchange:
         heartbeat: Heartbeat,
         observe_only: bool = False,
     ) -> None:
-        assert problem.lte
-        self._session, self._problem, self._link = session, problem, problem.lte
+        self._session = session
         self._scheduler, self._on_frame, self._heartbeat = scheduler, on_frame, heartbeat
         ues, rbs = len(problem.ue_ids), problem.band.rbs
         self._sinr = np.full((ues, rbs), -np.inf, np.float32)
@@ -42,7 +41,9 @@ class Exchange:
         self._status[[layout.SOUNDED_TTI, layout.GOOD_VIDEO_TTI]] = NEVER
         self._status[layout.SELECTED, len(problem.camera_ids) :] = 1  # phones always send
         self._plan = np.zeros(SLOTS * rbs * layout.PLAN_COLUMNS, np.int32)
-        shared = self._sinr, self._link.gain_db, self._status, self._plan
+        self._gain = np.zeros((ues, rbs + 1), np.float32)
+        self.use(problem)
+        shared = self._sinr, self._gain, self._status, self._plan
         session.Share(ues, rbs, *(array.ctypes.data for array in shared))
         session.Restrict(problem.band.edge_rbs, problem.band.dft_lengths)
         ours = not observe_only
@@ -52,6 +53,11 @@ class Exchange:
         self._selected: tuple[int, ...] = ()
         self.zero_tti = 0  # when frame 0 goes on air
         self.scheduler_s = 0.0
+
+    def use(self, problem: Problem) -> None:
+        assert problem.lte
+        self.problem, self._link = problem, problem.lte
+        self._gain[:] = problem.lte.gain_db
 
     def __call__(self, tti: int) -> int:
         status = self._status.copy()
@@ -67,7 +73,7 @@ class Exchange:
             status[layout.GOOD_VIDEO_TTI],
         )
         index = (tti - self.zero_tti) // SLOTS
-        frame = Frame(self._problem, reports, index, self._selected, tti - layout.GRANT_DELAY_MS)
+        frame = Frame(self.problem, reports, index, self._selected, tti - layout.GRANT_DELAY_MS)
 
         self._heartbeat.enter_scheduler(index)
         began = perf_counter()

@@ -1,0 +1,75 @@
+"""csrap compare and csrap sweep"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from csrap_sched.cli import options
+
+Jobs = Annotated[int | None, Option(metavar="N", help="Runs at once. [default: the cores]")]
+_SCHEDULERS = Option(
+    metavar="A,B,C",
+    help="Names, each with any parameters, as in 'mramc,m-mramc(views=2)'. "
+    "Differences are from the first.",
+)
+_SEEDS = Option(metavar="COUNT", help="Use the seeds from 1 to this.")
+
+
+def compare(
+    scenario: options.ScenarioName,
+    schedulers: Annotated[str, _SCHEDULERS],
+    seeds: Annotated[int, _SEEDS] = 5,
+    jobs: Jobs = None,
+    overrides: options.Overrides = None,
+    out: options.Out = None,
+) -> None:
+    """Run several schedulers on the same sites, channels and video."""
+    from csrap_sched.scenario.loading import load_scenario, parse_overrides
+    from csrap_sched.study import runner
+
+    settings = load_scenario(scenario, parse_overrides(overrides or ()))
+    out = out or options.unused_folder(Path(scenario).stem, "comparison")
+    _show(runner.compare(settings, schedulers, seeds, jobs=jobs, out=out, progress=True), out)
+
+
+def sweep(
+    study: Annotated[
+        str, Argument(metavar="STUDY", help="A built-in name, such as figure2, or a TOML file.")
+    ],
+    seeds: Annotated[int | None, _SEEDS] = None,
+    schedulers: Annotated[str | None, _SCHEDULERS] = None,
+    jobs: Jobs = None,
+    cluster: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as in tcp://host:8786.")
+    ] = None,
+    overrides: options.Overrides = None,
+    out: options.Out = None,
+) -> None:
+    """Run a study over a grid of settings. Started again, it runs only what is missing."""
+    from csrap_sched.scenario.loading import parse_overrides
+    from csrap_sched.study import runner
+
+    out = out or options.default_folder(Path(study).stem)
+    results = runner.sweep(
+        study,
+        parse_overrides(overrides or ()),
+        seeds=seeds,
+        schedulers=schedulers,
+        jobs=jobs,
+        cluster=cluster,
+        out=out,
+        progress=True,
+    )
+    _show(results, out)
+
+
+def _show(results: Any, out: Path) -> None:
+    from csrap_sched.report.study_text import failures_text, study_text
+
+    print(study_text(results, with_failures=False), flush=True)
+    options.tell(f"Saved in {out}")
+    if len(results.failures):
+        options.tell(failures_text(results))
+        raise typer.Exit(1)

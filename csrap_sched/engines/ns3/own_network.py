@@ -1,0 +1,143 @@
+"""`install_bridge`: a Python scheduler in a network that the user builds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import ArrayLike
+
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.ns3 import layout
+from csrap_sched.engines.ns3.exchange import Exchange
+from csrap_sched.engines.ns3.loader import load
+from csrap_sched.errors import InputError
+from csrap_sched.lte.band import Band
+from csrap_sched.lte.link import LteLink, PaperLink, grant_gain_db
+from csrap_sched.lte.tables import Array
+from csrap_sched.results.records import block_columns, grant_columns
+from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.settings import Scenario
+from csrap_sched.scenario.sources import demand_bits
+from csrap_sched.scheduling.problem import Problem
+from csrap_sched.scheduling.registry import resolve
+
+_installed: list["Bridge"] = []  # ns-3 calls back into these for as long as it runs
+
+
+class Bridge:
+    """`grants` and `blocks` hold what has gone on air so far. Frame 0 is at simulation time 0."""
+
+    def __init__(self, scheduler: Any, covers: ArrayLike | None, scenario: Scenario) -> None:
+        self._scheduler, self._covers, self._scenario = scheduler.build(), covers, scenario
+        self._is_stock = scheduler.stock_type is not None
+        self._session = load().csrap.Session(
+            scheduler.stock_type or "ns3::RrFfMacScheduler", self._is_stock
+        )
+        self._exchange: Exchange | None = None
+        self._sent = np.empty(0, layout.TRANSMISSION)
+        self._powers = np.empty((0, 3))
+        self._callback = self._on_frame  # cppyy keeps only a weak reference
+        self._session.Start(self._callback)
+
+    @property
+    def grants(self) -> pd.DataFrame:
+        return pa.table(grant_columns(self._transmissions(), 0)).to_pandas()
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        return pa.table(block_columns(self._transmissions(), 0)).to_pandas()
+
+    def _transmissions(self) -> Array:
+        if self._exchange:
+            self._sent = np.append(self._sent, self._exchange.take_records()[0])
+        return self._sent
+
+    def _on_frame(self, tti: int) -> int:
+        if self._exchange is None:
+            self._exchange = self._discover()
+        # Power control follows the path loss, so the gap between sounding and a grant can change.
+        powers = np.empty_like(self._powers)
+        self._session.ReadPowers(powers.ctypes.data)
+        if (np.abs(powers - self._powers) > 0.1).any():
+            self._powers = powers
+            self._exchange.use(
+                replace(self._exchange.problem, **self._links(self._exchange.problem.band))
+            )
+        return self._exchange(tti)
+
+    def _discover(self) -> Exchange:
+        enbs, ues = (self._session.FindDevices(is_enb) for is_enb in (True, False))
+        count, radio, video = ues.GetN(), self._scenario.radio, self._scenario.video
+        if enbs.GetN() != 1 or count == 0:
+            raise InputError(
+                f"The bridge needs one eNB and at least one UE, installed before the simulation "
+                f"starts. There are {enbs.GetN()} and {count}."
+            )
+        covers = np.eye(count, dtype=bool) if self._covers is None else np.array(self._covers, bool)
+        if covers.ndim != 2 or not (1 <= len(covers) <= count and covers.shape[1]):
+            raise InputError(
+                f"covers has the shape {covers.shape}. It needs a row for each camera, of at most "
+                f"the {count} UEs, and a column for each target."
+            )
+        band = Band(self._session.UplinkRbs(enbs), radio.pucch_rbs, radio.dft_lengths)
+        if not band.usable:
+            raise InputError(f"radio.pucch_rbs leaves none of the eNB's {band.rbs} RBs.")
+        self._session.Watch(enbs, ues)
+        self._powers = np.full((count, 3), 1e3)  # read before the first frame
+        problem = Problem(
+            tuple(f"c{i}" for i in range(len(covers))),
+            tuple(f"t{i}" for i in range(covers.shape[1])),
+            covers,
+            demand_bits(video, np.full(count, video.rate_kbps), video.fps),
+            band,
+            phone_ids=tuple(f"phone{i}" for i in range(count - len(covers))),
+            has_packets=True,
+            has_server=False,
+            deadline_ms=video.deadline_ms,
+            **self._links(band),
+        )
+        return Exchange(
+            self._session,
+            problem,
+            radio,
+            self._scheduler,
+            lambda *_: None,
+            Heartbeat(),
+            self._is_stock,
+        )
+
+    def _links(self, band: Band) -> dict[str, Any]:
+        one_rb, most, sounding = self._powers.T
+        full_band = np.minimum(one_rb + 10 * np.log10(band.rbs), most)
+        gain = grant_gain_db(one_rb, most, band.rbs) + (full_band - sounding)[:, None]
+        lte = LteLink(band, gain, self._scenario.radio.max_mcs)
+        by_paper = self._scenario.radio.link_model == "paper"
+        return {"link": PaperLink(band) if by_paper else lte, "lte": lte}
+
+
+def install_bridge(
+    lte_helper: Any,
+    scheduler: str | Callable[..., Any] = "mramc",
+    *,
+    covers: ArrayLike | None = None,
+    scenario: Scenario | str | PathLike[str] = "paper",
+    params: Mapping[str, Any] | None = None,
+) -> Bridge:
+    """Let a Python scheduler run the uplink of your own `ns.LteHelper`.
+
+    Call it before `InstallEnbDevice`. UEs are numbered in the order of their nodes. `covers` is a
+    table of cameras by targets; UEs past its last row are phones, and without it each UE is a
+    camera with a target of its own. `scenario` gives the demand and the scheduler's side of the
+    radio settings. The bandwidth and the powers are read from your network.
+    """
+    spec, settings = resolve(scheduler, params), load_scenario(scenario)
+    session = load().csrap.Session
+    if session.FindDevices(True).GetN():
+        raise InputError("Call install_bridge before InstallEnbDevice: that builds the scheduler.")
+    _installed.append(Bridge(spec, covers, settings))
+    lte_helper.SetSchedulerType(session.SchedulerType())
+    return _installed[-1]

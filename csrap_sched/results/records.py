@@ -1,0 +1,71 @@
+"""The columns of the large tables, from the bridge's records and the scheduler's frames."""
+
+import numpy as np
+
+from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.results.tables import Columns, labels
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.problem import age_ms
+
+# In the order of the enums in monitor.h.
+OUTCOMES = ("empty", "ok", "retried", "lost")
+CHANGES = ("none", "moved", "shortened")
+EMPTY, OK, RETRIED, LOST = range(4)
+
+
+def grant_columns(sent: Array, zero_tti: int) -> Columns:
+    extra = {"change": labels(sent["change"], CHANGES), "rnti": sent["rnti"]}
+    return {**_run_columns(sent, zero_tti), **extra}
+
+
+def block_columns(sent: Array, zero_tti: int) -> Columns:
+    used = sent[sent["outcome"] != EMPTY]
+    return {
+        **_run_columns(used, zero_tti),
+        "outcome": labels(used["outcome"], OUTCOMES),
+        "decoded_bytes": used["payload"],
+        "predicted_sinr_db": used["predicted"],
+        "sinr_db": used["measured"],
+    }
+
+
+def reception_columns(rows: Array, zero_tti: int) -> Columns:
+    extra = {name: rows[name] for name in ("rnti", "mcs", "rv", "ndi", "correct")}
+    return {**_when(rows, zero_tti), **extra, "block_bytes": rows["bytes"]}
+
+
+def _when(records: Array, zero_tti: int) -> Columns:
+    frame, slot = np.divmod(records["tti"] - zero_tti, SLOTS)
+    return {"frame": frame, "slot": slot, "camera": records["ue"]}
+
+
+def _run_columns(sent: Array, zero_tti: int) -> Columns:
+    run = {name: sent[name] for name in ("start", "length", "mcs")}
+    return {
+        **_when(sent, zero_tti),
+        **run,
+        "block_bytes": sent["bytes"],
+        "attempt": sent["attempt"],
+    }
+
+
+def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> Columns:
+    """A row per frame and UE: all that the scheduler was told."""
+    ues = selected.shape[1]
+    sinr, offset, buffer, acks, nacks, sounded, good_video = (
+        np.concatenate(parts) for parts in zip(*(frame._reports for frame in frames), strict=True)
+    )
+    now = np.repeat([frame._now_ms for frame in frames], ues)
+    return {
+        "frame": np.repeat([frame.index for frame in frames], ues).astype(np.int32),
+        "camera": np.tile(np.arange(ues, dtype=np.int32), len(frames)),
+        "selected": selected.ravel(),
+        "was_selected": was_selected.ravel(),
+        "age_ms": age_ms(sounded, now),
+        "offset_db": offset,
+        "buffer_bytes": buffer,
+        "acks": acks,
+        "nacks": nacks,
+        "video_age_ms": age_ms(good_video, now),
+        **{f"rb{rb}": column for rb, column in enumerate(np.ascontiguousarray(sinr.T))},
+    }

@@ -1,0 +1,1 @@
+"""Comparisons and sweeps, run locally or on a cluster."""

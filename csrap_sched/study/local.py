@@ -1,0 +1,62 @@
+"""Runs a study's units in parallel on this machine. Each thread waits on its own worker."""
+
+import os
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed, wait
+
+from csrap_sched.engines.isolation.pool import interrupt
+from csrap_sched.errors import CsrapError, InputError
+from csrap_sched.progress import Advance
+from csrap_sched.results.folder import writing
+from csrap_sched.study.store import Store
+from csrap_sched.study.units import Row, Unit
+
+
+def job_count(jobs: int | None) -> int:
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(f"jobs must be from 1 to 1024, not {jobs}.")
+    return jobs or len(os.sched_getaffinity(0))
+
+
+def run_locally(
+    units: Sequence[Unit], store: Store, jobs: int, advance: Advance
+) -> Generator[tuple[Unit, list[Row]], None, None]:
+    """Yields each unit with its drops or its errors. A full-stack run is in its folder."""
+    threads: set[int] = set()
+    shares = [0.0] * len(units)
+    lock, stopping = threading.Lock(), threading.Event()
+
+    def work(index: int, unit: Unit) -> tuple[Unit, list[Row]]:
+        def report(share: float) -> None:
+            if stopping.is_set():
+                raise CancelledError
+            with lock:
+                shares[index] = share
+                advance(sum(shares) / len(shares))
+
+        threads.add(threading.get_ident())
+        rows: list[Row] = []
+        if not unit.has_folder:
+            rows = unit.run_drops(report)
+        else:
+            try:
+                with writing(store.run_folder(unit, unit.job.seed)) as staging:
+                    unit.run_into(staging, report)
+            except CsrapError as error:
+                rows = unit.failed(error)
+        report(1)
+        return unit, rows
+
+    pool = ThreadPoolExecutor(jobs)
+    futures = []
+    try:
+        futures = [pool.submit(work, *numbered) for numbered in enumerate(units)]
+        for future in as_completed(futures):
+            yield future.result()
+    finally:
+        stopping.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+        while running := [future for future in futures if not future.done()]:
+            interrupt(threads)
+            wait(running, 0.1)

@@ -1,0 +1,98 @@
+"""A finished comparison or sweep, read from its folder."""
+
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from csrap_sched.errors import InputError
+from csrap_sched.results.folder import read_json, write_whole
+from csrap_sched.results.run import Run
+from csrap_sched.results.spreadsheet import csv_bytes, unguard
+from csrap_sched.scenario.loading import check_version
+from csrap_sched.study.statistics import summarise
+from csrap_sched.study.store import RESULTS, STUDY, TABLE
+from csrap_sched.study.units import Row
+
+_TEXT = ("scheduler", "error", "folder", "csrap_version", "python_version", "numpy_version")
+
+
+class Results:
+    """`runs` has a row per run, `table` the means over seeds, and `failures` the runs that failed.
+
+    `compare`, `sweep` and `load_results` make one. Printing it shows the table.
+    """
+
+    def __init__(self, folder: Path, keeps_alive: object = None) -> None:
+        self.folder = folder.resolve()
+        self._keeps_alive = keeps_alive
+        self._study = read_json(folder / STUDY)
+        check_version(self._study["format_version"], str(folder / STUDY))
+        if not (folder / RESULTS).exists():
+            raise InputError(f"{folder}: this study is unfinished. Start it again to go on.")
+        self.title: str = self._study["title"]
+        self.schedulers: list[str] = self._study["schedulers"]
+        try:
+            runs = pd.read_csv(
+                folder / RESULTS,
+                dtype=dict.fromkeys(_TEXT, str),
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip",
+                low_memory=False,
+            )
+            self.runs = runs.assign(
+                **{name: runs[name].map(unguard) for name in ("scheduler", "error")}
+            )
+        except (ValueError, KeyError) as error:
+            raise InputError(
+                f"{folder / RESULTS}: the file has been changed ({error}). "
+                "Start the study again to write it anew."
+            ) from None
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return summarise(self.runs, self._grid_keys)
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        failed = self.runs[self.runs["error"].notna()]
+        return failed[["point", *self._grid_keys, "scheduler", "seed", "error"]]
+
+    def run(self, scheduler: str, seed: int, point: int = 0) -> Run:
+        """One full-stack run, with all its tables."""
+        runs = self.runs
+        wanted = (
+            (runs["scheduler"] == scheduler) & (runs["seed"] == seed) & (runs["point"] == point)
+        )
+        for folder in runs["folder"][wanted].dropna():
+            return Run(self.folder / folder, self._keeps_alive)
+        raise InputError(f"{self.folder}: there is no run folder of {scheduler} with seed {seed}.")
+
+    def __repr__(self) -> str:
+        from csrap_sched.report.study_text import study_text
+
+        return study_text(self)
+
+    @property
+    def _points(self) -> list[dict[str, Any]]:
+        return self._study["points"]
+
+    @property
+    def _grid_keys(self) -> list[str]:
+        return list(dict.fromkeys(key for point in self._points for key in point["settings"]))
+
+
+def write_tables(folder: Path, rows: list[Row]) -> None:
+    runs = pd.DataFrame(rows, dtype=object)  # whole numbers stay whole beside a failed run's gaps
+    last = ["folder", "error"]
+    runs = runs.reindex(columns=[*(name for name in runs.columns if name not in last), *last])
+    write_whole(folder / RESULTS, csv_bytes(runs))
+    write_whole(folder / TABLE, csv_bytes(Results(folder).table))
+
+
+def load_results(folder: str | PathLike[str]) -> Results:
+    """Open the folder of a comparison or sweep."""
+    return Results(Path(folder))

@@ -1,0 +1,63 @@
+"""The pieces in which a study is run: one full-stack run, or a batch of snapshot drops."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.pool import run_isolated
+from csrap_sched.engines.job import Job
+from csrap_sched.errors import CsrapError, DiskFullError
+from csrap_sched.progress import Advance
+from csrap_sched.results.folder import disk_errors
+
+Row = dict[str, Any]  # a run's summary, or its seed and its error
+DROPS_PER_BATCH = 50
+
+
+@dataclass(frozen=True)
+class Unit:
+    key: str  # the fingerprint of its point and scheduler
+    job: Job
+    seeds: tuple[int, ...]
+
+    @property
+    def has_folder(self) -> bool:
+        return self.job.scenario.engine == "ns3"
+
+    def run_drops(self, advance: Advance) -> list[Row]:
+        task = partial(_drops, self.job, self.seeds)
+        try:
+            return run_isolated(task, False, self.job.scenario.ns3.timeout_s, advance)
+        except CsrapError as error:
+            if len(self.seeds) == 1:
+                return self.failed(error)
+        advance(0)
+        # One drop crashed or hung its process. The others must not fail with it.
+        half = len(self.seeds) // 2
+        halves = replace(self, seeds=self.seeds[:half]), replace(self, seeds=self.seeds[half:])
+        return [row for unit in halves for row in unit.run_drops(advance)]
+
+    def run_into(self, folder: Path, advance: Advance) -> None:
+        with disk_errors(folder):
+            self.job.run(folder, advance)
+
+    def failed(self, error: CsrapError) -> list[Row]:
+        if isinstance(error, DiskFullError):  # every later run would fail, too
+            raise error
+        return [{"seed": seed, "error": str(error)} for seed in self.seeds]
+
+
+def _drops(job: Job, seeds: tuple[int, ...], heartbeat: Heartbeat) -> list[Row]:
+    from csrap_sched.engines.snapshot import drop, measure
+
+    rows = []
+    for seed in seeds:
+        world = replace(job, seed=seed).world()
+        try:
+            rows.append(measure(world, drop(world), job.scheduler, heartbeat, fresh=True)[1])
+        except CsrapError as error:
+            rows.append({"seed": seed, "error": str(error)})
+        heartbeat.report(len(rows) / len(seeds))
+    return rows

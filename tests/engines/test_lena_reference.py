@@ -1,0 +1,143 @@
+"""LENA's own round-robin test, with the round robin written in Python."""
+
+import os
+from bisect import bisect_right
+
+import pytest
+from helpers import in_ns3
+
+from csrap_sched import Grant, InputError, Plan, SchedulerError, install_bridge, load_scenario
+
+# Uplink bytes per second per UE for 1, 3, 6 and 12 UEs, from lte-test-rr-ff-mac-scheduler.cc.
+REFERENCE = {
+    0: (2_292_000, 749_000, 373_000, 184_670),
+    4800: (807_000, 253_000, 125_000, 62_000),
+    6000: (621_000, 201_000, 97_000, 48_667),
+    20000: (137_000, 41_000, 22_000, 12_000),
+}
+CQI_DB = [
+    -2.18,
+    -0.2,
+    2.22,
+    4.55,
+    6.67,
+    8.45,
+    9.95,
+    11.83,
+    13.78,
+    14.94,
+    16.96,
+    18.87,
+    20.84,
+    22.71,
+    24.04,
+]
+LENA_TEST = {
+    "LteSpectrumPhy::CtrlErrorModelEnabled": "false",
+    "LteSpectrumPhy::DataErrorModelEnabled": "false",
+    "LteUePhy::EnableUplinkPowerControl": "false",
+    "LteUePhy::TxPower": "23",
+    "LteHelper::PathlossModel": "ns3::FriisSpectrumPropagationLossModel",
+}
+
+
+class StockRules:
+    def __init__(self):
+        self.turn = 0
+
+    def __call__(self, frame):
+        waiting = [ue for ue in range(frame.cameras) if frame.buffer_bytes[ue]]
+        length = max(3, frame.rbs // max(len(waiting), 1))
+        grants = []
+        for slot in range(frame.slots):
+            for start in range(0, length * min(len(waiting), frame.rbs // length), length):
+                ue = waiting[self.turn % len(waiting)]
+                self.turn += 1
+                if cqi := bisect_right(CQI_DB, frame.sinr_db[ue, start : start + length].min()):
+                    grants.append(Grant(ue, slot, start, length, 2 * (cqi - 1)))
+        return Plan(grants)
+
+
+def build(ns, scheduler, ues, distance, defaults=LENA_TEST):
+    import cppyy
+
+    cppyy.include("ns3/radio-bearer-stats-calculator.h")
+    for name, value in defaults.items():
+        ns.Config.SetDefault(f"ns3::{name}", ns.StringValue(value))
+    lte = ns.CreateObject[ns.LteHelper]()
+    bridge = None
+    if scheduler:
+        scenario = load_scenario("paper", {"radio.max_mcs": 28})
+        bridge = install_bridge(lte, scheduler, scenario=scenario)
+    else:
+        lte.SetSchedulerType("ns3::RrFfMacScheduler")
+    groups = ns.NodeContainer(1), ns.NodeContainer(ues)
+    for nodes, x in zip(groups, (0, distance), strict=True):
+        for i in range(nodes.GetN()):
+            mobility = ns.CreateObject[ns.ConstantPositionMobilityModel]()
+            mobility.SetPosition(ns.Vector(x, 0, 0))
+            nodes.Get(i).AggregateObject(mobility)
+    enbs, devices = lte.InstallEnbDevice(groups[0]), lte.InstallUeDevice(groups[1])
+    lte.Attach(devices, enbs.Get(0))
+    lte.ActivateDataRadioBearer(devices, ns.EpsBearer(ns.EpsBearer.GBR_CONV_VOICE))
+    return lte, bridge
+
+
+def run_for(ns, seconds):
+    ns.Simulator.Stop(ns.Seconds(seconds))
+    ns.Simulator.Run()
+
+
+def bytes_per_s(ns, scheduler, ues, distance):
+    lte, _ = build(ns, scheduler, ues, distance)
+    lte.EnableRlcTraces()
+    stats = lte.GetRlcStats()
+    stats.SetAttribute("StartTime", ns.StringValue("0.3s"))
+    stats.SetAttribute("EpochDuration", ns.StringValue("0.3s"))
+    run_for(ns, 0.5999)
+    rates = [stats.GetUlRxData(imsi, 3) / 0.3 for imsi in range(1, ues + 1)]
+    ns.Simulator.Destroy()
+    return rates
+
+
+def test_python_reproduces_lenas_throughputs_and_the_stock_scheduler(tmp_path):
+    def measure(ns):
+        os.chdir(tmp_path)  # LENA writes its RLC statistics here
+        return {
+            (distance, ues): [bytes_per_s(ns, s, ues, distance) for s in (StockRules, None)]
+            for distance in REFERENCE
+            for ues in (1, 3, 6, 12)
+        }
+
+    measured = in_ns3(measure)
+    for distance, row in REFERENCE.items():
+        for ues, reference in zip((1, 3, 6, 12), row, strict=True):
+            ours, stock = measured[distance, ues]
+            assert ours == pytest.approx([0.95 * reference] * ues, rel=0.1), (distance, ues)
+            assert ours == pytest.approx(stock, rel=0.03), (distance, ues)
+
+
+def test_the_bridge_reads_the_power_control_of_a_users_network():
+    def every_length(frame):
+        return [Grant(0, 0, 0, frame.index % 25 + 1, 0)]
+
+    def measure(ns):
+        _, bridge = build(ns, every_length, 1, 3000, {"LteUePowerControl::PsrsOffset": "4"})
+        run_for(ns, 0.6)
+        return bridge.blocks.query("frame >= 20")
+
+    blocks = in_ns3(measure)
+    assert blocks.length.nunique() == 25
+    assert (blocks.predicted_sinr_db - blocks.sinr_db).abs().max() < 0.5
+
+
+def test_errors_reach_the_users_script():
+    def measure(ns):
+        lte, _ = build(ns, lambda frame: 1 / 0, 1, 100)
+        with pytest.raises(InputError, match="before InstallEnbDevice"):
+            install_bridge(lte)
+        with pytest.raises(SchedulerError) as error:
+            run_for(ns, 0.1)
+        return str(error.value)
+
+    assert "ZeroDivisionError" in in_ns3(measure)

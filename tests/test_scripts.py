@@ -1,0 +1,37 @@
+"""The scripts that users copy, and the README's example, run as they stand."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+EXPECTED = {
+    "run_paper.py": r"delivered_coverage +0\.9\d+",
+    "compare_schedulers.py": r"(?s)Paired difference from mramc.*greedy +2 ",
+    "own_scheduler.py": r"loyal +2 +\d\d",
+    "own_network.py": r"\n1 +11\.0 +20\.0 .*\n3 +11\.0 +20\.0 ",
+    "extra_views.py": r"(?s) 1 +1\.[01]\d .* 2 +1\.[4-9]\d .* max +[12]\.\d\d",
+    "shared_traffic.py": r"\n +2 +0\.9\d+ +1\.[01]\d",
+}
+
+
+def printed_by(script, folder):
+    done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "script", sorted((ROOT / "ns3_scripts").glob("*.py")), ids=lambda p: p.name
+)
+def test_script(script, tmp_path):
+    assert re.search(EXPECTED[script.name], printed_by(script, tmp_path))
+
+
+def test_the_readmes_own_scheduler(tmp_path):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    (tmp_path / "example.py").write_text(code)
+    coverage, rbs = map(float, printed_by("example.py", tmp_path).split())
+    assert 0.5 < coverage <= 1 and 100 < rbs <= 500
