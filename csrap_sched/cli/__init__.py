@@ -7,7 +7,7 @@ from types import FrameType
 
 import typer
 
-from csrap_sched.cli import about, run, solve, studies
+from csrap_sched.cli import about, outputs, run, site, solve, studies
 from csrap_sched.errors import CsrapError, InputError
 
 app = typer.Typer(
@@ -23,6 +23,9 @@ app.command("run")(run.run)
 app.command("solve")(solve.solve)
 app.command("compare")(studies.compare)
 app.command("sweep")(studies.sweep)
+app.command("site")(site.site)
+app.command("report")(outputs.report)
+app.command("export")(outputs.export)
 app.command("list")(about.list_built_ins)
 app.command("doctor")(about.doctor)
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from csrap_sched.cli import options
+from csrap_sched.cli.outputs import finish
 
 
 def run(
@@ -38,5 +39,5 @@ def run(
         in_process=in_process,
         progress=True,
     )
-    print(run_text(result.summary))
-    options.tell(f"Saved in {out}")
+    print(run_text(result.summary), flush=True)
+    finish(result, out)

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from csrap_sched.cli import options
+from csrap_sched.cli.outputs import finish
 
 Jobs = Annotated[int | None, Option(metavar="N", help="Runs at once. [default: the cores]")]
 _SCHEDULERS = Option(
@@ -69,7 +70,7 @@ def _show(results: Any, out: Path) -> None:
     from csrap_sched.report.study_text import failures_text, study_text
 
     print(study_text(results, with_failures=False), flush=True)
-    options.tell(f"Saved in {out}")
+    finish(results, out)
     if len(results.failures):
         options.tell(failures_text(results))
         raise typer.Exit(1)

@@ -17,6 +17,7 @@ MAX_MCS = 28
 MAX_RBS = 100
 SLOTS = 10
 FRAME_S = 0.01
+GRANT_DELAY_MS = 6  # in LENA, from the scheduler's decision to the PUSCH
 STEPS_PER_DB = 8  # the resolution of LENA's SINR reports
 RLC_HEADER_BYTES = 2
 

@@ -86,7 +86,7 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def run_notes(summary: Mapping[str, Any]) -> list[str]:
-    notes = []
+    notes = summary.get("input_notes", "").splitlines()
     if unseen := summary["targets"] - summary["targets_in_view"]:
         notes.append(f"{unseen} of the {summary['targets']} targets are in no camera's view.")
     ues = summary["cameras"] + summary["phones"]

@@ -14,6 +14,7 @@ from csrap_sched import __version__
 from csrap_sched.results.folder import SUMMARY, to_json
 from csrap_sched.results.tables import Columns, text, write_table
 from csrap_sched.scenario.channel import mean_sinr_db
+from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.loading import to_toml
 from csrap_sched.scenario.settings import FORMAT_VERSION
 from csrap_sched.scenario.world import World
@@ -40,7 +41,23 @@ def identity(world: World, scheduler: str) -> dict[str, Any]:
         "targets_in_view": int(world.site.covers.any(axis=0).sum()),
         "phones": world.ues - world.cameras,
         "video_gap_ms": world.video_gap_ms,
+        **input_facts(world.inputs),
     }
+
+
+def input_facts(inputs: Inputs) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    if inputs.ground and inputs.ground.on_globe:
+        facts["enb_lon"], facts["enb_lat"] = inputs.ground.enb
+    if clip := inputs.clip:
+        facts |= {
+            "trace_frames": len(clip.kind),
+            "trace_fps": clip.fps,
+            "trace_kbps": clip.rate_kbps,
+        }
+    if inputs.notes:
+        facts["input_notes"] = "\n".join(inputs.notes)
+    return facts
 
 
 def numeric_notes(notes: Mapping[str, object]) -> dict[str, float]:
@@ -54,6 +71,12 @@ def write_site(folder: Path, world: World, by_camera: Columns, by_target: Column
     site_columns = {
         **ue_columns(world, slice(world.cameras), cameras.ids),
         "heading_deg": cameras.heading_deg,
+        "more_headings_deg": text(
+            [
+                " ".join(f"{h:g}" for c, h in cameras.more_headings if c == i)
+                for i in range(world.cameras)
+            ]
+        ),
         "fov_deg": cameras.fov_deg,
         "view_distance_m": cameras.view_distance_m,
         "rate_kbps": world.rate_kbps,
@@ -73,6 +96,9 @@ def write_site(folder: Path, world: World, by_camera: Columns, by_target: Column
     }
     write_table(folder, "targets", {**site_columns, **by_target})
     write_table(folder, "coverage", dict(zip(("camera", "target"), covers.nonzero(), strict=True)))
+    if world.inputs.buildings:
+        corners, ring = world.inputs.buildings.rings()
+        write_table(folder, "buildings", {"ring": ring, "x_m": corners[:, 0], "y_m": corners[:, 1]})
 
 
 def ue_columns(world: World, ues: slice, ids: tuple[str, ...]) -> Columns:

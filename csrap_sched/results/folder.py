@@ -28,6 +28,7 @@ TABLES = (
     "coverage",
     "blind_spells",
     "phones",
+    "buildings",
 )
 RUN_FILES = (
     SUMMARY,

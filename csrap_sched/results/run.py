@@ -55,6 +55,7 @@ class Run:
     coverage = _Table()
     blind_spells = _Table()
     phones = _Table()
+    buildings = _Table()
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
         self.folder = folder.resolve()
@@ -106,11 +107,20 @@ class Run:
         covers[self.coverage["camera"], self.coverage["target"]] = True
         views, priority = targets["views_wanted"].to_numpy(), targets["priority"].to_numpy()
         optics = "heading_deg", "fov_deg", "view_distance_m", "rate_kbps"
+        heading, fov, distance, rate = (cameras[name].to_numpy() for name in optics)
         return Site(
             Cameras(
                 tuple(cameras["id"]),
                 cameras[["x_m", "y_m"]].to_numpy(),
-                *(cameras[name].to_numpy() for name in optics),
+                heading,
+                fov,
+                distance,
+                rate,
+                tuple(
+                    (camera, float(bearing))
+                    for camera, headings in enumerate(cameras["more_headings_deg"])
+                    for bearing in headings.split()
+                ),
             ),
             Targets(
                 tuple(targets["id"]),
@@ -134,6 +144,8 @@ class Run:
             why = "it has been removed"
             if name in TRACES and name not in self.scenario.traces:
                 why = "the `traces` setting left it out"
+            elif name == "buildings":
+                why = "site.buildings was not set"
             elif self.scenario.engine == "snapshot":
                 why = "the snapshot engine has no packets"
             raise InputError(f"{self.folder}: this run has no {name} table: {why}.")

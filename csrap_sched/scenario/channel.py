@@ -4,10 +4,11 @@ import numpy as np
 
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import MIN_POWER_DBM, LteLink, grant_gain_db
-from csrap_sched.lte.tables import Array
+from csrap_sched.lte.tables import REQUIRED_SINR_DB, Array
 from csrap_sched.scenario.fading import RB_HZ
 from csrap_sched.scenario.settings import ChannelSettings, RadioSettings, Scenario
 
+LOSS_AT_1_KM_DB, DB_PER_DECADE = 128.1, 37.6
 MIN_DISTANCE_M = 35
 THERMAL_DBM_PER_HZ = -174
 
@@ -16,7 +17,9 @@ def loss_db(channel: ChannelSettings, xy_m: Array, rng: np.random.Generator) -> 
     """TR 36.814 macro-cell path loss plus shadowing, less the antenna gains."""
     km = np.maximum(np.hypot(*xy_m.T), MIN_DISTANCE_M) / 1000
     shadowing = channel.shadowing_db * rng.standard_normal(len(km))
-    return np.asarray(128.1 + 37.6 * np.log10(km) + shadowing - channel.antenna_gain_db)
+    return np.asarray(
+        LOSS_AT_1_KM_DB + DB_PER_DECADE * np.log10(km) + shadowing - channel.antenna_gain_db
+    )
 
 
 def one_rb_power_dbm(radio: RadioSettings, loss: Array) -> Array:
@@ -30,8 +33,20 @@ def mean_sinr_db(scenario: Scenario, loss: Array) -> Array:
     radio, channel = scenario.radio, scenario.channel
     spread = 10 * np.log10(radio.rbs)
     total = np.clip(one_rb_power_dbm(radio, loss) + spread, MIN_POWER_DBM, radio.tx_power_dbm)
-    noise = THERMAL_DBM_PER_HZ + 10 * np.log10(RB_HZ) + channel.noise_figure_db
-    return np.asarray(total - spread - loss - noise - channel.interference_margin_db)
+    return np.asarray(total - spread - loss - _noise_dbm(channel))
+
+
+def reach_m(scenario: Scenario) -> float:
+    """How far one RB at MCS 0 and full power gets, without shadowing or fading."""
+    channel = scenario.channel
+    budget = scenario.radio.tx_power_dbm + channel.antenna_gain_db - _noise_dbm(channel)
+    return float(1000 * 10 ** ((budget - REQUIRED_SINR_DB[0, 1] - LOSS_AT_1_KM_DB) / DB_PER_DECADE))
+
+
+def _noise_dbm(channel: ChannelSettings) -> float:
+    """Per RB."""
+    rise = channel.noise_figure_db + channel.interference_margin_db
+    return float(THERMAL_DBM_PER_HZ + 10 * np.log10(RB_HZ) + rise)
 
 
 def band_of(radio: RadioSettings) -> Band:

@@ -22,8 +22,16 @@ def scatter(rng: np.random.Generator, count: int, size_m: float, edge: bool = Fa
     return points[:count] * size_m
 
 
-def place_targets(site: SiteSettings, count: int, seed: int) -> Targets:
-    xy = scatter(stream(seed, "targets"), count, site.size_m, site.deployment == "cell-edge")
+def place_targets(site: SiteSettings, count: int, seed: int, cameras: Cameras | None) -> Targets:
+    """Anywhere in the square, or in the views of cameras that come from a file."""
+    rng = stream(seed, "targets")
+    if cameras is None:
+        xy = scatter(rng, count, site.size_m, site.deployment == "cell-edge")
+    else:
+        which = rng.integers(len(cameras.ids), size=count)
+        radius = cameras.view_distance_m[which] * np.sqrt(rng.random(count))
+        turn = cameras.heading_deg[which] + cameras.fov_deg[which] * (rng.random(count) - 0.5)
+        xy = cameras.xy_m[which] + _offsets(radius, np.radians(turn))
     views = None if site.views_wanted is None else np.full(count, site.views_wanted)
     return Targets(tuple(f"t{i}" for i in range(count)), xy, views)
 
@@ -40,6 +48,10 @@ def place_cameras(site: SiteSettings, count: int, targets: Targets, seed: int) -
     )
 
 
+def _offsets(radius: Array, bearing_rad: Array) -> Array:
+    return radius[:, None] * np.column_stack([np.sin(bearing_rad), np.cos(bearing_rad)])
+
+
 def _partial(site: SiteSettings, count: int, targets: Array, seed: int) -> tuple[Array, Array]:
     xy = scatter(stream(seed, "cameras"), count, site.size_m, site.deployment == "cell-edge")
     area, angle, aim = stream(seed, "cameras", 1).random((count, 3)).T
@@ -47,7 +59,7 @@ def _partial(site: SiteSettings, count: int, targets: Array, seed: int) -> tuple
     paired = slice(min(count, len(targets)))
     radius = site.view_distance_m * np.sqrt(area[paired])
     turn = 2 * np.pi * angle[paired]
-    near = targets[paired] + radius[:, None] * np.column_stack([np.sin(turn), np.cos(turn)])
+    near = targets[paired] + _offsets(radius, turn)
     # Pulling a camera back into the square only brings it nearer to its target.
     reach = np.maximum(site.size_m / 2, np.abs(targets[paired]))
     xy[paired] = np.clip(near, -reach, reach)

@@ -48,13 +48,22 @@ def load_scenario(
     relative to that file, and paths in overrides to the working folder.
     """
     if isinstance(source, Scenario):
-        place, values = "scenario", flatten(source.model_dump(exclude_none=True))
+        place, values = "scenario", flatten(source.model_dump(exclude_defaults=True))
     else:
         path = find_file(source, "scenario", BUILT_IN_FOLDER)
         place, values = str(source), anchor_files(flatten(read_toml(path)), path.parent)
     changes = anchor_files(flatten(overrides or {}), Path())
     check_version((values | changes).get("format_version"), place)
-    return validated(Scenario, nest(values | changes), place, overridden=changes)
+    values |= changes
+    if values.get("video.trace") and values.get("video.scale_trace") is None:
+        values["video.scale_trace"] = bool({"video.rate_kbps", "video.rate_max_kbps"} & set(values))
+    elif (
+        "video.rate_kbps" in changes
+        and "video.scale_trace" not in changes
+        and values.get("video.trace")
+    ):
+        values["video.scale_trace"] = True
+    return validated(Scenario, nest(values), place, overridden=changes)
 
 
 def check_version(version: Any, place: str) -> None:

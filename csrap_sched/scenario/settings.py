@@ -1,5 +1,6 @@
 """Every setting, declared once. `analysis/reference_pages.py` writes docs/settings.md from it."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -25,9 +26,32 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _true_is_no_number(cls, value: Any, info: Any) -> Any:
-        if isinstance(value, bool) and cls.model_fields[info.field_name].annotation is not bool:
+        kind = cls.model_fields[info.field_name].annotation
+        if isinstance(value, bool) and kind not in (bool, bool | None):
             raise ValueError("true and false are not valid here")
         return value
+
+
+class Columns(Section):
+    """The header of each field, where it is not recognised."""
+
+    id: str | None = None
+    x: str | None = None
+    y: str | None = None
+    lat: str | None = None
+    lon: str | None = None
+
+
+class CameraColumns(Columns):
+    heading: str | None = None
+    fov: str | None = None
+    view_distance: str | None = None
+    rate: str | None = None
+
+
+class TargetColumns(Columns):
+    views: str | None = None
+    priority: str | None = None
 
 
 class SiteSettings(Section):
@@ -45,6 +69,69 @@ class SiteSettings(Section):
     views_wanted: int | None = setting(
         None, "Cameras wanted on each target, for the schedulers that honour it.", ge=1, le=1000
     )
+    buildings: str | None = setting(None, "A map file whose building outlines block views.")
+    window_m: float | None = setting(None, "Side of the square to crop files to.", gt=0, le=1e6)
+    centre_lat: float | None = setting(None, "The window's centre. Unset: the eNB.", ge=-90, le=90)
+    centre_lon: float | None = setting(None, "See centre_lat.", ge=-180, le=180)
+    centre_x_m: float | None = setting(None, "The same, for files in metres or in `crs`.")
+    centre_y_m: float | None = setting(None, "See centre_x_m.")
+    enb_lat: float | None = setting(
+        None,
+        "Where the eNB stands. Unset: the window's centre; else the cameras' median on a map, "
+        "or (0, 0) in metres.",
+        ge=-90,
+        le=90,
+    )
+    enb_lon: float | None = setting(None, "See enb_lat.", ge=-180, le=180)
+    enb_x_m: float | None = setting(None, "The same, for files in metres or in `crs`.")
+    enb_y_m: float | None = setting(None, "See enb_x_m.")
+    crs: str | None = setting(None, "The system of x and y columns, such as `EPSG:3067`.")
+    camera_tags: tuple[str, ...] = setting(
+        (), "Which rows or features are cameras. On OpenStreetMap, unset is man_made=surveillance."
+    )
+    target_tags: tuple[str, ...] = setting(
+        (), "Which are targets: `key=value`, `key`, or a shorthand such as `crossings`."
+    )
+    camera_columns: CameraColumns = CameraColumns()
+    target_columns: TargetColumns = TargetColumns()
+    camera_sheet: str | None = setting(None, "The workbook's sheet with the cameras.")
+    target_sheet: str | None = setting(None, "The workbook's sheet with the targets.")
+    encoding: str | None = setting(None, "Of site files that do not say theirs, such as `cp1252`.")
+    decimal: Literal[".", ","] | None = setting(
+        None, "The decimal mark, where a file leaves it open."
+    )
+
+    @field_validator("camera_tags", "target_tags", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return [word.strip() for word in value.strip("[]").split(",") if word.strip()]
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            "x".encode(value or "utf-8")
+        except LookupError:
+            raise ValueError("there is no such encoding") from None
+        return value
+
+    @field_validator("crs", mode="before")
+    @classmethod
+    def _one_spelling(cls, value: Any) -> Any:
+        code = re.fullmatch(r"(?i)(?:epsg:)?(\d+)", str(value))
+        return f"EPSG:{code[1]}" if code else value
+
+    @model_validator(mode="after")
+    def _whole_positions(self) -> Self:
+        for name in ("centre", "enb"):
+            lat, lon, x, y = (
+                getattr(self, f"{name}_{p}") is not None for p in ("lat", "lon", "x_m", "y_m")
+            )
+            if lat != lon or x != y or (lat and x):
+                raise ValueError(f"give {name}_lat with {name}_lon, or {name}_x_m with {name}_y_m")
+        return self
 
     @field_validator("cameras", "targets")
     @classmethod
@@ -107,6 +194,13 @@ class VideoSettings(Section):
     rate_max_kbps: float | None = setting(
         None, "If set, each camera's rate is drawn from rate_kbps to this.", ge=1, le=50_000
     )
+    trace: str | None = setting(
+        None, "A video trace or video file. It replaces fps, gop, i_to_p_ratio and size_variation."
+    )
+    scale_trace: bool | None = setting(
+        None, "Scale the trace to rate_kbps. Unset: only if you gave a rate."
+    )
+    trace_fps: float | None = setting(None, "Play the trace at this frame rate.", ge=0.1, le=300)
     fps: float = setting(15, "Video frames per second.", ge=1, le=120)
     gop: int = setting(15, "Video frames from one I frame to the next.", ge=1, le=1000)
     i_to_p_ratio: float = setting(5, "Size of an I frame over that of a P frame.", ge=1, le=100)

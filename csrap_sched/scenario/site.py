@@ -15,6 +15,7 @@ class Cameras:
     fov_deg: Array
     view_distance_m: Array
     rate_kbps: Array  # NaN where the video settings decide
+    more_headings: tuple[tuple[int, float], ...] = ()  # (camera, bearing), for several lenses
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,9 @@ def in_view(cameras: Cameras, points: Array) -> Array:
     camera, point = seen.nonzero()
     offset = points[point] - cameras.xy_m[camera]
     turn = np.abs((bearing_deg(offset) - cameras.heading_deg[camera] + 180) % 360 - 180)
+    for which, heading in cameras.more_headings:
+        other = np.abs((bearing_deg(offset) - heading + 180) % 360 - 180)
+        turn = np.where(camera == which, np.minimum(turn, other), turn)
     underneath = np.abs(offset).max(axis=1, initial=0) <= tolerance
     seen[camera, point] = (turn <= cameras.fov_deg[camera] / 2 + tolerance) | underneath
     return seen

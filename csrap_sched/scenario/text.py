@@ -64,7 +64,14 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    text = decode(read_bytes(path), encoding)
+    return as_text(read_bytes(path), path, encoding)
+
+
+def as_text(data: bytes, path: Path, encoding: str | None = None) -> str:
+    try:
+        text = decode(data, encoding)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{path}: {error}.") from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file.")
     if not text.strip():

@@ -31,12 +31,18 @@ class World:
     def site(self) -> Site:
         settings = self.scenario.site
         targets = self.inputs.targets or deployment.place_targets(
-            settings, int(settings.targets), self.seed
+            settings, int(settings.targets), self.seed, self.inputs.cameras
         )
         cameras = self.inputs.cameras or deployment.place_cameras(
             settings, int(settings.cameras), targets, self.seed
         )
-        return Site(cameras, targets, in_view(cameras, targets.xy_m))
+        covers = in_view(cameras, targets.xy_m)
+        if self.inputs.buildings:
+            camera, target = covers.nonzero()
+            covers[camera, target] = self.inputs.buildings.clear(
+                cameras.xy_m[camera], targets.xy_m[target]
+            )
+        return Site(cameras, targets, covers)
 
     @property
     def cameras(self) -> int:
@@ -48,9 +54,10 @@ class World:
 
     @cached_property
     def xy_m(self) -> Array:
-        phones = deployment.scatter(
-            stream(self.seed, "phones"), self.scenario.phones.count, self.scenario.site.size_m
-        )
+        site, ground = self.scenario.site, self.inputs.ground
+        rng, count = stream(self.seed, "phones"), self.scenario.phones.count
+        phones = deployment.scatter(rng, count, site.window_m or site.size_m)
+        phones += ground.centre_m if ground else 0
         return np.vstack([self.site.cameras.xy_m, phones])
 
     @cached_property
@@ -79,16 +86,20 @@ class World:
         video = self.scenario.video
         top = video.rate_max_kbps or video.rate_kbps
         drawn = stream(self.seed, "rates").uniform(video.rate_kbps, top, self.cameras)
+        if self.inputs.clip and not video.scale_trace:
+            drawn[:] = self.inputs.clip.rate_kbps
         given = self.site.cameras.rate_kbps
         return np.where(np.isnan(given), drawn, given)
 
     @cached_property
     def demand_bits(self) -> Array:
-        return sources.demand_bits(self.scenario.video, self.rate_kbps, self.scenario.video.fps)
+        video, clip = self.scenario.video, self.inputs.clip
+        return sources.demand_bits(video, self.rate_kbps, clip.fps if clip else video.fps)
 
     @property
     def video_gap_ms(self) -> float:
-        return 1000 / self.scenario.video.fps
+        clip = self.inputs.clip
+        return 1000 * clip.longest_gap_s if clip else 1000 / self.scenario.video.fps
 
     def problem(self) -> Problem:
         return make_problem(
@@ -102,7 +113,8 @@ class World:
             rng = stream(self.seed, "phone traffic", ue - self.cameras)
             return sources.phone_traffic(scenario.phones, scenario.radio.rbs, span_s, rng)
         rng = stream(self.seed, "video", ue)
-        return sources.synthetic_video(scenario.video, self.rate_kbps[ue], span_s, rng)
+        make = self.inputs.clip.source if self.inputs.clip else sources.synthetic_video
+        return make(scenario.video, self.rate_kbps[ue], span_s, rng)
 
     @cached_property
     def failures_s(self) -> dict[int, float]:
@@ -121,7 +133,7 @@ class World:
             raise InputError(
                 f"site.cameras: {self.cameras} cameras and {self.ues - self.cameras} phones are "
                 f"more than one ns-3 cell can hold: the limit is {MAX_UES} in all. "
-                "Use fewer, or engine = 'snapshot'."
+                "Use fewer, crop a file with site.window_m, or set engine = 'snapshot'."
             )
         least = next(period for period in SRS_PERIODS_MS if period > self.ues)
         period = self.scenario.radio.srs_period_ms or least
@@ -134,11 +146,17 @@ class World:
 
     def check(self) -> None:
         """Refuse at once what would only fail later."""
-        if not 0 <= self.seed <= MAX_SEED:
-            raise InputError(f"The seed must be from 0 to {MAX_SEED}, not {self.seed}.")
+        check_seed(self.seed)
+        if self.inputs.too_wide:
+            raise InputError(self.inputs.too_wide)
         _ = self.failures_s
         if self.scenario.engine == "ns3":
             _ = self.srs_period_ms
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed <= MAX_SEED:
+        raise InputError(f"The seed must be from 0 to {MAX_SEED}, not {seed}.")
 
 
 def make_problem(

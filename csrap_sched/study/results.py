@@ -40,7 +40,6 @@ class Results:
                 dtype=dict.fromkeys(_TEXT, str),
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
                 low_memory=False,
             )
             self.runs = runs.assign(
@@ -87,6 +86,7 @@ class Results:
 
 def write_tables(folder: Path, rows: list[Row]) -> None:
     runs = pd.DataFrame(rows, dtype=object)  # whole numbers stay whole beside a failed run's gaps
+    runs = runs.drop(columns="input_notes", errors="ignore")
     last = ["folder", "error"]
     runs = runs.reindex(columns=[*(name for name in runs.columns if name not in last), *last])
     write_whole(folder / RESULTS, csv_bytes(runs))

@@ -75,14 +75,15 @@ def _run_study(
     cluster: str | None,
     progress: bool,
 ) -> Results:
-    jobs, cells = job_count(jobs), _cells(study)
+    jobs = job_count(jobs)
+    cells, notes = _cells(study)
     scratch = scratch_folder() if out is None else None
     store = Store(Path(scratch.name if scratch else out or ""))
     with store.claimed():
         units = _missing([cell for _, cell in cells], store)
         if progress:
             total, missing = len(cells) * len(study.seeds), sum(len(unit.seeds) for unit in units)
-            print(f"{missing:,} of {total:,} runs to do.", file=sys.stderr)
+            print(*notes, f"{missing:,} of {total:,} runs to do.", sep="\n", file=sys.stderr)
         store.forget_tables()
         errors: dict[tuple[str, int], Row] = {}
         with progress_bar(study.title, progress) as advance:
@@ -107,18 +108,20 @@ def _run_study(
     return Results(store.folder, scratch)
 
 
-def _cells(study: Study) -> list[tuple[int, Unit]]:
-    """Each point's number with a unit per scheduler, over all seeds. Refuses bad input."""
+def _cells(study: Study) -> tuple[list[tuple[int, Unit]], list[str]]:
+    """Each point's number with a unit per scheduler, and the readers' notes at the first."""
     marks = [scheduler_fingerprint(spec) for spec in study.schedulers]
     cells = []
+    notes: list[str] = []
     for number, point in enumerate(study.points):
         inputs = read_inputs(point.scenario)
+        notes = notes or list(inputs.notes)
         mark = point_fingerprint(point.scenario, inputs)
         for spec, spec_mark in zip(study.schedulers, marks, strict=True):
             job = Job(point.scenario, inputs, spec, study.seeds[0])
             job.check()
             cells.append((number, Unit(digest(mark, spec_mark), job, tuple(study.seeds))))
-    return cells
+    return cells, notes
 
 
 def _missing(cells: list[Unit], store: Store) -> list[Unit]:

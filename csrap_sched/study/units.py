@@ -56,7 +56,9 @@ def _drops(job: Job, seeds: tuple[int, ...], heartbeat: Heartbeat) -> list[Row]:
     for seed in seeds:
         world = replace(job, seed=seed).world()
         try:
-            rows.append(measure(world, drop(world), job.scheduler, heartbeat, fresh=True)[1])
+            _, summary = measure(world, drop(world), job.scheduler, heartbeat, fresh=True)
+            summary.pop("input_notes", None)  # the same in each of thousands of drops
+            rows.append(summary)
         except CsrapError as error:
             rows.append({"seed": seed, "error": str(error)})
         heartbeat.report(len(rows) / len(seeds))

@@ -119,7 +119,7 @@ def test_python_reproduces_lenas_throughputs_and_the_stock_scheduler(tmp_path):
 
 def test_the_bridge_reads_the_power_control_of_a_users_network():
     def every_length(frame):
-        return [Grant(0, 0, 0, frame.index % 25 + 1, 0)]
+        return [Grant(0, 0, 0, frame.index % 25 + 1, 5)]
 
     def measure(ns):
         _, bridge = build(ns, every_length, 1, 3000, {"LteUePowerControl::PsrsOffset": "4"})

@@ -42,7 +42,7 @@ def test_our_schedulers_obey_a_real_cell_on_air(name):
     assert grants.start.min() >= 2 and (grants.start + grants.length).max() <= 23
     assert all(map(is_dft_length, grants.length.unique()))
     assert grants.mcs.max() > 20 and grants.attempt.max() > 0
-    assert run.summary["delivered_coverage"] > 0.5
+    assert run.summary["goodput_kbps"] > 384
 
 
 @pytest.mark.parametrize("name", ["round-robin", "proportional-fair", "max-rate"])

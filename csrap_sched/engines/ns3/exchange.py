@@ -9,7 +9,7 @@ import numpy as np
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
-from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS, Array
 from csrap_sched.scenario.settings import RadioSettings
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant
@@ -73,7 +73,7 @@ class Exchange:
             status[layout.GOOD_VIDEO_TTI],
         )
         index = (tti - self.zero_tti) // SLOTS
-        frame = Frame(self.problem, reports, index, self._selected, tti - layout.GRANT_DELAY_MS)
+        frame = Frame(self.problem, reports, index, self._selected, tti - GRANT_DELAY_MS)
 
         self._heartbeat.enter_scheduler(index)
         began = perf_counter()

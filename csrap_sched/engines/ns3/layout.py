@@ -2,8 +2,6 @@
 
 import numpy as np
 
-GRANT_DELAY_MS = 6  # from the uplink trigger to the PUSCH
-
 # cell.h
 SOUNDED_TTI, BACKLOG, ACKS, NACKS, PROBE_ACKS, GOOD_VIDEO_TTI, SELECTED, RNTI = range(8)
 FIELDS = 8

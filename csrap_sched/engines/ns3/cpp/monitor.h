@@ -90,6 +90,10 @@ class Monitor
     // A report is 5 TTIs old, and misses exactly the grants that still await their feedback.
     void OnBufferReport(const MacCeListElement_s& report)
     {
+        if (m_cell.UeOf(report.m_rnti) < 0)
+        {
+            m_cell.MapRntis(); // a UE that has just connected may never report again
+        }
         int ue = m_cell.UeOf(report.m_rnti);
         if (ue < 0 || report.m_macCeType != MacCeListElement_s::BSR)
         {

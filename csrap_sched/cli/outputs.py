@@ -1,0 +1,97 @@
+"""csrap report and csrap export"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from csrap_sched.cli import options
+from csrap_sched.errors import InputError
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a run, comparison or sweep.")]
+
+
+class PlotFormat(StrEnum):
+    pdf = "pdf"
+    png = "png"
+
+
+class ExportFormat(StrEnum):
+    csv = "csv"
+    mat = "mat"
+    lena = "lena"
+    geojson = "geojson"
+
+
+def _open(folder: Path) -> Any:
+    from csrap_sched.results.run import load_run
+    from csrap_sched.study.results import load_results
+    from csrap_sched.study.store import STUDY
+
+    return load_results(folder) if (folder / STUDY).exists() else load_run(folder)
+
+
+def _save(files: dict[str, bytes], folder: Path, overwrite: bool) -> None:
+    from csrap_sched.results.folder import disk_errors, write_whole
+
+    with disk_errors(folder):
+        for path in (folder / name for name in files):
+            if path.exists() and not overwrite:
+                raise InputError(f"{path} exists. Choose another folder, or --overwrite.")
+        folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        write_whole(folder / name, content)
+        print(folder / name)
+
+
+def report(
+    folder: Folder,
+    plots: Annotated[
+        Path | None, Option(metavar="DIR", help="Also save each plot as a file in this folder.")
+    ] = None,
+    plot_format: Annotated[PlotFormat, Option("--format", help="Of those files.")] = PlotFormat.pdf,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace existing plots.")] = False,
+) -> None:
+    """Write report.html, one page that works offline."""
+    from csrap_sched.report.page import plots_of, write_report
+
+    source = _open(folder)
+    print(folder / write_report(source).name)
+    if plots:
+        files = {
+            f"{plot.name}.{plot_format}": plot.render(plot_format.value)
+            for plot in plots_of(source)
+        }
+        _save(files, plots, overwrite)
+
+
+def export(
+    folder: Folder,
+    file_format: Annotated[
+        ExportFormat, Option("--format", help="What to write.")
+    ] = ExportFormat.csv,
+    out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR/export]")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace existing files.")] = False,
+) -> None:
+    """Write the tables as CSV, for MATLAB, in LENA's layouts, or as GeoJSON."""
+    from csrap_sched.results.export import RUN_FORMATS, as_csv, as_mat
+    from csrap_sched.results.run import Run
+
+    source = _open(folder)
+    if isinstance(source, Run):
+        files = RUN_FORMATS[file_format](source)
+    elif file_format in (ExportFormat.csv, ExportFormat.mat):
+        tables = {"results": source.runs, "means": source.table}
+        files = as_csv(tables) if file_format == ExportFormat.csv else as_mat("study", tables)
+    else:
+        raise InputError(f"{folder}: {file_format} is for a single run. Pick one under runs/.")
+    _save(files, out or folder / "export", overwrite)
+
+
+def finish(source: Any, out: Path) -> None:
+    """What `run`, `compare` and `sweep` do last."""
+    from csrap_sched.report.page import write_report
+
+    options.tell(f"Saved in {out}")
+    options.tell(f"Report: {out / write_report(source).name}")

@@ -1,0 +1,54 @@
+"""csrap site"""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from csrap_sched.cli import options
+from csrap_sched.errors import InputError
+
+
+def site(
+    scenario: options.ScenarioName,
+    seed: options.Seed = 1,
+    overrides: options.Overrides = None,
+    as_json: options.Json = False,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The map, as .png or .pdf. [default: a file under runs/]"),
+    ] = None,
+) -> None:
+    """Show a scenario's cameras, targets and coverage before simulating it."""
+    from csrap_sched.report.site_text import site_json, site_text
+    from csrap_sched.scenario.inputs import read_inputs
+    from csrap_sched.scenario.loading import load_scenario, parse_overrides
+    from csrap_sched.scenario.world import World, check_seed
+
+    if out and out.suffix.lower() not in (".png", ".pdf"):
+        raise InputError(f"--out {out}: the map's name must end in .png or .pdf.")
+    check_seed(seed)
+    settings = load_scenario(scenario, parse_overrides(overrides or ()))
+    world = World(settings, read_inputs(settings), seed)
+    if as_json:
+        print(json.dumps(site_json(world)))
+        for note in world.inputs.notes:
+            options.tell(note)
+    else:
+        print(site_text(world))
+        out = out or options.default_folder(Path(scenario).stem, f"seed{seed}", "site.png")
+    if world.inputs.too_wide:
+        options.tell(f"Warning: {world.inputs.too_wide}")
+    if out:
+        from csrap_sched.report.page import Plot
+        from csrap_sched.report.site_map import draw_site
+        from csrap_sched.results.folder import disk_errors, write_whole
+
+        rings = world.inputs.buildings.rings() if world.inputs.buildings else None
+        plot = Plot("site", "", partial(draw_site, site=world.site, rings=rings), height=6.4)
+        with disk_errors(out):
+            out.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(out, plot.render(out.suffix[1:].lower(), dpi=150))
+        options.tell(f"Map: {out}")

@@ -1,0 +1,22 @@
+"""The plots of the report, for your own figures. Each takes an optional `ax` and returns it."""
+
+from csrap_sched.report.run_plots import (
+    plot_blind_spells,
+    plot_bytes,
+    plot_coverage,
+    plot_frame,
+    plot_sinr,
+    plot_site,
+)
+from csrap_sched.report.study_plots import plot_curves, plot_tradeoff
+
+__all__ = [
+    "plot_blind_spells",
+    "plot_bytes",
+    "plot_coverage",
+    "plot_curves",
+    "plot_frame",
+    "plot_sinr",
+    "plot_site",
+    "plot_tradeoff",
+]

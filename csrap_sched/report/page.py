@@ -1,0 +1,131 @@
+"""The HTML report: one file that needs no network."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import matplotlib
+import tomli_w
+
+from csrap_sched import __version__
+from csrap_sched.report import run_plots, study_text, text
+from csrap_sched.report.study_plots import panels, plot_curves, plot_tradeoff
+from csrap_sched.report.style import new_axes
+from csrap_sched.results.folder import write_whole
+from csrap_sched.results.run import Run
+from csrap_sched.scenario.loading import to_toml
+from csrap_sched.study.results import Results
+
+MOST_PANELS = 12
+
+
+class Plot(NamedTuple):
+    name: str
+    caption: str
+    draw: Callable[..., Any]
+    height: float = 4.4
+
+    def render(self, file_format: str, dpi: int = 200) -> bytes:
+        figure, ax = new_axes(height=self.height)
+        image = io.BytesIO()
+        # Publishers refuse matplotlib's default Type 3 fonts.
+        with matplotlib.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            self.draw(ax=ax)
+            figure.savefig(image, format=file_format, dpi=dpi)
+        return image.getvalue()
+
+
+def plots_of(source: Run | Results) -> list[Plot]:
+    return list(_run_plots(source) if isinstance(source, Run) else _study_plots(source))
+
+
+def _run_plots(run: Run) -> Iterator[Plot]:
+    for name, caption, table, height in (
+        ("site", "The site", "cameras", 5.4),
+        ("bytes", "Where each camera's bytes went", "blind_spells", 5.4),
+        ("coverage", "Coverage over time", "blind_spells", 5),
+        ("blind_spells", "Each target's blind spells", "blind_spells", 5),
+        ("frame", "One frame's grants", "grants", 5),
+        ("sinr", "SINR over the RBs", "sinr", 5),
+    ):
+        if run._has(table):
+            yield Plot(name, caption, partial(getattr(run_plots, f"plot_{name}"), run), height)
+
+
+def _study_plots(results: Results) -> Iterator[Plot]:
+    measured = set(results.table["metric"])
+    curves = {"rbs_full_cover": "RBs", "missed_share": "Missed targets"}
+    if "delivered_coverage" in measured:
+        curves = {"rbs_per_frame": "RBs", "delivered_coverage": "Delivered coverage"}
+    if not measured:  # every run failed
+        return
+    for panel in range(min(len(panels(results)), MOST_PANELS)):
+        for metric, caption in curves.items():
+            yield Plot(f"{metric}-{panel}", caption, partial(plot_curves, results, metric, panel))
+    where = study_text.point_name(results._points[0]["settings"])
+    caption = f"Coverage against RBs, at {where}" if where else "Coverage against RBs"
+    yield Plot("tradeoff", caption, partial(plot_tradeoff, results))
+
+
+def write_report(source: Run | Results) -> Path:
+    content = _run_content(source) if isinstance(source, Run) else _study_content(source)
+    plots = [(p.caption, base64.b64encode(p.render("png", 130)).decode()) for p in plots_of(source)]
+    template = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
+    page = jinja2.Environment(autoescape=True).from_string(template)
+    path = source.folder / "report.html"
+    write_whole(path, page.render(content, plots=plots, version=__version__))
+    return path
+
+
+def _run_content(run: Run) -> dict[str, Any]:
+    return {
+        "title": text.run_title(run.summary),
+        "facts": text.run_rows(run.summary),
+        "notes": text.run_notes(run.summary),
+        "first_tables": [],
+        "tables": [
+            _listing(
+                run.cameras,
+                "Cameras",
+                "targets_seen selected_share good_share mean_sinr_db rbs_per_frame",
+            ),
+            _listing(
+                run.targets,
+                "Targets",
+                "seen_by planned_coverage delivered_coverage longest_blind_s",
+            ),
+        ],
+        "settings": to_toml(run.scenario),
+    }
+
+
+def _listing(table: Any, caption: str, columns: str) -> study_text.Block:
+    names = [name for name in columns.split() if name in table]
+    rows = table[["id", *names]].itertuples(index=False)
+    cells = [
+        [row[0], *(f"{v:.3f}" if isinstance(v, float) else str(v) for v in row[1:])] for row in rows
+    ]
+    return study_text.Block(caption, [["id", *names], *cells])
+
+
+def _study_content(results: Results) -> dict[str, Any]:
+    tables = list(study_text.blocks(results))
+    is_single = len(results._points) == 1
+    notes = study_text.notes(results)
+    if len(panels(results)) > MOST_PANELS:
+        notes.append(f"Only the first {MOST_PANELS} of {len(panels(results))} panels are plotted.")
+    return {
+        "title": results.title,
+        "failures": study_text.failures_text(results) if len(results.failures) else "",
+        "notes": notes,
+        "first_tables": tables if is_single else [],
+        "tables": [] if is_single else tables,
+        "settings": "# At the first point.\n" * (not is_single)
+        + tomli_w.dumps(results._points[0]["scenario"]),
+    }

@@ -1,0 +1,75 @@
+"""The site from above."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from csrap_sched.lte.tables import Array
+from csrap_sched.report.style import SHARE_COLOURS
+from csrap_sched.scenario.site import Cameras, Site
+
+
+def draw_site(
+    ax: Axes,
+    site: Site,
+    rings: tuple[Array, Array] | None,
+    target_share: Array | None = None,
+    camera_share: Array | None = None,
+    what: str = "",
+) -> Axes:
+    """With shares, targets are coloured by `what`, and a view is as strong as it was used."""
+    cameras, targets = site.cameras, site.targets.xy_m
+    size = float(np.clip(2400 / (len(cameras.ids) + len(targets)), 9, 32))
+    which, views = _views(cameras)
+    used = np.ones(len(cameras.ids)) if camera_share is None else camera_share
+    strength = min(0.2, 5 / max(used.sum(), 1))
+    faces = [(0, 0.45, 0.7, strength * share) for share in used[which]]
+    ax.add_collection(
+        PolyCollection(views, facecolors=faces, edgecolors=(0, 0, 0, 0.13), linewidths=0.5)
+    )
+
+    def mark(points: Array, colour: str, marker: str, label: str, scale: float = 1) -> Any:
+        x, y = points.T
+        edge: dict[str, Any] = {"edgecolors": "black", "linewidths": 0.5} if marker == "o" else {}
+        return ax.scatter(x, y, s=size * scale, color=colour, marker=marker, label=label, **edge)
+
+    active, seen = used > 0, site.covers.sum(axis=0) > 0
+    mark(
+        cameras.xy_m[active],
+        "#0072B2",
+        "^",
+        "camera" if camera_share is None else "camera in use",
+        0.7,
+    )
+    if not active.all():
+        mark(cameras.xy_m[~active], "#999999", "^", "idle camera", 0.4)
+    dots = mark(targets[seen], "#E69F00", "o", "target")
+    if target_share is not None:
+        dots.set(array=100 * target_share[seen], cmap=SHARE_COLOURS)
+        dots.set_clim(min(np.floor(10 * target_share[seen].min(initial=1)) * 10, 90), 100)
+        ax.figure.colorbar(dots, ax=ax, label=f"{what} (%)", shrink=0.8)
+    if not seen.all():
+        mark(targets[~seen], "#D55E00", "x", "target in no view")
+    mark(np.zeros((1, 2)), "black", "*", "eNB", 90 / size)
+    ax.autoscale_view()
+    if rings is not None and len(rings[0]):
+        walls = np.split(rings[0], np.flatnonzero(np.diff(rings[1])) + 1)
+        ax.add_collection(
+            LineCollection(walls, colors="#555555", linewidths=0.6, zorder=0), autolim=False
+        )
+    ax.set(xlabel="east of the eNB (m)", ylabel="north of the eNB (m)", aspect="equal")
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=8, frameon=False)
+    return ax
+
+
+def _views(cameras: Cameras) -> tuple[list[int], list[Array]]:
+    lenses = [*enumerate(cameras.heading_deg), *cameras.more_headings]
+    outlines = []
+    for camera, heading in lenses:
+        fov = cameras.fov_deg[camera]
+        turn = np.radians(heading + np.linspace(-fov / 2, fov / 2, 48))
+        rim = cameras.view_distance_m[camera] * np.column_stack([np.sin(turn), np.cos(turn)])
+        outlines.append(cameras.xy_m[camera] + (rim if fov == 360 else np.vstack([[0, 0], rim])))
+    return [camera for camera, _ in lenses], outlines

@@ -1,0 +1,71 @@
+"""A site's coverage before any simulation, for people and for programs."""
+
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.engines.snapshot import drop
+from csrap_sched.report.text import aligned
+from csrap_sched.results.common import input_facts
+from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.grid import shortest
+
+
+def site_json(world: World) -> dict[str, Any]:
+    cameras, targets = world.site.cameras, world.site.targets
+    views, priority = targets.views_wanted, targets.priority
+    facts = input_facts(world.inputs)
+    facts.pop("input_notes", None)
+    return {
+        "cameras": [
+            {
+                **_place(name, cameras.xy_m[i]),
+                "heading_deg": float(cameras.heading_deg[i]),
+                "more_headings_deg": [h for camera, h in cameras.more_headings if camera == i],
+                "fov_deg": float(cameras.fov_deg[i]),
+                "view_distance_m": float(cameras.view_distance_m[i]),
+                "rate_kbps": float(world.rate_kbps[i]),
+                "covers": [targets.ids[t] for t in np.flatnonzero(world.site.covers[i])],
+            }
+            for i, name in enumerate(cameras.ids)
+        ],
+        "targets": [
+            {
+                **_place(name, targets.xy_m[i]),
+                "views_wanted": 1 if views is None else int(views[i]),
+                "priority": 1.0 if priority is None else float(priority[i]),
+            }
+            for i, name in enumerate(targets.ids)
+        ],
+        **facts,
+    }
+
+
+def _place(name: str, xy_m: Any) -> dict[str, Any]:
+    x, y = (round(float(value), 6) + 0.0 for value in xy_m)
+    return {"id": name, "x_m": x, "y_m": y}
+
+
+def site_text(world: World) -> str:
+    covers, frame = world.site.covers, drop(world)
+    views, rbs = covers.sum(axis=0), shortest(frame.candidates)
+    usable = np.isfinite(rbs)
+    distance_m = np.hypot(*world.site.cameras.xy_m.T)
+    unseen = [world.site.targets.ids[t] for t in np.flatnonzero(views == 0)]
+    rows = [
+        ("Cameras", f"{world.cameras}, of which {np.sum(covers.sum(axis=1) > 0)} see a target"),
+        ("Targets", f"{len(views)}, of which {np.sum(views > 0)} are in view"),
+        ("Views per target", f"{views.mean():.2f} on average; {np.sum(views == 1)} have only one"),
+        (
+            "From the eNB",
+            f"{np.median(distance_m):,.0f} m median, {distance_m.max():,.0f} m at most",
+        ),
+        (
+            "Uplink at time 0",
+            f"{usable.sum()} cameras can meet their demand in one grant, and would take "
+            f"{rbs[usable].sum():.0f} of {frame.slots * len(frame.usable_rbs)} RBs",
+        ),
+    ]
+    if unseen:
+        rows.append(("In no view", ", ".join(unseen[:8]) + ", ..." * (len(unseen) > 8)))
+    return "\n".join([aligned(rows, left=2), *world.inputs.notes])

@@ -1,0 +1,142 @@
+"""Plots of a comparison or sweep. Each draws on `ax`, or on a new figure, and returns the axes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from csrap_sched.errors import InputError, suggestion
+from csrap_sched.report.style import axes, literal, scheduler_style
+from csrap_sched.study.results import Results
+
+# metric: (axis label, scale)
+_AXES = {
+    "delivered_coverage": ("delivered coverage (%)", 100),
+    "planned_coverage": ("planned coverage (%)", 100),
+    "rbs_per_frame": ("RBs per frame", 1),
+    "rbs_full_cover": ("RBs per frame, at full cover", 1),
+    "missed_share": ("drops with a missed target (%)", 100),
+}
+_UNITS = {
+    "m": "m",
+    "deg": "°",
+    "s": "s",
+    "ms": "ms",
+    "hz": "Hz",
+    "db": "dB",
+    "dbm": "dBm",
+    "kbps": "kbit/s",
+}
+
+
+def with_unit(key: str) -> str:
+    """ "site.view_distance_m" becomes "view distance (m)"."""
+    section, _, name = key.rpartition(".")
+    *words, last = name.split("_")
+    if last in _UNITS:
+        return f"{' '.join(words)} ({_UNITS[last]})".replace("fov", "field of view")
+    return f"{section if name == 'count' else ' '.join([*words, last])}".strip()
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The points of a grid that differ only in its first key."""
+
+    key: str
+    fixed: Mapping[str, Any]
+    points: list[int]
+
+
+def panels(results: Results) -> list[Panel]:
+    found: dict[Any, Panel] = {}
+    for number, point in enumerate(results._points):
+        if point["settings"]:
+            (key, _), *others = point["settings"].items()
+            found.setdefault((point["grid"], *others), Panel(key, dict(others), [])).points.append(
+                number
+            )
+    return list(found.values())
+
+
+def _figures(results: Results, scheduler: str, metric: str, points: list[int]) -> pd.DataFrame:
+    table = results.table
+    rows = table[(table["scheduler"] == scheduler) & (table["metric"] == metric)]
+    scale = _AXES.get(metric, ("", 1))[1]
+    return rows.set_index("point")[["mean", "ci95"]].reindex(points).astype(float) * scale
+
+
+def _legend(ax: Axes, handles: list[Any], results: Results) -> None:
+    names = [literal(name) for name in results.schedulers]
+    columns = max(min(4, 56 // max(map(len, names))), 1)
+    ax.legend(
+        handles,
+        names,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+    )
+    ax.grid(alpha=0.25)
+
+
+def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> Axes:
+    """Coverage against RBs for each scheduler, with 95% confidence intervals."""
+    if not 0 <= point < len(results._points):
+        raise InputError(f"There is no point {point}; they are 0 to {len(results._points) - 1}.")
+    ax, handles = axes(ax), []
+    is_stack = results._points[point]["scenario"]["engine"] == "ns3"
+    coverage = "delivered_coverage" if is_stack else "planned_coverage"
+    for scheduler in results.schedulers:
+        x, y = (_figures(results, scheduler, m, [point]) for m in ("rbs_per_frame", coverage))
+        colour, marker = scheduler_style(scheduler)
+        bars = y["ci95"].fillna(0), x["ci95"].fillna(0)
+        drawn = ax.errorbar(
+            x["mean"], y["mean"], *bars, fmt=marker, color=colour, ms=8, elinewidth=0.8
+        )
+        handles.append(drawn.lines[0])
+    low, high = ax.get_ylim()
+    ax.set(xlabel=_AXES["rbs_per_frame"][0], ylabel=_AXES[coverage][0])
+    ax.set_ylim(max(low, -2), min(high, 100 + (100 - low) / 20 + 0.01))
+    _legend(ax, handles, results)
+    return ax
+
+
+def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None = None) -> Axes:
+    """A metric over the grid's first key, with 95% bands. The other keys make the panels."""
+    every, known = panels(results), set(results.table["metric"])
+    if not 0 <= panel < len(every):
+        raise InputError(f"There is no panel {panel}: this study has {len(every)}.")
+    if metric not in known:
+        raise InputError(f"This study has no metric {metric!r}.{suggestion(metric, known)}")
+    ax, handles, chosen = axes(ax), [], every[panel]
+    value = {n: results._points[n]["settings"][chosen.key] for n in chosen.points}
+    is_numeric = all(type(each) in (int, float) for each in value.values())
+    points = sorted(value, key=value.__getitem__) if is_numeric else chosen.points
+    x = np.array([value[n] for n in points]) if is_numeric else np.arange(len(points))
+    for scheduler in results.schedulers:
+        y = _figures(results, scheduler, metric, points)
+        colour, marker = scheduler_style(scheduler)
+        if is_numeric and len(x) > 1:
+            ax.fill_between(
+                x, y["mean"] - y["ci95"], y["mean"] + y["ci95"], color=colour, alpha=0.2, lw=0
+            )
+            handles += ax.plot(x, y["mean"], marker=marker, color=colour)
+        else:
+            handles.append(
+                ax.errorbar(x, y["mean"], y["ci95"].fillna(0), fmt=marker, color=colour).lines[0]
+            )
+    if len(x) <= 12 or not is_numeric:
+        ax.set_xticks(x, [literal(value[n], 20) for n in points])
+    fixed = ", ".join(f"{with_unit(key)}: {each}" for key, each in chosen.fixed.items())
+    ax.set_xlabel("\n".join(filter(None, [with_unit(chosen.key), literal(fixed, 80)])))
+    ax.set_ylabel(_AXES.get(metric, (with_unit(metric),))[0])
+    if metric.startswith("rbs_"):
+        ax.set_ylim(bottom=0)
+    if metric == "missed_share":
+        ax.set_ylim(-0.2, max(ax.get_ylim()[1], 5))
+    _legend(ax, handles, results)
+    return ax

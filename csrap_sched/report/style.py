@@ -1,0 +1,67 @@
+"""Colours and axes. The palettes are Okabe and Ito's and Paul Tol's, both colour-blind safe."""
+
+import zlib
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+SHARE_COLOURS = "viridis"
+MOST_NAMES = 45  # on one axis; past this, rows are numbered
+
+# Each scheduler also has its own marker, so that colour is never the only cue.
+_SCHEDULERS = {
+    "mramc": ("#0072B2", "o"),
+    "baseline": ("#E69F00", "s"),
+    "greedy": ("#D55E00", "^"),
+    "ilp": ("#000000", "x"),
+    "m-mramc": ("#56B4E9", "D"),
+    "mramc-plus": ("#332288", "P"),
+    "steady": ("#009E73", "*"),
+    "round-robin": ("#999933", "v"),
+    "proportional-fair": ("#CC79A7", "<"),
+    "max-rate": ("#882255", ">"),
+    "lena-rr": ("#777777", "h"),
+    "lena-pf": ("#AAAAAA", "p"),
+}
+_OTHER_COLOURS = "#AA4499", "#44AA99", "#CC6677", "#117733", "#DDCC77", "#663333", "#225555"
+_OTHER_MARKERS = "dXH8+1"
+
+
+def scheduler_style(label: str) -> tuple[str, str]:
+    """(colour, marker): the same for a label in every plot."""
+    code = zlib.crc32(label.encode())
+    other = _OTHER_COLOURS[code % len(_OTHER_COLOURS)], _OTHER_MARKERS[code % len(_OTHER_MARKERS)]
+    return _SCHEDULERS.get(label, other)
+
+
+def literal(text: object, most: int = 40) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    text = str(text)
+    return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(layout="constrained")
+    return ax
+
+
+def new_axes(width: float = 6.4, height: float = 4.4) -> tuple[Figure, Axes]:
+    """Without pyplot, which keeps every figure and may want a screen."""
+    figure = Figure((width, height), layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def name_rows(ax: Axes, names: Sequence[str], what: str) -> None:
+    """Put one item per row on the y axis, the first at the top."""
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    if len(names) <= MOST_NAMES:
+        ax.set_yticks(range(len(names)), [literal(name, 22) for name in names], fontsize=7)
+        ax.set_ylabel(what)
+    else:
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.set_ylabel(f"{what} (index)")

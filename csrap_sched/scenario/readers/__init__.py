@@ -1,0 +1,1 @@
+"""Readers of users' files. Each site format yields the same Records; `places` interprets them."""

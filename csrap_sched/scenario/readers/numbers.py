@@ -1,0 +1,121 @@
+"""Numbers, coordinates and headings as people write them. Errors are ValueErrors with the cause."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or just over one?
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?"
+)
+_NOTHING = {"", "null", "none", "n/a", "na", "nan", "-", "unknown"}
+_ROSE = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
+_DMS = re.compile(
+    r"""(?P<sign>-)?(?P<d>\d+)\s*[°:d ]\s*(?P<m>[\d.,]+)\s*"""
+    r"""(?:['′’:m ]\s*(?:(?P<s>[\d.,]+)\s*(?:"|″|”|'')?)?)?"""
+)
+
+
+def tidy(value: object) -> str:
+    text = re.sub(r"[\s\u200b\ufeff]+", " ", str(value)).strip()
+    return text.replace("−", "-").replace("–", "-").replace("º", "°")
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and tidy(value).lower() in _NOTHING)
+
+
+class Numbers:
+    """Reads the numbers of one file. Its unmistakable ones tell which mark is the decimal one."""
+
+    def __init__(
+        self,
+        cells: Iterable[Any] = (),
+        delimiter: str = "",
+        decimal: str | None = None,
+        key: str = "",
+    ) -> None:
+        marks = set()
+        for cell in cells:
+            if isinstance(cell, str) and not _EITHER_WAY.fullmatch(text := tidy(cell)):
+                marks.update(re.findall(r"^[^.,]*(?:[.,]\d{3})*([.,])(?!\d{3}\D*$)\d+\D*$", text))
+                marks.update(re.findall(r"^[-+]?(?:0|\d{4,})([.,])\d{3}$", text))
+        self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
+        # Semicolons are the habit of places where a point may group thousands.
+        self._point_is_plain = delimiter != ";" and "," not in marks
+        self._remedy = f" Set {key} to '.' or ','." if key else ""
+
+    def read(self, value: Any, unit: str = "", below_1000: bool = False) -> float:
+        """`unit` is a pattern for what may follow the number."""
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            number = float(min(max(value, -1e300), 1e300)) if isinstance(value, int) else value
+        else:
+            text = re.sub(f" ?(?:{unit})$", "", tidy(value), flags=re.I) if unit else tidy(value)
+            text = self._with_point(text.removeprefix("'"), below_1000)
+            if not _NUMBER.fullmatch(text):
+                raise ValueError("is not a finite number.")
+            number = float(text)
+        if not math.isfinite(number):
+            raise ValueError("is not a finite number.")
+        return number
+
+    def _with_point(self, text: str, below_1000: bool) -> str:
+        if _EITHER_WAY.fullmatch(text):
+            mark = text[-4]
+            if below_1000 or self._decimal == mark:
+                return text.replace(",", ".")
+            if self._decimal:
+                return text.replace(mark, "")
+            if mark == "." and self._point_is_plain:
+                return text
+            raise ValueError(
+                f"is ambiguous: {mark!r} may mark decimals or thousands.{self._remedy}"
+            )
+        if grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped["mark"], "")
+        return text.replace(",", ".")
+
+    def degrees(self, value: Any, hemispheres: str) -> float:
+        """A latitude ("NS") or longitude ("EW"), decimal or in degrees, minutes and seconds."""
+        if not isinstance(value, str):
+            return self.read(value)
+        text, sign = tidy(value), 1
+        for letter in {text[:1].upper(), text[-1:].upper()} & set(hemispheres):
+            text = text.strip(f"{letter}{letter.lower()} ")
+            sign = 1 if letter == hemispheres[0] else -1
+            if text.startswith("-"):
+                raise ValueError("has both a minus sign and a hemisphere.")
+        if parts := _DMS.fullmatch(text):
+            minutes, seconds = (self.read(parts[name] or 0, below_1000=True) for name in "ms")
+            if max(minutes, seconds) >= 60:
+                raise ValueError("has 60 or more minutes or seconds.")
+            return (-sign if parts["sign"] else sign) * (
+                int(parts["d"]) + minutes / 60 + seconds / 3600
+            )
+        return sign * self.read(text, "°", below_1000=True)
+
+    def headings(self, value: Any) -> tuple[list[float], float | None]:
+        """One or more bearings, and the field of view if they are given as a range, "30-90"."""
+        if isinstance(value, str) and ";" in value:
+            return [self._bearing(part) for part in value.split(";") if part.strip()] or [
+                self._bearing("")
+            ], None
+        if ends := re.fullmatch(r"([\d.]+|[NESW]{1,3}) ?- ?([\d.]+|[NESW]{1,3})", tidy(value)):
+            first, last = self._bearing(ends[1]), self._bearing(ends[2])
+            fov = (last - first) % 360 or 360
+            return [(first + fov / 2) % 360], fov
+        return [self._bearing(value)], None
+
+    def _bearing(self, value: Any) -> float:
+        word = re.sub(r"orth|outh|ast|est|bound|[- _]", "", tidy(value).lower())
+        if word in _ROSE:
+            return 22.5 * _ROSE.index(word)
+        try:
+            degrees = self.read(value, "°|deg|degrees", below_1000=True)
+        except ValueError:
+            degrees = math.inf
+        if abs(degrees) > 360:
+            raise ValueError("is neither a compass word nor a bearing from 0 to 360.")
+        return degrees % 360
