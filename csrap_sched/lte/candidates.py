@@ -6,7 +6,6 @@ from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import Link
 from csrap_sched.lte.tables import Array
 
-EFFICIENT = 0.8  # an efficient run keeps this share of the UE's best bits per RB
 _ROWS_AT_ONCE = 128  # keeps the [length, camera, start] array in the processor's cache
 
 
@@ -31,7 +30,8 @@ def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
 class Runs:
     """What every run carries for one UE."""
 
-    def __init__(self, bits: Array) -> None:
+    def __init__(self, worst: Array, bits: Array) -> None:
+        self.worst = worst
         bits.flags.writeable = False
         self.bits = bits  # [length - 1, start]; 0 where the run is illegal or carries nothing
         self.lengths = np.arange(1, len(bits) + 1)[:, None]
@@ -39,10 +39,18 @@ class Runs:
         self.per_rb = self.best / self.lengths[:, 0]
         self.efficiency = float(self.per_rb.max())
         self.most_bits = float(self.best.max())
-        # A UE's power is divided over its run, so a weak UE wastes the RBs of a long one.
-        self.efficient_length = (
-            int((self.per_rb >= EFFICIENT * self.efficiency).nonzero()[0][-1]) + 1
-        )
+        self._longest: dict[float, int] = {}
+
+    def longest(self, share: float) -> int:
+        """The longest run that keeps this share of the UE's best bits per RB.
+
+        A UE's power is divided over its run, so a weak UE wastes the RBs of a long one.
+        """
+        if share not in self._longest:
+            self._longest[share] = (
+                int((self.per_rb >= share * self.efficiency).nonzero()[0][-1]) + 1
+            )
+        return self._longest[share]
 
 
 class Candidates:
@@ -77,7 +85,8 @@ class Candidates:
         key = quality.tobytes()
         known = self._runs.get(ue)
         if known is None or known[0] != key:
-            bits = self._carrier.bits(ue, self._band.worst_rb(quality))
+            worst = self._band.worst_rb(quality)
+            bits = self._carrier.bits(ue, worst)
             bits[~self._band.allowed[1:]] = 0
-            known = self._runs[ue] = key, Runs(bits)
+            known = self._runs[ue] = key, Runs(worst, bits)
         return known[1]

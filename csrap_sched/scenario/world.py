@@ -180,5 +180,7 @@ def make_problem(
         priority=site.targets.priority,
         has_packets=has_packets,
         deadline_ms=scenario.video.deadline_ms,
+        control_delay_ms=scenario.video.control_delay_ms,
+        has_server=has_packets,
         video_gap_ms=video_gap_ms,
     )

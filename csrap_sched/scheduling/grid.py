@@ -1,6 +1,7 @@
 """A frame's RBs, and which of them are taken."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,6 +40,19 @@ def first_free(ue: int, runs: Iterable[tuple[int, int]], occupied: list[int]) ->
     return None
 
 
+@lru_cache(maxsize=4096)
+def _room(used: int, rbs: int) -> Array:
+    room = np.zeros(rbs, int)
+    free = ~used & run_bits(0, rbs)
+    while free:
+        start = (free & -free).bit_length() - 1
+        length = (~(free >> start) & (free >> start) + 1).bit_length() - 1
+        room[start : start + length] = np.arange(length, 0, -1)
+        free &= -1 << (start + length)
+    room.flags.writeable = False
+    return room
+
+
 class Grid:
     def __init__(self, frame: Frame, grants: Iterable[Grant] = ()) -> None:
         self._rbs = frame.rbs
@@ -67,14 +81,7 @@ class Grid:
 
     def room(self, slot: int) -> Array:
         """For each start RB, how many free RBs follow from it."""
-        room = [0] * self._rbs
-        free = ~self.used[slot] & run_bits(0, self._rbs)
-        while free:
-            start = (free & -free).bit_length() - 1
-            length = (~(free >> start) & (free >> start) + 1).bit_length() - 1
-            room[start : start + length] = range(length, 0, -1)
-            free &= -1 << (start + length)
-        return np.array(room)
+        return _room(self.used[slot], self._rbs)
 
     def fitting(self, lengths: Array) -> Array:
         """A candidate table with only the runs that are still free in some slot."""

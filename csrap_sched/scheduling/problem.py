@@ -30,8 +30,9 @@ class Problem:
     views_wanted: Array | None = None  # [target]
     priority: Array | None = None  # [target]
     has_packets: bool = False  # true in the full stack
-    has_server: bool = True  # whether a video server says what has arrived
+    has_server: bool = False  # whether a video server says what has arrived
     deadline_ms: float = 500
+    control_delay_ms: float = 20
     video_gap_ms: float = 1000 / 15  # the longest time between two video frames
 
     def __post_init__(self) -> None:

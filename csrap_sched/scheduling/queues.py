@@ -11,6 +11,7 @@ from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.grid import Grid
 
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
+EFFICIENT = 0.8  # of a UE's best bits per RB
 
 
 class Queues:
@@ -47,7 +48,7 @@ class Queues:
             runs = self._runs[ue]
             # While others wait, a run stays efficient.
             fair = -(-grid.free(slot) // (len(waiting) - position))
-            longest = min(max(runs.efficient_length, fair), widest)
+            longest = min(max(runs.longest(EFFICIENT), fair), widest)
             bits = runs.bits[:longest] * (runs.lengths[:longest] <= room)
             # The shortest run that empties the queue, or else the one that carries most.
             wanted = max(self.backlog[ue] + self._overhead, self._least)

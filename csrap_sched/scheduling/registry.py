@@ -24,6 +24,8 @@ BUILT_IN = {
     "baseline": "baseline:baseline",
     "greedy": "greedy:greedy",
     "ilp": "ilp:Ilp",
+    "mramc-plus": "mramc_plus:mramc_plus",
+    "steady": "steady:Steady",
     "round-robin": "coverage_blind:RoundRobin",
     "proportional-fair": "coverage_blind:ProportionalFair",
     "max-rate": "coverage_blind:max_rate",

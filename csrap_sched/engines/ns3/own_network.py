@@ -96,7 +96,6 @@ class Bridge:
             band,
             phone_ids=tuple(f"phone{i}" for i in range(count - len(covers))),
             has_packets=True,
-            has_server=False,
             deadline_ms=video.deadline_ms,
             **self._links(band),
         )
