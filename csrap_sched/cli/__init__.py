@@ -1,5 +1,6 @@
 """The `csrap` command. Each command imports what it needs when it runs, so help is instant."""
 
+import io
 import os
 import signal
 import sys
@@ -36,6 +37,8 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are small
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, _terminate)
     try:
         app(prog_name="csrap")

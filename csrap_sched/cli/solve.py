@@ -20,6 +20,9 @@ def solve(
     frame: Annotated[
         int | None, Option(metavar="N", help="Which frame of a run folder to solve. [default: 0]")
     ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Of files that do not say theirs, such as cp1252.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Schedule single frames, without ns-3."""
@@ -32,7 +35,9 @@ def solve(
 
     if frame is not None and not any(file.is_dir() for file in files):
         raise InputError("--frame picks a frame of a run folder, but no folder was given.")
-    frames = [load_run(f).frame(frame or 0) if f.is_dir() else load_instance(f) for f in files]
+    frames = [
+        load_run(f).frame(frame or 0) if f.is_dir() else load_instance(f, encoding) for f in files
+    ]
     with contextlib.redirect_stdout(sys.stderr):  # a scheduler's prints are no results
         spec = resolve(scheduler, options.parse_params(param))
     for file, problem in zip(files, frames, strict=True):

@@ -59,13 +59,13 @@ class _Instance(_Strict):
     priority: dict[str, Annotated[float, Field(gt=0, le=1e6)]] | None = None
 
 
-def load_instance(file: str | PathLike[str]) -> Frame:
+def load_instance(file: str | PathLike[str], encoding: str | None = None) -> Frame:
     """Read an instance file as the Frame that a scheduler gets."""
     path = Path(file)
-    values = parse_json(read_text(path), path)
+    values = parse_json(read_text(path, encoding), path)
     if not isinstance(values, dict):
         raise InputError(f"{path}: an instance is an object with slots, targets and cameras.")
-    require_all_decoded(values, str(path))
+    require_all_decoded(values, str(path), "Name it with --encoding, or save the file as UTF-8.")
     check_version(values.get("format_version"), str(path))
     instance = validated(_Instance, values, str(path))
     flows = [*instance.cameras, *instance.traffic]

@@ -1,7 +1,7 @@
 """Every setting, declared once. `analysis/reference_pages.py` writes docs/settings.md from it."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -25,11 +25,11 @@ class Section(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _true_is_no_number(cls, value: Any, info: Any) -> Any:
+    def _as_typed(cls, value: Any, info: Any) -> Any:
         kind = cls.model_fields[info.field_name].annotation
         if isinstance(value, bool) and kind not in (bool, bool | None):
             raise ValueError("true and false are not valid here")
-        return value
+        return value.lower() if isinstance(value, str) and get_origin(kind) is Literal else value
 
 
 class Columns(Section):

@@ -79,20 +79,20 @@ def as_text(data: bytes, path: Path, encoding: str | None = None) -> str:
     return text
 
 
-def require_decoded(value: str, place: str, remedy: str = "Save the file as UTF-8.") -> str:
+def require_decoded(value: str, place: str, remedy: str) -> str:
     if re.search("[\udc80-\udcff\ufffd]", value):
         shown = value.encode("utf-8", "replace").decode()
-        raise InputError(f"{place}: {shown!r} is in an unknown encoding. {remedy}")
+        raise InputError(f"{place}: {shown!r:.80} is in an unknown encoding. {remedy}")
     return value
 
 
-def require_all_decoded(value: Any, place: str) -> None:
+def require_all_decoded(value: Any, place: str, remedy: str) -> None:
     """Check every key and string of parsed TOML or JSON."""
     if isinstance(value, str):
-        require_decoded(value, place)
+        require_decoded(value, place, remedy)
     elif isinstance(value, dict | list):
         for item in [*value, *value.values()] if isinstance(value, dict) else value:
-            require_all_decoded(item, place)
+            require_all_decoded(item, place, remedy)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -112,7 +112,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
     except RecursionError:
         raise InputError(f"{path}: the values are nested too deeply.") from None
-    require_all_decoded(values, str(path))
+    require_all_decoded(values, str(path), "Save the file as UTF-8.")
     return values
 
 

@@ -6,7 +6,7 @@ from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.grid import shortest
 from csrap_sched.scheduling.intervals import assign_slots
 from csrap_sched.scheduling.mramc import mramc
-from csrap_sched.scheduling.packing import pack
+from csrap_sched.scheduling.packing import pack, squeeze
 from csrap_sched.scheduling.set_cover import STEP_BUDGET, cheapest_cover
 
 RETRIES = 2  # covers tried after the first, each with the costs that packing revealed
@@ -32,10 +32,12 @@ def mramc_plus(
     is_complete = False
     for attempt in range(1 + RETRIES * repair):
         steps = STEP_BUDGET // (1 + 3 * bool(attempt)) if search else 0
-        cameras, proved = cheapest_cover(frame.covers, costs, steps)
+        cameras, proved = cheapest_cover(frame.covers, costs, steps, capacity)
         if not cameras or costs[cameras].sum() > capacity:
             break
         placed = pack(frame.candidates, cameras, frame.slots, repair)
+        if repair and len(placed) < len(cameras):
+            placed = squeeze(frame.candidates, cameras, frame.slots) or placed
         answers.append(assign_slots((camera, *run) for camera, run in placed.items()))
         is_complete |= len(placed) == len(cameras)
         dearer = [c for c in cameras if c not in placed or placed[c][1] > costs[c]]

@@ -19,6 +19,7 @@ from csrap_sched.study.store import Store
 from csrap_sched.study.units import Row, Unit
 
 CONNECT_TIMEOUT_S = 15
+POLL_S = 0.1
 WORKERLESS_LIMIT_S = 3600  # a batch queue can be slow to start workers
 IN_FLIGHT_PER_THREAD = 3  # bounds the results that wait in the cluster's memory
 
@@ -44,8 +45,7 @@ def run_on_cluster(
                 unit = waiting.pop()
                 future = client.submit(_remote, _parcel(unit), code_fingerprint(), pure=False)
                 running[future] = unit
-            with contextlib.suppress(TimeoutError):
-                distributed.wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
+            time.sleep(POLL_S)
             for future in [future for future in running if future.done()]:
                 try:
                     rows = _receive(future.result(timeout=30), running[future], store)

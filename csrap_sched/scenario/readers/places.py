@@ -23,6 +23,7 @@ from csrap_sched.scenario.text import require_decoded
 Value = TypeVar("Value")
 
 FIELDS = {"camera": ("heading", "fov", "view_distance", "rate"), "target": ("views", "priority")}
+_REMEDY = "Name it with site.encoding, such as 'cp1252', or save the file as UTF-8."
 METRES = "m|metres|meters"
 # field: (what may follow the number, least, most)
 _AMOUNTS = {
@@ -125,6 +126,8 @@ class _Reader:
         try:
             if value is None or not tidy(value):
                 raise InputError(f"{self.path}, {row.place}: the {name} is missing.")
+            if isinstance(value, str):
+                require_decoded(value, f"{self.path}, {row.place}", _REMEDY)
             return parse(value)
         except InputError:
             raise
@@ -178,10 +181,8 @@ class _Reader:
             for i, name in enumerate(given, 1)
         ]
         if missing := ids.count(""):
-            self.remarks.append(
-                f"{missing} have no id, and are named after their place in the file"
-            )
-        ids = [name or row.place for name, row in zip(ids, self.rows, strict=True)]
+            self.remarks.append(f"{missing} have no id, and are numbered from 1")
+        ids = [name or f"{self.role} {i}" for i, name in enumerate(ids, 1)]
         first: dict[str, str] = {}
         for name, row in zip(ids, self.rows, strict=True):
             if name in first:
@@ -196,8 +197,7 @@ class _Reader:
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         text = "" if value is None else re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(value)).strip()
-        remedy = "Name it with site.encoding, such as 'cp1252', or save the file as UTF-8."
-        return unguard(require_decoded(text, f"{self.path}, {row.place}", remedy))
+        return unguard(require_decoded(text, f"{self.path}, {row.place}", _REMEDY))
 
     def _details(self, row: Record) -> dict[str, Any]:
         details: dict[str, Any] = {}

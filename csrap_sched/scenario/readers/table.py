@@ -150,6 +150,8 @@ def _records(rows: Iterable[Row], path: Path, unit: str) -> list[Record]:
                 f"{path}, line {number}: {len(cells)} cells under a header of {len(names)}. "
                 "A value that holds the delimiter, such as a decimal comma, needs quotes."
             )
+        if plain(filled[0]) in ("total", "totals", "sum", "grandtotal"):
+            raise InputError(f"{path}, {unit} {number}: remove this row of totals: it is no place.")
         check_row_count(len(records), path)
         values = dict(itertools.zip_longest(names, cells[: len(names)]))
         values.pop("", None)

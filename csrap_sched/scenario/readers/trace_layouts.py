@@ -1,5 +1,6 @@
 """Recognises which column of a text trace is which, and in what unit."""
 
+import itertools
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +16,8 @@ from csrap_sched.scenario.sources import B_FRAME, I_FRAME, P_FRAME
 KINDS = {"I": I_FRAME, "IDR": I_FRAME, "H": I_FRAME, "P": P_FRAME, "PB": P_FRAME, "B": B_FRAME}
 FFPROBE = "ffprobe -select_streams v:0 -show_entries frame=pts_time,pkt_size,pict_type -of csv"
 _FLAGS = re.compile(r"[K_][D_][C_]?")
+_COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #DIV/0!
+_NOT_VIDEO = re.compile(r"\W*(side_data|stream|format)\b|.*\baudio\b")
 _TIMES = {"ptstime": 1, "pktptstime": 1, "bestefforttimestamptime": 1, "times": 1, "timems": 1000}
 _SIZES = {
     "pktsize": 1,
@@ -50,29 +53,44 @@ def find_layout(text: str, path: Path) -> Layout:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if re.search(r"\w", line)
-        and not re.match(r"\W*(side_data|stream|format)\b|.*\baudio\b", line)
+        if re.search(r"\w", line) and not _NOT_VIDEO.match(line)
     ]
-    for first, (_, line) in enumerate(lines[:HEADER_SEARCH_ROWS]):
-        for delimiter in "\t;|, ":
-            cells = _split(line, delimiter)
-            kinds = [i for i, cell in enumerate(cells) if _is_kind(cell.rpartition("=")[2])]
-            numbers = [c for c in cells if re.fullmatch(r"(\w+=)?-?\d[\d.,' ]*", c)]
-            if kinds and numbers and not line.lstrip().startswith("#"):
-                rows = [
-                    (n, _split(row, delimiter))
-                    for n, row in lines[first:]
-                    if not row.lstrip().startswith("#")
-                ]
-                preamble = [row for _, row in lines[:first]]
-                layout = _name_columns(Layout(rows, delimiter, kinds[0]), preamble, path)
-                for number, cells in layout.rows:
-                    if len(cells) <= max(layout.kind, layout.size, layout.time or 0):
-                        raise InputError(f"{path}, line {number}: it has only {len(cells)} values.")
-                return layout
+    data = [(number, line) for number, line in lines if not _COMMENT.match(line)]
+    for (first, line), delimiter in itertools.product(data[:HEADER_SEARCH_ROWS], "\t;|, "):
+        cells = _split(line, delimiter)
+        kinds = [i for i, cell in enumerate(cells) if _is_kind(cell.rpartition("=")[2])]
+        if not (kinds and _numbers_in(cells)):
+            continue
+        for number, above in data:  # a damaged first row must not pass for a title
+            if number < first and _numbers_in(_split(above, delimiter)) >= max(
+                _numbers_in(cells) - 1, 2
+            ):
+                raise InputError(f"{path}, line {number}: it has no frame type (I, P or B).")
+        rows = [(number, _split(row, delimiter)) for number, row in data if number >= first]
+        preamble = [row for number, row in lines if number < first]
+        layout = _name_columns(Layout(rows, delimiter, kinds[0]), preamble, path)
+        for number, cells in layout.rows:
+            if len(cells) <= max(layout.kind, layout.size, layout.time or 0):
+                raise InputError(f"{path}, line {number}: it has only {len(cells)} values.")
+        return layout
     raise InputError(
         f"{path}: this is no video trace: no line has a frame type (I, P or B) and a size."
     )
+
+
+def _numbers_in(cells: list[str]) -> int:
+    return sum(bool(re.fullmatch(r"(\w+=)?-?\d[\d.,' ]*([eE][-+]?\d+)?", cell)) for cell in cells)
+
+
+def _is_frame_number(rows: Rows) -> bool:
+    """Whether the first column counts the frames. Times and sizes do not step by whole ones."""
+    numbers = [
+        float(cells[0])
+        for _, cells in rows[:50]
+        if re.fullmatch(r"\d+(\.\d+)?([eE][-+]?\d+)?", cells[0])
+    ]
+    is_whole = len(numbers) >= len(rows[:50]) - 1 > 0 and all(n.is_integer() for n in numbers)
+    return is_whole and max(numbers) - min(numbers) < 100
 
 
 def _is_kind(cell: str) -> bool:
@@ -118,14 +136,11 @@ def _name_columns(layout: Layout, preamble: list[str], path: Path) -> Layout:
         bool(re.search(r"\bbits?\b", above)),
         bool(re.search(r"\bbytes?\b", above)),
     )
-    numbers = [cells[0] for _, cells in layout.rows[:50]]
-    if (
-        all(number.isdecimal() for number in numbers)
-        and max(map(int, numbers)) - min(map(int, numbers)) < 100
-    ):
-        if layout.kind == 1 and len(first) == 5:  # EvalVid: number, type, bytes, packets, seconds
+    if _is_frame_number(layout.rows):
+        width = max(len(cells) for _, cells in layout.rows[:50])
+        if layout.kind == 1 and width == 5:  # EvalVid: number, type, bytes, packets, seconds
             return replace(layout, size=2, time=4, has_send_times=True)
-        if layout.kind == 1 and len(first) == 4:  # UdpTraceClient: number, type, ms, bytes
+        if layout.kind == 1 and width == 4:  # UdpTraceClient: number, type, ms, bytes
             return replace(
                 layout,
                 time=2,
@@ -133,7 +148,7 @@ def _name_columns(layout: Layout, preamble: list[str], path: Path) -> Layout:
                 time_per_s=1000,
                 size_per_byte=8 if says_bits and not says_bytes else 1,
             )
-        if layout.kind == 2 and len(first) >= 4:  # ASU: number, ms, type, bits, PSNR
+        if layout.kind == 2 and width >= 4:  # ASU: number, ms, type, bits, PSNR
             return replace(
                 layout,
                 time=1,
@@ -151,7 +166,7 @@ def _ffprobe_columns(layout: Layout, path: Path) -> Layout:
     decimals = [
         i
         for i, c in enumerate(columns)
-        if re.fullmatch(r"-?\d+[.,]\d+", c[1 % len(c)]) and len(set(c)) > len(c) / 2
+        if re.fullmatch(r"-?\d+[.,]\d+([eE][-+]?\d+)?", c[1 % len(c)]) and len(set(c)) > len(c) / 2
     ]
     whole = {i: np.array(c, float) for i, c in enumerate(columns) if all(map(str.isdecimal, c))}
     whole = {i: values for i, values in whole.items() if values.max() > 1}

@@ -20,6 +20,9 @@ def read_packets(path: Path) -> tuple[Array, Array, Array]:
             path.open("rb") as file,
             av.open(file, options={"protocol_whitelist": "none"}) as video,
         ):
+            # FFmpeg would gladly render a damaged text file as a film.
+            if video.format.name in ("tty", "bin", "xbin", "adf", "idf"):
+                raise InputError(f"{path}: this is neither a text trace nor a readable video.")
             if not video.streams.video:
                 raise InputError(f"{path}: it has no video stream.")
             return _packets(video, video.streams.video[0], path)

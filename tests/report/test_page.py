@@ -1,0 +1,115 @@
+"""The report, opened in a real browser."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from helpers import SMALL, csrap, sets, small
+from matplotlib.figure import Figure
+
+from csrap_sched import compare, load_run, plots, sweep
+from csrap_sched.report.page import write_report
+from csrap_sched.report.style import scheduler_style
+from csrap_sched.scheduling.registry import BUILT_IN, STOCK
+
+# Loads the report in a frame, and writes down what the browser made of it.
+INSPECTOR = """<iframe src="{url}" onload="
+  const page = this.contentDocument;
+  document.body.textContent = JSON.stringify({{
+    widths: [...page.images].map(image => image.naturalWidth),
+    text: page.body.innerText,
+    bold: page.querySelectorAll('b').length,
+    fetched: this.contentWindow.performance.getEntriesByType('resource').map(r => r.name),
+    links: [...page.querySelectorAll('[src],[href]')].map(e => (e.src || e.href).slice(0, 5)),
+  }})"></iframe>"""
+
+
+def opened(report, folder):
+    browser = (
+        os.environ.get("CSRAP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
+    )
+    if not browser:
+        pytest.skip("Chromium is not on PATH, and CSRAP_BROWSER is not set")
+    (folder / "inspector.html").write_text(INSPECTOR.format(url=report.as_uri()))
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--allow-file-access-from-files",
+        "--dump-dom",
+    ]
+    flags += [f"--user-data-dir={folder / 'profile'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    dom = subprocess.run(
+        [browser, *flags, (folder / "inspector.html").as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    ).stdout
+    import html
+
+    page = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
+    assert page["fetched"] == [] and set(page["links"]) == {"data:"}
+    assert min(page["widths"]) > 500
+    return page
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    (folder / "c.csv").write_text("id,x_m,y_m\n<b>x</b>,0,90\n=1+1,50,50\n$\\bad{$,-80,0\n")
+    done = csrap(
+        "run", "paper", *sets(SMALL, {"site.cameras": "c.csv"}), "--out", "run", cwd=folder
+    )
+    assert done.returncode == 0, done.stderr
+    return load_run(folder / "run")
+
+
+def test_a_runs_report_shows_its_plots_and_numbers_and_names_stay_text(run, tmp_path):
+    page = opened(run.folder / "report.html", tmp_path)
+    assert len(page["widths"]) == 6
+    assert f"Delivered coverage\t{run.summary['delivered_coverage']:.2%}" in page["text"]
+    assert f"RBs per frame\t{run.summary['rbs_per_frame']:.1f}" in page["text"]
+    assert "<b>x</b>" in page["text"] and "=1+1" in page["text"] and page["bold"] == 0
+
+
+def test_a_sweeps_report_shows_its_curves_and_its_failures(tmp_path):
+    schedulers = {"mramc": "mramc", "<b>bad</b>": lambda frame: 1 / 0}
+    results = sweep(
+        "figure3", {"site.deployment": "random"}, seeds=3, schedulers=schedulers, jobs=1
+    )
+    page = opened(write_report(results), tmp_path)
+    assert len(page["widths"]) == 3 and page["bold"] == 0
+    assert "12 of 24 runs failed" in page["text"]
+    assert f"{results.runs.rbs_per_frame[:3].mean():.1f} ±" in page["text"]
+
+
+def test_each_plot_can_be_saved_for_a_paper(run, tmp_path):
+    assert csrap("report", run.folder, "--plots", tmp_path).returncode == 0
+    assert [file.read_bytes()[:4] for file in tmp_path.iterdir()] == [b"%PDF"] * 6
+
+
+def test_a_plot_draws_the_runs_numbers_on_the_axes_that_it_is_given(run):
+    ax = Figure().add_subplot()
+    assert plots.plot_coverage(run, ax=ax) is ax
+    assert (ax.lines[1].get_ydata()[:-1] == 100 * run.frames.delivered_coverage).all()
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (s)", "targets covered (%)")
+    image = plots.plot_sinr(run, 9, ax=Figure().add_subplot()).images[0].get_array()
+    assert (image == run.sinr_array()[9]).all()
+
+
+def test_a_scheduler_keeps_its_own_colour_in_any_company():
+    for names in (["greedy", "mramc"], ["ilp", "baseline", "mramc"]):
+        results = compare(small({"engine": "snapshot"}), names, seeds=2, jobs=1)
+        ax = plots.plot_tradeoff(results, ax=Figure().add_subplot())
+        assert ax.lines[-1].get_color() == scheduler_style("mramc")[0]
+    assert len({scheduler_style(name)[0] for name in [*BUILT_IN, *STOCK]}) == len(BUILT_IN) + len(
+        STOCK
+    )

@@ -1,0 +1,67 @@
+import socket
+
+import pandas as pd
+import psutil
+import pytest
+from helpers import all_ended, wait_for
+
+from csrap_sched import InputError, sweep
+
+STUDY = """
+schedulers = ["mramc", "mine.py:f"]
+seeds = 3
+[set]
+duration_s = 2
+warmup_s = 0.2
+site.cameras = "cameras.csv"
+site.targets = 4
+"""
+
+
+def test_losing_a_worker_midway_changes_no_result(tmp_path):
+    import threading
+
+    from distributed import LocalCluster
+
+    (tmp_path / "cameras.csv").write_text("x_m,y_m\n10,10\n-200,40\n90,-170\n")
+    (tmp_path / "mine.py").write_text(
+        "def f(frame):\n    return [(c, c, 0, 12) for c in range(3)]\n"
+    )
+    (tmp_path / "study.toml").write_text(STUDY)
+    out, lost = tmp_path / "remote", []
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "local_directory": tmp_path,
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+
+        def lose_a_worker():
+            wait_for(lambda: list(out.glob("runs/*/summary.json")))
+            for nanny in cluster.workers.values():
+                worker = psutil.Process(nanny.pid)
+                if len(family := worker.children(recursive=True)) == 2:  # it is in a run
+                    nanny.status = type(nanny.status).closing_gracefully  # so it is not restarted
+                    worker.kill()
+                    lost.extend(family)
+                    return True
+            return False
+
+        saboteur = threading.Thread(target=wait_for, args=(lose_a_worker,), daemon=True)
+        saboteur.start()
+        remote = sweep(tmp_path / "study.toml", cluster=cluster.scheduler_address, out=out)
+        assert lost and len(cluster.scheduler.workers) == 1
+    wait_for(lambda: all_ended(lost), 10)
+    local = sweep(tmp_path / "study.toml", jobs=1)
+    assert remote.failures.empty and len(remote.runs) == 6
+    a, b = (r.runs.filter(regex="^(?!wall_|scheduler_p)") for r in (remote, local))
+    pd.testing.assert_frame_equal(a, b, check_exact=True)
+    pd.testing.assert_frame_equal(remote.run("mramc", 3).blocks, local.run("mramc", 3).blocks)
+
+
+def test_an_address_where_nothing_answers_is_bad_input(monkeypatch):
+    monkeypatch.setattr("csrap_sched.study.cluster.CONNECT_TIMEOUT_S", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            sweep("figure3", seeds=1, cluster=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
