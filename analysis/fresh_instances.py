@@ -1,4 +1,4 @@
-"""Instances of the three kinds in the reference data, drawn by the snapshot engine."""
+"""Instances of the kinds in the reference data, drawn by the snapshot engine."""
 
 from dataclasses import replace
 
@@ -7,23 +7,23 @@ from csrap_sched.engines.snapshot import drop
 from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.world import World
 
-KINDS = ("roomy", "tight", "overloaded")
+HEAVY = {"site.cameras": 60, "video.rate_kbps": 230, "video.rate_max_kbps": 437}
+# kind: (settings, view distances, slots, antenna gain). With 5 dB, 80% of all RBs carry the top
+# rate, as in the reference instances. "Crammed" is harder than any of those: a weaker channel,
+# and a cover that often needs over 95% of the frame or does not fit.
+KINDS = {
+    "roomy": ({"site.cameras": 90, "site.targets": 60}, (40, 50, 65, 80), (10,), 5),
+    "tight": (HEAVY, (70,), (3, 4), 5),
+    "overloaded": (HEAVY, (70,), (1,), 5),
+    "crammed": (HEAVY, (60,), (3,), -2),
+}
 
 
 def fresh_instance(kind: str, seed: int) -> Frame:
-    """Roomy: 90 cameras, 60 targets, 10 slots. The others: 60 and 40, with 2.3 times the demand,
-    in 3 or 4 slots (tight) or in one (overloaded)."""
-    if kind == "roomy":
-        distance = (40, 50, 60, 80)[seed % 4]
-        settings, slots = {"site.cameras": 90, "site.targets": 60}, 10
-    else:
-        distance = 60
-        settings = {"site.cameras": 60, "video.rate_kbps": 230, "video.rate_max_kbps": 437}
-        slots = 3 + seed % 2 if kind == "tight" else 1
-    # Every other pair of seeds has a weaker channel, in which few runs are as short as the best.
-    settings |= {
-        "site.view_distance_m": distance,
-        "channel.antenna_gain_db": 8 - seed // 4 % 2 * 10,
+    settings, distances, slots, gain_db = KINDS[kind]
+    more = {
+        "site.view_distance_m": distances[seed % len(distances)],
+        "channel.antenna_gain_db": gain_db,
     }
-    frame = drop(World(load_scenario("authors", settings), Inputs(), seed))
-    return Frame(replace(frame._problem, slots=slots), frame._reports)
+    frame = drop(World(load_scenario("authors", settings | more), Inputs(), seed))
+    return Frame(replace(frame._problem, slots=slots[seed % len(slots)]), frame._reports)

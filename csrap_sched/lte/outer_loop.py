@@ -1,9 +1,13 @@
 """The outer loop of link adaptation."""
 
+from collections.abc import Iterable, Sequence
+from itertools import compress
+from operator import or_
+from typing import Any
+
 import numpy as np
 
-from csrap_sched.lte.link import on_grid
-from csrap_sched.lte.tables import Array
+from csrap_sched.lte.tables import STEPS_PER_DB
 
 # An ACK for a block sent with more margin than this says nothing about where the link ends.
 # Counting it would wind the offset up while a camera sits at the highest MCS.
@@ -15,14 +19,27 @@ class OuterLoop:
 
     STEP_DB = 0.5
     LIMITS_DB = -10.0, 6.0
-    KEPT_PER_FRAME = 0.998  # forgets in 5 s, or a camera dropped for one fade would never return
+    # Offsets fade in about 5 s, or a camera dropped for one bad spell would never return.
+    FADE_FRAMES, KEPT = 25, 0.95
 
     def __init__(self, ues: int, bler_target: float) -> None:
-        self._offset = np.zeros(ues)
+        self.offsets_db = np.zeros(ues, np.float32)  # on the grid of the SINR reports
+        self._ues = range(ues)
+        self._rounded: Any = self.offsets_db.data
+        self._exact = [0.0] * ues
         self._up = self.STEP_DB * bler_target / (1 - bler_target)
+        self._frames = 0
 
-    def update(self, acks: Array, nacks: Array) -> Array:
-        """Take one frame's feedback on first transmissions, and return the offsets in dB."""
-        offset = self._offset * self.KEPT_PER_FRAME + acks * self._up - nacks * self.STEP_DB
-        self._offset = np.minimum(np.maximum(offset, self.LIMITS_DB[0]), self.LIMITS_DB[1])
-        return on_grid(self._offset)
+    def update(self, acks: Sequence[int], nacks: Sequence[int]) -> None:
+        """Take one frame's feedback on first transmissions."""
+        exact, (least, most) = self._exact, self.LIMITS_DB
+        self._frames += 1
+        # Few UEs have feedback that counts, so a plain loop beats array arithmetic.
+        changed: Iterable[int] = compress(self._ues, map(or_, acks, nacks))
+        if self._frames % self.FADE_FRAMES == 0:
+            exact[:] = [offset * self.KEPT for offset in exact]
+            changed = self._ues
+        for ue in changed:
+            offset = exact[ue] + acks[ue] * self._up - nacks[ue] * self.STEP_DB
+            exact[ue] = offset = most if offset > most else least if offset < least else offset
+            self._rounded[ue] = (offset * STEPS_PER_DB + 0.5) // 1 / STEPS_PER_DB

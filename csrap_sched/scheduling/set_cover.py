@@ -9,16 +9,22 @@ STEP_BUDGET = 260  # in all; what bounds the effort
 _MOST_FOR_DOMINANCE = 1500  # comparing all pairs takes the square of this
 
 
-def cheapest_cover(covers: Array, costs: Array, steps: int = STEP_BUDGET) -> tuple[list[int], bool]:
+def cheapest_cover(
+    covers: Array, costs: Array, steps: int = STEP_BUDGET, most: float = np.inf
+) -> tuple[list[int], bool]:
     """Cameras that see all that any camera of finite, whole cost sees, and whether that is proved
-    to be the cheapest way."""
+    to be the cheapest way. Covers that cost over `most` are not worth searching among."""
     cameras = np.flatnonzero(np.isfinite(costs))
     matrix = covers[cameras]
     matrix = matrix[:, matrix.sum(axis=0) > 0].astype(np.float32)
     forced, kept, matrix = _reduce(matrix, costs[cameras])
     search = _Search(steps)
     if matrix.size:
-        search.run(matrix.astype(float), costs[cameras[kept]].astype(float))
+        search.run(
+            matrix.astype(float),
+            costs[cameras[kept]].astype(float),
+            most - costs[cameras[forced]].sum(),
+        )
     return sorted(cameras[[*forced, *kept[search.best]]].tolist()), search.steps > 0
 
 
@@ -73,10 +79,11 @@ class _Search:
         self.best: list[int] = []
         self._cost = np.inf
 
-    def run(self, matrix: Array, costs: Array) -> None:
+    def run(self, matrix: Array, costs: Array, most: float) -> None:
         per_target = (costs / matrix.sum(axis=1))[:, None]
         prices = np.where(matrix > 0, per_target, np.inf).min(axis=0)
         self._offer([], 0, np.arange(len(costs)), matrix, costs, prices)
+        self._cost = min(self._cost, most + 1)
         if self.steps > 0:
             self._branch([], 0, np.arange(len(costs)), matrix, costs, prices, ROOT_STEPS)
 

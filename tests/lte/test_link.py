@@ -51,5 +51,6 @@ def test_the_papers_link_has_its_authors_steps():
 
 def test_the_outer_loop_rests_at_its_target():
     loop = OuterLoop(3, 0.1)
-    offsets = loop.update(acks=np.array([9, 9, 9]), nacks=np.array([1, 0, 3]))
+    loop.update(acks=[9, 9, 9], nacks=[1, 0, 3])
+    offsets = loop.offsets_db
     assert offsets[0] == 0 and offsets[1] > 0 > offsets[2]

@@ -9,7 +9,7 @@ import numpy as np
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
-from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS, Array
+from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS, Array
 from csrap_sched.scenario.settings import RadioSettings
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant
@@ -40,38 +40,39 @@ class Exchange:
         self._status = np.zeros((layout.FIELDS, ues), np.int32)
         self._status[[layout.SOUNDED_TTI, layout.GOOD_VIDEO_TTI]] = NEVER
         self._status[layout.SELECTED, len(problem.camera_ids) :] = 1  # phones always send
-        self._plan = np.zeros(SLOTS * rbs * layout.PLAN_COLUMNS, np.int32)
+        self._reported = self._status[: layout.GOOD_VIDEO_TTI + 1]
+        self._plan = np.zeros(SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
         self._gain = np.zeros((ues, rbs + 1), np.float32)
         self.use(problem)
         shared = self._sinr, self._gain, self._status, self._plan
         session.Share(ues, rbs, *(array.ctypes.data for array in shared))
         session.Restrict(problem.band.edge_rbs, problem.band.dft_lengths)
         ours = not observe_only
-        self._loop = OuterLoop(ues, radio.bler_target) if radio.outer_loop and ours else None
+        self._loop = OuterLoop(ues, radio.bler_target)
+        self._adapts = radio.outer_loop and ours
+        self._feedback = self._status[layout.PROBE_ACKS].data, self._status[layout.NACKS].data
+        self._required = np.ascontiguousarray(REQUIRED_SINR_DB[: radio.max_mcs + 1].T, np.float32)
+        tables = self._required.ctypes.data, self._loop.offsets_db.ctypes.data
+        session.Adapt(*tables, radio.max_mcs, PROBE_MARGIN_DB)
         self._leftovers = Leftovers() if problem.phone_ids and ours else None
-        self._offset = np.zeros(ues, np.float32)
         self._selected: tuple[int, ...] = ()
+        self._grants: list[Grant] | None = None  # the last answer, if it was a plain list
+        self._written: list[Grant] = []
         self.zero_tti = 0  # when frame 0 goes on air
         self.scheduler_s = 0.0
 
     def use(self, problem: Problem) -> None:
         assert problem.lte
-        self.problem, self._link = problem, problem.lte
+        self.problem = problem
         self._gain[:] = problem.lte.gain_db
 
     def __call__(self, tti: int) -> int:
-        status = self._status.copy()
-        if self._loop:
-            self._offset = self._loop.update(status[layout.PROBE_ACKS], status[layout.NACKS])
-        reports = Reports(
-            self._sinr.copy(),
-            self._offset,
-            status[layout.BACKLOG],
-            status[layout.ACKS],
-            status[layout.NACKS],
-            status[layout.SOUNDED_TTI],
-            status[layout.GOOD_VIDEO_TTI],
-        )
+        if self._adapts:
+            self._loop.update(*self._feedback)
+        # Copies, since a scheduler may keep its frames.
+        backlog, acks, nacks, sounded, good_video = self._reported.copy()
+        offsets = self._loop.offsets_db.copy()
+        reports = Reports(self._sinr.copy(), offsets, backlog, acks, nacks, sounded, good_video)
         index = (tti - self.zero_tti) // SLOTS
         frame = Frame(self.problem, reports, index, self._selected, tti - GRANT_DELAY_MS)
 
@@ -79,7 +80,11 @@ class Exchange:
         began = perf_counter()
         answer = ask(self._scheduler, frame)
         spent = perf_counter() - began
-        grants, selected = validate(frame, answer)
+        if self._grants is not None and _same(answer, self._grants):
+            grants, selected = self._grants, self._selected
+        else:
+            grants, selected = validate(frame, answer)
+            self._grants = grants if type(answer) is list else None
         self._heartbeat.leave_scheduler()
         if self._leftovers:
             began = perf_counter()
@@ -91,19 +96,20 @@ class Exchange:
             self._selected = selected
             self._status[layout.SELECTED, : frame.cameras] = 0
             self._status[layout.SELECTED, list(selected)] = 1
-        self._write_plan(frame, grants)
+        if grants is not self._written:
+            self._write_plan(grants)
         self._on_frame(frame, selected, answer, spent)
         return len(grants)
 
-    def _write_plan(self, frame: Frame, grants: list[Grant]) -> None:
-        quality, adapt = frame._quality.reshape(-1).data, self._link.adapt
-        rbs = frame.rbs
-        rows: list[int] = []
-        for ue, slot, start, length, mcs in grants:
-            first = ue * rbs + start
-            mcs, margin = adapt(ue, min(quality[first : first + length]), length, mcs)
-            rows += ue, slot, start, length, mcs, margin < PROBE_MARGIN_DB
-        self._plan[: len(rows)] = rows
+    def _write_plan(self, grants: list[Grant]) -> None:
+        self._written = grants
+        write, size, plan = (
+            layout.PLANNED_GRANT.pack_into,
+            layout.PLANNED_GRANT.size,
+            self._plan.data,
+        )
+        for row, (ue, slot, start, length, mcs) in enumerate(grants):
+            write(plan, row * size, ue, slot, start, length, -1 if mcs is None else mcs)
 
     def take_records(self) -> tuple[Array, Array, Array]:
         """The transmissions, PHY receptions and TTIs of dropped grants since the last call."""
@@ -111,3 +117,10 @@ class Exchange:
         a, b, c = (np.empty(self._session.Pending(i), kind) for i, kind in enumerate(kinds))
         self._session.TakeRecords(a.ctypes.data, b.ctypes.data, c.ctypes.data)
         return a, b, c
+
+
+def _same(answer: Any, grants: list[Grant]) -> bool:
+    try:
+        return type(answer) is list and answer == grants
+    except ValueError:  # it holds arrays
+        return False

@@ -1,13 +1,15 @@
 """The memory layouts that Python shares with the C++ headers."""
 
+import struct
+
 import numpy as np
 
 # cell.h
-SOUNDED_TTI, BACKLOG, ACKS, NACKS, PROBE_ACKS, GOOD_VIDEO_TTI, SELECTED, RNTI = range(8)
+BACKLOG, ACKS, NACKS, SOUNDED_TTI, GOOD_VIDEO_TTI, PROBE_ACKS, SELECTED, RNTI = range(8)
 FIELDS = 8
 
-# placer.h: ue, slot, start, length, mcs, probe
-PLAN_COLUMNS = 6
+# placer.h: ue, slot, start, length, mcs
+PLANNED_GRANT = struct.Struct("5i")
 
 
 def _int32(names: str) -> list[tuple[str, str]]:

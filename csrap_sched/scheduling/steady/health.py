@@ -33,6 +33,8 @@ class Health:
         stale_ms = problem.deadline_ms + problem.video_gap_ms
         for camera, started in self._started.items():
             if is_alive[camera]:
+                if self._heard.get(camera, -np.inf) < started:  # its stream begins only now
+                    started = self._started[camera] = max(started, now - round(starting))
                 self._heard[camera] = now
                 self.silent.pop(camera, None)
                 age_ms = min(frame._now_ms - good_ms[camera], FRAME_MS * (now - started - starting))

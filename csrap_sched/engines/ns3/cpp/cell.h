@@ -28,12 +28,12 @@ NowTti()
 // Rows of the status array. layout.py lists them in the same order.
 enum Field
 {
-    SOUNDED_TTI, // kNever before the first report
-    BACKLOG,     // the last buffer report, less what was granted since
-    ACKS,        // this and the next two count first transmissions since the last frame
+    BACKLOG, // the last buffer report, less what was granted since
+    ACKS,    // this and NACKS count first transmissions since the last frame
     NACKS,
-    PROBE_ACKS,
+    SOUNDED_TTI,    // kNever before the first report
     GOOD_VIDEO_TTI, // when the server last completed a good video frame, or kNever
+    PROBE_ACKS,     // those of ACKS that count for the outer loop
     SELECTED,       // written by Python
     RNTI,           // 0 while not connected
 };

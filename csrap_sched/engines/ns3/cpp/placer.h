@@ -10,7 +10,17 @@ namespace csrap
 // One row of the plan that Python writes.
 struct PlannedGrant
 {
-    int32_t ue, slot, start, length, mcs, probe;
+    int32_t ue, slot, start, length;
+    int32_t mcs; // -1 leaves it to link adaptation
+};
+
+// Python's tables, in which each grant's MCS is looked up as LteLink.adapt does.
+struct Adaptation
+{
+    const float* required; // dB, [length][mcs]
+    const float* offsets;  // dB, [ue]
+    int levels;
+    float probeMarginDb;
 };
 
 using RbSet = std::bitset<128>;
@@ -37,8 +47,13 @@ class Placer
             grant.ue = row->ue;
             grant.start = row->start;
             grant.length = row->length;
-            grant.mcs = row->mcs;
-            grant.probe = row->probe;
+            float sinr = m_cell.Worst(grant.ue, grant.start, grant.length) +
+                         m_cell.Gain(grant.ue, grant.length) + adaptation.offsets[grant.ue];
+            const float* required = adaptation.required + grant.length * adaptation.levels;
+            int supported =
+                std::upper_bound(required, required + adaptation.levels, sinr) - required;
+            grant.mcs = row->mcs >= 0 ? row->mcs : std::max(supported - 1, 0);
+            grant.probe = sinr - required[grant.mcs] < adaptation.probeMarginDb;
             m_planned[row->slot].push_back(grant);
         }
     }
@@ -75,6 +90,7 @@ class Placer
         return placed;
     }
 
+    Adaptation adaptation{};
     int edgeRbs = 0;              // kept for PUCCH at each end of the band
     bool dftLengths = false;      // only lengths 2^a 3^b 5^c
     std::vector<int32_t> dropped; // the TTI of each new grant that found no room

@@ -75,6 +75,15 @@ Session::Restrict(int edgeRbs, bool dftLengths)
 }
 
 void
+Session::Adapt(address required, address offsets, int maxMcs, double probeMarginDb)
+{
+    m_parts->uplink.placer.adaptation = {reinterpret_cast<const float*>(required),
+                                         reinterpret_cast<const float*>(offsets),
+                                         maxMcs + 1,
+                                         float(probeMarginDb)};
+}
+
+void
 Session::Watch(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
 {
     m_parts->enb = PeekPointer(DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetPhy());

@@ -23,6 +23,8 @@ class Session
     // sinr[ue][rb], gain[ue][length], status[field][ue], plan[grant][column].
     void Share(int ues, int rbs, address sinr, address gain, address status, address plan);
     void Restrict(int edgeRbs, bool dftLengths);
+    // required[length][mcs] and offsets[ue], in dB.
+    void Adapt(address required, address offsets, int maxMcs, double probeMarginDb);
     void Watch(const ns3::NetDeviceContainer& enb, const ns3::NetDeviceContainer& ues);
     int Connected();
     // `schedule` gets the TTI at which a frame goes on air, and returns the rows that it planned.
