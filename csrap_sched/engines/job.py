@@ -37,6 +37,7 @@ class Job:
         else:
             needs_ns3 = self.scenario.engine == "ns3"
             run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance)
+        advance(1)
 
     def _run_here(self, folder: Path, heartbeat: Heartbeat) -> None:
         # Imported here: only the process that simulates needs the table writers.

@@ -91,7 +91,7 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
         notes.append(f"{unseen} of the {summary['targets']} targets are in no camera's view.")
     ues = summary["cameras"] + summary["phones"]
     if missing := ues - summary.get("ues_attached", ues):
-        notes.append(f"{missing} UEs are out of the cell's reach and never attached.")
+        notes.append(f"{missing} UEs had not attached when the run began.")
     if summary.get("note_optimal", 1) < 1:
         notes.append(f"The optimum was proved in only {summary['note_optimal']:.1%} of the frames.")
     if summary["scheduler"] in STOCK:

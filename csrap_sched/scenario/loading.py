@@ -145,11 +145,7 @@ def validated(model: type[Model], values: Any, place: str, overridden: Iterable[
             if error["type"] == "extra_forbidden":
                 if isinstance(error["input"], dict):
                     key = next(iter(flatten({key: error["input"]})), key)
-                same_name = [
-                    k for k in known if k != key and k.split(".")[-1] == key.split(".")[-1]
-                ]
-                hint = f" Did you mean {same_name[0]!r}?" if same_name else suggestion(key, known)
-                text = f"unknown key {key!r}.{hint}"
+                text = f"unknown key {key!r}.{_nearest_key(key, known)}"
             elif error["type"] == "missing":
                 text = f"{key} is missing."
             elif isinstance(error["input"], dict):
@@ -158,6 +154,13 @@ def validated(model: type[Model], values: Any, place: str, overridden: Iterable[
                 text = f"{key} = {error['input']!r:.80}: {reason}."
             lines.setdefault(key, f"{'override' if key in overridden else place}: {text}")
         raise InputError("\n".join(list(lines.values())[:10])) from None
+
+
+def _nearest_key(key: str, known: list[str]) -> str:
+    """A setting of that very name in another section, or else the most similar key."""
+    name = key.rpartition(".")[2]
+    elsewhere = [k for k in known if k != key and k.partition(".")[2] == name]
+    return suggestion(elsewhere[0] if elsewhere else key, known)
 
 
 def _is_union_branch(part: str) -> bool:

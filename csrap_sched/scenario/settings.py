@@ -9,6 +9,7 @@ FORMAT_VERSION = 1
 MAX_UES = 310  # LENA sounds at most 320 UEs, and attach needs a few spare places
 MAX_CAMERAS = 5_000
 MAX_TARGETS = 10_000
+MAX_I_FRAME_BYTES = 5_000_000  # on average
 MAX_DURATION_S = 3_600
 SRS_PERIODS_MS = (2, 5, 10, 20, 40, 80, 160, 320)
 
@@ -219,6 +220,9 @@ class VideoSettings(Section):
     def _consistent(self) -> Self:
         if self.rate_max_kbps is not None and self.rate_max_kbps < self.rate_kbps:
             raise ValueError(f"rate_max_kbps is below rate_kbps = {self.rate_kbps:g}")
+        gop_bytes = (self.rate_max_kbps or self.rate_kbps) * 125 * self.gop / self.fps
+        if gop_bytes * self.i_to_p_ratio / (self.i_to_p_ratio + self.gop - 1) > MAX_I_FRAME_BYTES:
+            raise ValueError(f"these settings make I frames of over {MAX_I_FRAME_BYTES:,} bytes")
         return self
 
 

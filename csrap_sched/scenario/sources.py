@@ -88,4 +88,4 @@ def phone_traffic(
 
 
 def whole_bytes(sizes: Array) -> Array:
-    return np.asarray(np.maximum(np.rint(sizes), 1), np.int64)
+    return np.asarray(np.clip(np.rint(sizes), 1, 2**30), np.int64)

@@ -131,6 +131,22 @@ def test_the_bridge_reads_the_power_control_of_a_users_network():
     assert (blocks.predicted_sinr_db - blocks.sinr_db).abs().max() < 0.5
 
 
+@pytest.mark.parametrize(
+    ("defaults", "message"),
+    [
+        ({"LteHelper::UseIdealRrc": "false"}, "needs UseIdealRrc"),
+        ({"LteHelper::UseCa": "true", "LteHelper::NumberOfComponentCarriers": "2"}, "one carrier"),
+    ],
+)
+def test_a_network_that_the_bridge_cannot_serve_is_refused(defaults, message):
+    def measure(ns):
+        build(ns, "mramc", 1, 100, defaults)
+        run_for(ns, 0.05)
+
+    with pytest.raises(InputError, match=message):
+        in_ns3(measure)
+
+
 def test_errors_reach_the_users_script():
     def measure(ns):
         lte, _ = build(ns, lambda frame: 1 / 0, 1, 100)

@@ -1,5 +1,6 @@
 """The report, opened in a real browser."""
 
+import html
 import json
 import os
 import re
@@ -53,8 +54,6 @@ def opened(report, folder):
         text=True,
         timeout=120,
     ).stdout
-    import html
-
     page = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
     assert page["fetched"] == [] and set(page["links"]) == {"data:"}
     assert min(page["widths"]) > 500

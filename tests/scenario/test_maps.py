@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import osmium
 import pytest
-from helpers import csrap, paper, sets, world_of
+from helpers import ROOT, csrap, paper, sets, world_of
 
 from csrap_sched import InputError, load_scenario, simulate
 
@@ -139,8 +139,6 @@ def test_helsinki(data, name):
 
 
 def test_the_docs_helsinki_scenario_runs_in_the_full_stack(data, tmp_path):
-    from helpers import ROOT
-
     text = (ROOT / "scenarios/examples/helsinki.toml").read_text()
     assert len(text.splitlines()) < 15
     (tmp_path / "helsinki.toml").write_text(text)

@@ -1,5 +1,6 @@
 import csv
 import itertools
+import subprocess
 import sys
 
 import numpy as np
@@ -74,8 +75,6 @@ def test_squeeze_fills_a_frame_exactly():
 
 
 def test_it_loads_no_milp_solver():
-    import subprocess
-
     script = "import sys, csrap_sched; csrap_sched.solve(sys.argv[1], 'mramc-plus'); print('highspy' in sys.modules)"
     assert (
         subprocess.check_output([sys.executable, "-c", script, ROOT / "scenarios/figure1.json"])

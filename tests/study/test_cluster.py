@@ -1,8 +1,10 @@
 import socket
+import threading
 
 import pandas as pd
 import psutil
 import pytest
+from distributed import LocalCluster
 from helpers import all_ended, wait_for
 
 from csrap_sched import InputError, sweep
@@ -19,10 +21,6 @@ site.targets = 4
 
 
 def test_losing_a_worker_midway_changes_no_result(tmp_path):
-    import threading
-
-    from distributed import LocalCluster
-
     (tmp_path / "cameras.csv").write_text("x_m,y_m\n10,10\n-200,40\n90,-170\n")
     (tmp_path / "mine.py").write_text(
         "def f(frame):\n    return [(c, c, 0, 12) for c in range(3)]\n"

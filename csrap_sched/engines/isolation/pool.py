@@ -108,6 +108,14 @@ def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance
     return value
 
 
+def load_ns3_ahead() -> None:
+    """Start a worker now, so that it loads ns-3 while the caller does something else."""
+    worker = _Worker()
+    worker.connection.send(None)
+    with _lock:
+        _idle.append(worker)
+
+
 def _take() -> _Worker:
     with _lock:
         # A fork of the caller must not talk to the caller's workers.

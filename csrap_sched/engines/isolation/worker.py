@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 from functools import partial
+from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -17,7 +18,11 @@ def serve(descriptor: int) -> None:
     caller = Connection(descriptor)
     with contextlib.suppress(EOFError, ConnectionError):  # the caller has gone
         while True:
-            payload, needs_ns3, timeout_s, context = caller.recv()
+            if (request := caller.recv()) is None:
+                with contextlib.suppress(CsrapError):  # the first task will report it
+                    _prepare(needs_ns3=True)
+                continue
+            payload, needs_ns3, timeout_s, context = request
             try:
                 _prepare(needs_ns3)
                 task = partial(_run, payload, *context)
@@ -31,7 +36,8 @@ def serve(descriptor: int) -> None:
 
 def _prepare(needs_ns3: bool) -> None:
     """Do here, once, what each child would otherwise repeat."""
-    import csrap_sched.engines.job  # noqa: F401
+    for module in ("engines.job", "engines.snapshot", "scheduling.ilp"):
+        import_module(f"csrap_sched.{module}")
 
     if needs_ns3:
         from csrap_sched.engines.ns3.engine import prepare

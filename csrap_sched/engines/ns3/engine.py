@@ -9,7 +9,7 @@ from time import perf_counter
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
-from csrap_sched.engines.ns3.network import Network, attributes, set_defaults
+from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, Network, attributes, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.results.folder import scratch_folder
@@ -20,7 +20,7 @@ from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.registry import SchedulerSpec, resolve
 
-ATTACH_LIMIT_MS = 5000  # a UE that is out of the downlink's reach never attaches
+ATTACH_LIMIT_MS = 5000  # with control errors, a far UE can take longer than any run
 SETTLE_MS = 20  # for bearers and the sounding configuration
 STEP_MS = 250  # between two visits to the recorder
 
@@ -64,7 +64,9 @@ class _Simulation:
         scheduler = spec.build()
         ns.RngSeedManager.SetRun(world.seed)
         ns.RngSeedManager.ResetNextStreamIndex()
-        set_defaults(ns, attributes(world, folder))
+        set_defaults(
+            ns, attributes(world, folder) | (LEAN_ATTRIBUTES if self.scenario.ns3.lean else {})
+        )
         csrap.Session.UseEventQueue(self.scenario.ns3.lean)
         is_stock = spec.stock_type is not None
         self.session = csrap.Session(spec.stock_type or "ns3::RrFfMacScheduler", is_stock)

@@ -33,6 +33,14 @@ def attributes(world: World, folder: Path) -> dict[str, object]:
     }
 
 
+# With the UEs off the downlink channel, a link failure would put one back on it, and it would
+# then get each DCI twice.
+LEAN_ATTRIBUTES: dict[str, object] = {
+    "LteUePhy::EnableRlfDetection": False,
+    "LteSpectrumPhy::CtrlErrorModelEnabled": False,
+}
+
+
 def set_defaults(ns: Any, values: dict[str, object]) -> None:
     for name, value in values.items():
         text = str(value).lower() if isinstance(value, bool) else str(value)

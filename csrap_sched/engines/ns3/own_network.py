@@ -77,6 +77,8 @@ class Bridge:
                 f"The bridge needs one eNB and at least one UE, installed before the simulation "
                 f"starts. There are {enbs.GetN()} and {count}."
             )
+        if self._session.Carriers(enbs) != 1:
+            raise InputError("The bridge serves one carrier. Turn carrier aggregation off.")
         covers = np.eye(count, dtype=bool) if self._covers is None else np.array(self._covers, bool)
         if covers.ndim != 2 or not (1 <= len(covers) <= count and covers.shape[1]):
             raise InputError(
@@ -137,6 +139,13 @@ def install_bridge(
     session = load().csrap.Session
     if session.FindDevices(True).GetN():
         raise InputError("Call install_bridge before InstallEnbDevice: that builds the scheduler.")
+    ideal_rrc = load().ns3.StringValue()
+    lte_helper.GetAttribute("UseIdealRrc", ideal_rrc)
+    if ideal_rrc.Get() != "true":
+        raise InputError(
+            "The bridge needs UseIdealRrc: with real RRC, the eNB drops a UE that a scheduler "
+            "leaves without grants."
+        )
     _installed.append(Bridge(spec, covers, settings))
     lte_helper.SetSchedulerType(session.SchedulerType())
     return _installed[-1]

@@ -4,6 +4,7 @@
 
 #include "uplink.h"
 
+#include "ns3/enum.h"
 #include "ns3/ff-mac-scheduler.h"
 #include "ns3/object-factory.h"
 
@@ -35,6 +36,7 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     void SetFfMacSchedSapUser(FfMacSchedSapUser* mac) override
     {
         m_mac = mac;
+        m_stock->SetAttribute("UlCqiFilter", EnumValue(m_ulCqiFilter));
         m_stock->SetFfMacSchedSapUser(this);
     }
 

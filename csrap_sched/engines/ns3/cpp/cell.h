@@ -1,6 +1,7 @@
 // The state that C++ and Python share, and the map from RNTIs to UEs.
 #pragma once
 
+#include "ns3/lte-enb-phy.h"
 #include "ns3/lte-ue-net-device.h"
 #include "ns3/lte-ue-rrc.h"
 #include "ns3/simulator.h"
@@ -95,6 +96,7 @@ class Cell
 
     int ues = 0;
     int rbs = 0;
+    LteEnbPhy* enb = nullptr;
     std::vector<LteUeNetDevice*> devices;
 
   private:

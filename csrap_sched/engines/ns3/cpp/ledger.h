@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cell.h"
-#include "rlc_access.h"
+#include "private_access.h"
 
 #include "ns3/lte-radio-bearer-info.h"
 #include "ns3/object-map.h"
@@ -103,6 +103,7 @@ class Ledger
 
     void OnBlockLost(int firstTti)
     {
+        ++m_blocksLost;
         auto [first, last] = m_carried[firstTti % kRing];
         for (int i = first; i <= last; ++i)
         {
@@ -111,6 +112,13 @@ class Ledger
                 packets[i].fate = LOST_ON_AIR;
             }
         }
+    }
+
+    // After a whole window of PDUs is lost, the receiver takes the next ones for old ones and
+    // discards them, though they were decoded (TS 36.322, 5.1.2.2.2).
+    bool MayHaveLostStep() const
+    {
+        return m_blocksLost >= kRlcWindow;
     }
 
     int OldestUnit() const
@@ -126,6 +134,7 @@ class Ledger
     std::vector<PacketRecord> packets;
 
   private:
+    static constexpr int kRlcWindow = 512;
     static constexpr int kRing = 32;      // more TTIs than four transmissions take
     static constexpr int kDciToPusch = 4; // TTIs
 
@@ -156,6 +165,7 @@ class Ledger
         }
     }
 
+    int m_blocksLost = 0;
     Ptr<LteRlcUm> m_rlc;
     std::deque<int> m_queue; // packet numbers, in step with the RLC's queue
     std::pair<int, int> m_carried[kRing] = {};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cell.h"
+#include "combining.h"
 
 #include "ns3/ff-mac-sched-sap.h"
 #include "ns3/lte-common.h"
@@ -190,6 +191,10 @@ class Monitor
     {
         for (const auto& block : m_answered)
         {
+            if (block.outcome == LOST || block.outcome == RETRIED)
+            {
+                LimitCombining(*m_cell.enb, block.rnti, block.bytes, block.outcome == RETRIED);
+            }
             if (block.outcome == LOST && onLost)
             {
                 onLost(block.ue, block.tti - block.attempt * kFeedbackDelay);

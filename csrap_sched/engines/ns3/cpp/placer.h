@@ -155,8 +155,9 @@ class Placer
         std::vector<Transmission> failed;
         for (const auto& block : answered)
         {
-            if (block.outcome == LOST && block.attempt < kMaxRetransmissions &&
-                m_cell.At(RNTI, block.ue) == block.rnti)
+            // A UE that missed its DCI sent nothing, and has emptied its HARQ buffer by now.
+            if (block.outcome == LOST && !std::isnan(block.measured) &&
+                block.attempt < kMaxRetransmissions && m_cell.At(RNTI, block.ue) == block.rnti)
             {
                 failed.push_back(block);
             }

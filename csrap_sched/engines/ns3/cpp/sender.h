@@ -118,7 +118,8 @@ class Sender
         {
             auto& unit = units[packet.unit];
             bool recent = packet.leftTti < 0 || NowTti() - packet.leftTti < kLongestTripTtis;
-            unit.lost += packet.fate == LOST_ON_AIR ? packet.bytes : 0;
+            bool refused = packet.fate == QUEUED && !recent && ledger.MayHaveLostStep();
+            unit.lost += packet.fate == LOST_ON_AIR || refused ? packet.bytes : 0;
             unit.discarded += packet.fate == DISCARDED ? packet.bytes : 0;
             unit.queued += packet.fate == QUEUED && recent ? packet.bytes : 0;
         }
@@ -137,6 +138,7 @@ class Sender
     int frames = 0;
     int64_t zeroUs = 0;
     bool selected = false;
+    int rnti = 0;
     int64_t windowBytes = 0; // received during the measured window
     Ledger ledger;
     std::vector<Unit> units;

@@ -36,7 +36,6 @@ TickTraffic(Traffic* traffic)
 struct Session::Parts
 {
     Uplink uplink;
-    LteEnbPhy* enb = nullptr;
     std::optional<Traffic> traffic;
     std::optional<DirectControl> control;
 };
@@ -84,17 +83,23 @@ Session::Adapt(address required, address offsets, int maxMcs, double probeMargin
 }
 
 void
-Session::Watch(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
+Session::AddUes(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
 {
-    m_parts->enb = PeekPointer(DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetPhy());
-    auto* monitor = &m_parts->uplink.monitor;
-    auto phy = m_parts->enb->GetUlSpectrumPhy();
-    phy->TraceConnectWithoutContext("RxEndOk", MakeCallback(&Monitor::OnDecoded, monitor));
-    phy->TraceConnectWithoutContext("UlPhyReception", MakeCallback(&Monitor::OnReception, monitor));
+    m_parts->uplink.cell.enb = PeekPointer(DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetPhy());
     for (auto device = ues.Begin(); device != ues.End(); ++device)
     {
         m_parts->uplink.cell.devices.push_back(PeekPointer(DynamicCast<LteUeNetDevice>(*device)));
     }
+}
+
+void
+Session::Watch(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
+{
+    AddUes(enb, ues);
+    auto* monitor = &m_parts->uplink.monitor;
+    auto phy = m_parts->uplink.cell.enb->GetUlSpectrumPhy();
+    phy->TraceConnectWithoutContext("RxEndOk", MakeCallback(&Monitor::OnDecoded, monitor));
+    phy->TraceConnectWithoutContext("UlPhyReception", MakeCallback(&Monitor::OnReception, monitor));
 }
 
 int
@@ -178,6 +183,12 @@ Session::UplinkRbs(const NetDeviceContainer& enb)
     return DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetUlBandwidth();
 }
 
+int
+Session::Carriers(const NetDeviceContainer& enb)
+{
+    return DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetCcMap().size();
+}
+
 void
 Session::ReadPowers(address power)
 {
@@ -250,7 +261,7 @@ Session::AddFading(
                       reinterpret_cast<const double*>(speeds),
                       reinterpret_cast<const double*>(phases),
                       reinterpret_cast<const double*>(steering)};
-    auto channel = m_parts->enb->GetUlSpectrumPhy()->GetChannel();
+    auto channel = m_parts->uplink.cell.enb->GetUlSpectrumPhy()->GetChannel();
     channel->AddSpectrumPropagationLossModel(CreateObject<Fading>(draw));
 }
 
@@ -264,7 +275,7 @@ Session::UseEventQueue(bool lean)
 void
 Session::SkipDownlink()
 {
-    auto channel = m_parts->enb->GetDlSpectrumPhy()->GetChannel();
+    auto channel = m_parts->uplink.cell.enb->GetDlSpectrumPhy()->GetChannel();
     m_parts->control.emplace(m_parts->uplink.cell, channel);
 }
 } // namespace csrap

@@ -25,6 +25,8 @@ class Session
     void Restrict(int edgeRbs, bool dftLengths);
     // required[length][mcs] and offsets[ue], in dB.
     void Adapt(address required, address offsets, int maxMcs, double probeMarginDb);
+    void AddUes(const ns3::NetDeviceContainer& enb, const ns3::NetDeviceContainer& ues);
+    // AddUes, and listen to the eNB's PHY.
     void Watch(const ns3::NetDeviceContainer& enb, const ns3::NetDeviceContainer& ues);
     int Connected();
     // `schedule` gets the TTI at which a frame goes on air, and returns the rows that it planned.
@@ -39,6 +41,7 @@ class Session
     // The LTE devices of a network that we did not build, in the order of their nodes.
     static ns3::NetDeviceContainer FindDevices(bool enbs);
     static int UplinkRbs(const ns3::NetDeviceContainer& enb);
+    static int Carriers(const ns3::NetDeviceContainer& enb);
     // power[ue] = {dBm on one RB, most dBm, dBm of the sounding signal}, as a headroom report
     // would tell.
     void ReadPowers(address power);

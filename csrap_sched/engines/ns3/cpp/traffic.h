@@ -55,6 +55,11 @@ class Traffic
     {
         for (auto& sender : m_senders)
         {
+            if (int rnti = m_cell.At(RNTI, sender.ue); rnti != sender.rnti)
+            {
+                sender.rnti = rnti;
+                sender.ledger.Bind(sender.device); // lets go of a bearer that a link failure ended
+            }
             sender.Expire();
             if (bool selected = m_cell.At(SELECTED, sender.ue); selected != sender.selected)
             {
