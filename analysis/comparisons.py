@@ -21,10 +21,12 @@ BLIND = Column("longest_blind_s", "longest blind s", 1, 2)
 VIEWS = Column("views_delivered", "views", 1, 2)
 HEADLINE = ["steady", "mramc-plus", "mramc", "greedy", "proportional-fair", "lena-rr"]
 IDEAS = "slow_channel", "hysteresis", "handover", "spread", "backlog", "watchdog"
+WIDE: dict[str, Any] = {"site.size_m": 1000, "site.view_distance_m": 100}
 CONDITIONS: dict[str, dict[str, Any]] = {
     "5 Hz Doppler": {"channel.doppler_hz": 5},
     "directional, 120° and 80 m": {"site.fov_deg": 120, "site.view_distance_m": 80},
     "cell edge": {"site.deployment": "cell-edge"},
+    "a square of 1 km, 100 m views": WIDE,
 }
 
 
@@ -101,12 +103,9 @@ def steady() -> None:
             )
     put("docs/beyond-the-paper.md", "conditions", markdown(rows))
     names = ["steady", *(f"steady({idea}=False)" for idea in IDEAS)]
-    hard = {"site.deployment": "cell-edge", "channel.doppler_hz": 5, "duration_s": 5}
-    put(
-        "docs/beyond-the-paper.md",
-        "ideas",
-        table(measure("ideas", names, 5, hard), [FINE, RBS, SWITCHES]),
-    )
+    for mark, changes in (("ideas", {}), ("ideas-wide", WIDE | {"channel.doppler_hz": 5})):
+        results = measure(mark, names, 5, changes | {"duration_s": 5})
+        put("docs/beyond-the-paper.md", mark, table(results, [FINE, RBS, SWITCHES]))
 
 
 def failure() -> None:
