@@ -1,6 +1,6 @@
 """The full-stack comparisons of the docs. About 45 minutes on 2 cores; it resumes if stopped.
 
-python analysis/comparisons.py [loads] [steady] [failure] [phones] [lean] [helsinki]
+python analysis/comparisons.py [loads] [steady] [reach] [failure] [phones] [lean] [helsinki]
 """
 
 import sys
@@ -108,6 +108,16 @@ def steady() -> None:
         put("docs/beyond-the-paper.md", mark, table(results, [FINE, RBS, SWITCHES]))
 
 
+def reach() -> None:
+    names = ["steady(spread=False)", "steady"]
+    results = measure("reach", names, 200, {"engine": "snapshot"})
+    put(
+        "docs/beyond-the-paper.md",
+        "reach",
+        table(results, [PLANNED._replace(digits=2), RBS._replace(digits=1)], paired=False),
+    )
+
+
 def failure() -> None:
     """On each seed, the camera that `steady` relies on for the most replaceable targets fails."""
     waits = []
@@ -169,6 +179,6 @@ def helsinki() -> None:
 
 
 if __name__ == "__main__":
-    for part in (loads, steady, failure, phones, lean, helsinki):
+    for part in (loads, steady, reach, failure, phones, lean, helsinki):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

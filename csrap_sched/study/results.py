@@ -10,8 +10,8 @@ import pandas as pd
 from csrap_sched.errors import InputError
 from csrap_sched.results.folder import read_json, write_whole
 from csrap_sched.results.run import Run
-from csrap_sched.results.spreadsheet import csv_bytes, unguard
 from csrap_sched.scenario.loading import check_version
+from csrap_sched.spreadsheet import csv_bytes, unguard
 from csrap_sched.study.statistics import summarise
 from csrap_sched.study.store import RESULTS, STUDY, TABLE
 from csrap_sched.study.units import Row

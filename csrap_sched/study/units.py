@@ -33,7 +33,7 @@ class Unit:
         except CsrapError as error:
             if len(self.seeds) == 1:
                 return self.failed(error)
-        advance(0)
+        advance(0)  # raises if the study is being stopped
         # One drop crashed or hung its process. The others must not fail with it.
         half = len(self.seeds) // 2
         halves = replace(self, seeds=self.seeds[:half]), replace(self, seeds=self.seeds[half:])

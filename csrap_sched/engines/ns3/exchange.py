@@ -103,11 +103,8 @@ class Exchange:
 
     def _write_plan(self, grants: list[Grant]) -> None:
         self._written = grants
-        write, size, plan = (
-            layout.PLANNED_GRANT.pack_into,
-            layout.PLANNED_GRANT.size,
-            self._plan.data,
-        )
+        write, size = layout.PLANNED_GRANT.pack_into, layout.PLANNED_GRANT.size
+        plan = self._plan.data
         for row, (ue, slot, start, length, mcs) in enumerate(grants):
             write(plan, row * size, ue, slot, start, length, -1 if mcs is None else mcs)
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import Array
-from csrap_sched.results.spreadsheet import unguard
 from csrap_sched.scenario.readers.extras import extra
 from csrap_sched.scenario.readers.formats import read_records
 from csrap_sched.scenario.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.scenario.readers.records import WGS84, Line, Record, match_fields, plain
 from csrap_sched.scenario.settings import SiteSettings
 from csrap_sched.scenario.text import require_decoded
+from csrap_sched.spreadsheet import unguard
 
 Value = TypeVar("Value")
 

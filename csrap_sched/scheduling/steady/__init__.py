@@ -50,7 +50,7 @@ class Steady:
             c: since for c, since in self._leaving.items() if self._is_needed(frame, c, since)
         }
         streaming = health.select(frame, [*self._wanted, *self._leaving])
-        order = sorted(streaming, key=lambda camera: self._selection.rank(camera))
+        order = sorted(streaming, key=self._selection.rank)
         return Plan(allocate(frame, order, self._spread, self._backlog), streaming)
 
     def _is_needed(self, frame: Frame, camera: int, since: int) -> bool:

@@ -7,6 +7,7 @@ from csrap_sched.scheduling.frame import Frame
 
 FRAME_MS = 1000 * FRAME_S
 REPORT_MS = 40  # for a buffer report and a first grant, with room
+UNSEEN_I_FRAME_MS = 200  # what we allow for a first I frame where no server tells of it
 RETRY_FRAMES = 300  # between two tries of a silent camera
 
 
@@ -23,7 +24,7 @@ class Health:
         self._restart = set()
         if not problem.has_server:
             return False
-        silent_before = len(self.silent), sum(self.silent)
+        silent_before = set(self.silent)
         waiting = reports.buffer_bytes.tolist()
         is_alive = (reports.buffer_bytes + reports.acks + reports.nacks).tolist()
         good_ms = reports.good_video_ms.tolist()
@@ -48,7 +49,7 @@ class Health:
             elif now - max(self._heard.get(camera, 0), started + starting, 0) > quiet:
                 self.silent[camera] = now + (RETRY_FRAMES if camera in self.silent else 1)
                 self._restart.add(camera)
-        return (len(self.silent), sum(self.silent)) != silent_before
+        return set(self.silent) != silent_before
 
     def select(self, frame: Frame, wanted: list[int]) -> list[int]:
         """The cameras to stream now. One frame off makes a camera start again with an I frame."""
@@ -60,5 +61,5 @@ class Health:
     def delivers(self, frame: Frame, camera: int) -> bool:
         """Whether the server has had good video from it since it last started."""
         streamed_ms = FRAME_MS * (frame.index - self._started.get(camera, frame.index))
-        age_ms = frame.video_age_ms[camera] if frame._problem.has_server else np.float64(200)
+        age_ms = frame.video_age_ms[camera] if frame._problem.has_server else UNSEEN_I_FRAME_MS
         return bool(age_ms < streamed_ms)

@@ -15,7 +15,7 @@ SEARCH_STEPS = 120
 
 
 class SlowChannel:
-    """Each camera's cost in RBs per frame, from its SINR averaged over the band and over time."""
+    """Each camera's cost in RBs per frame, from its typical SINR in the band, over time."""
 
     def __init__(self, averaged: bool, spread: bool) -> None:
         self._averaged, self._spread = averaged, spread
@@ -25,7 +25,7 @@ class SlowChannel:
 
     def costs(self, frame: Frame) -> Array:
         usable = frame._quality[: frame.cameras, frame.usable_rbs.start : frame.usable_rbs.stop]
-        # Runs are placed on a camera's better RBs, which its mean SINR stands for.
+        # Runs are placed on a camera's better RBs, which this quantile stands for.
         level = np.quantile(usable, 0.6, axis=1, method="higher").astype(float)
         if self._level is not None and self._averaged:
             new = min((frame.index - self._frame) / MEMORY_FRAMES, 1)
@@ -72,7 +72,7 @@ class Selection:
                 short = np.minimum(frame.views_wanted, level)
                 chosen = _fill(frame, chosen, short, costs, felt, budget)
             self._chosen = sorted(chosen)
-        # The weakest are placed first, since they have the fewest good RBs to choose from.
+        # The most important are placed first, and then the weakest, which have fewest good RBs.
         worth = (frame.covers[self._chosen] * frame.priority).max(axis=1)
         self._order = {c: (-w, -costs[c]) for c, w in zip(self._chosen, worth, strict=True)}
         return self._chosen
