@@ -29,7 +29,7 @@ def version(
 
 def list_built_ins() -> None:
     """Show the built-in schedulers, scenarios and studies."""
-    from csrap_sched.scenario.loading import BUILT_IN_FOLDER, built_in_names
+    from csrap_sched.scenario.loading import BUILT_IN_FOLDER, STUDY_FOLDER, built_in_names
     from csrap_sched.scheduling.registry import BUILT_IN, STOCK, STOCK_NOTE, built_in
 
     print("Schedulers")
@@ -38,7 +38,7 @@ def list_built_ins() -> None:
     for name, stock_type in STOCK.items():
         print(f"  {name:<18} {stock_type}, untouched.")
     print(f"  {STOCK_NOTE}")
-    for title, folder in (("Scenarios", BUILT_IN_FOLDER), ("Studies", BUILT_IN_FOLDER / "studies")):
+    for title, folder in (("Scenarios", BUILT_IN_FOLDER), ("Studies", STUDY_FOLDER)):
         print(f"\n{title}")
         for name in built_in_names(folder):
             first_line = (folder / f"{name}.toml").read_text(encoding="utf-8").splitlines()[0]

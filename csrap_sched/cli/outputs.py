@@ -25,9 +25,9 @@ class ExportFormat(StrEnum):
 
 
 def _open(folder: Path) -> Any:
+    from csrap_sched.results.folder import STUDY
     from csrap_sched.results.run import load_run
     from csrap_sched.study.results import load_results
-    from csrap_sched.study.store import STUDY
 
     return load_results(folder) if (folder / STUDY).exists() else load_run(folder)
 

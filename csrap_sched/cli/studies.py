@@ -32,7 +32,12 @@ def compare(
 
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
     out = out or options.unused_folder(Path(scenario).stem, "comparison")
-    _show(runner.compare(settings, schedulers, seeds, jobs=jobs, out=out, progress=True), out)
+    try:
+        results = runner.compare(settings, schedulers, seeds, jobs=jobs, out=out, progress=True)
+    except KeyboardInterrupt:
+        options.tell(f"To go on later, repeat the command with --out {out}")
+        raise
+    _show(results, out)
 
 
 def sweep(

@@ -108,6 +108,8 @@ def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> A
 def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None = None) -> Axes:
     """A metric over the grid's first key, with 95% bands. The other keys make the panels."""
     every, known = panels(results), set(results.table["metric"])
+    if not every:
+        raise InputError("This study has no grid to draw curves over. Use plot_tradeoff.")
     if not 0 <= panel < len(every):
         raise InputError(f"There is no panel {panel}: this study has {len(every)}.")
     if metric not in known:

@@ -89,6 +89,11 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
     notes = summary.get("input_notes", "").splitlines()
     if unseen := summary["targets"] - summary["targets_in_view"]:
         notes.append(f"{unseen} of the {summary['targets']} targets are in no camera's view.")
+    if not summary["cameras_selected"]:
+        notes.append(
+            "No camera was selected. `csrap site` shows how many can meet their demand; "
+            "if none can, lower video.rate_kbps."
+        )
     ues = summary["cameras"] + summary["phones"]
     if missing := ues - summary.get("ues_attached", ues):
         notes.append(f"{missing} UEs had not attached when the run began.")

@@ -15,6 +15,7 @@ from typing import Any
 from csrap_sched.errors import DiskFullError, InputError
 
 SUMMARY = "summary.json"
+STUDY = "study.json"
 STAGING = ".unfinished"
 TABLES = (
     "frames",

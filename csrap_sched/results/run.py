@@ -13,7 +13,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import Array
-from csrap_sched.results.folder import SUMMARY, read_json
+from csrap_sched.results.folder import STUDY, SUMMARY, read_json
 from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.settings import TRACES, Scenario
 from csrap_sched.scenario.site import Cameras, Site, Targets
@@ -62,6 +62,8 @@ class Run:
         self._keeps_alive = keeps_alive  # the owner of a temporary folder
         if not folder.is_dir():
             raise InputError(f"{folder}: there is no such folder.")
+        if (folder / STUDY).exists():
+            raise InputError(f"{folder}: this is a study. Its single runs are under runs/ in it.")
         if not (folder / SUMMARY).exists():
             raise InputError(f"{folder}: no finished run is here; it has no {SUMMARY}.")
         self._stored = read_json(folder / SUMMARY)

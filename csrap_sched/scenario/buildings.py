@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.errors import InputError
+from csrap_sched.extras import extra
 from csrap_sched.lte.tables import Array
 from csrap_sched.scenario.geography import Ground
-from csrap_sched.scenario.readers.extras import extra
 from csrap_sched.scenario.readers.records import Record, Records
 
 WALL_M = 0.5  # a sight line may cut this deep into an outline: maps are no more exact

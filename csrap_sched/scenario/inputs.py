@@ -37,6 +37,11 @@ def read_inputs(scenario: Scenario) -> Inputs:
     site, video = scenario.site, scenario.video
     clip = read_trace(Path(video.trace), video) if video.trace else None
     notes = [f"{Path(video.trace or '').name}: {clip.describe(video)}."] if clip else []
+    notes += [
+        f"The failure of {failure.camera} at {failure.at_s:g} s lies past the measured window."
+        for failure in scenario.failures
+        if failure.at_s >= scenario.duration_s
+    ]
     sources = {"camera": site.cameras, "target": site.targets}
     files = {r: read_places(Path(s), r, site) for r, s in sources.items() if isinstance(s, str)}
     if not files:
@@ -119,9 +124,11 @@ def _cameras(
         return FIXED_FOV_DEG if row["is_fixed"] and site.fov_deg == 360 else site.fov_deg
 
     aimed = [default_fov(row) for row in rows if "heading" in row and "fov" not in row]
+    fov = max(aimed, default=0)
+    idle = ", so their headings have no effect" * (fov == 360)
     gaps = (
         (sum("heading" not in row for row in rows), "have no heading and see all round"),
-        (len(aimed), f"get a field of view of {max(aimed, default=0):g}° (site.fov_deg)"),
+        (len(aimed), f"get a field of view of {fov:g}°{idle} (change it with site.fov_deg)"),
         (
             sum("view_distance" not in row for row in rows),
             f"see {site.view_distance_m:g} m (site.view_distance_m)",

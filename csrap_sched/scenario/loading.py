@@ -19,6 +19,7 @@ Model = TypeVar("Model", bound=BaseModel)
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside the package.
 BUILT_IN_FOLDER = (_PACKAGE if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent) / "scenarios"
+STUDY_FOLDER = BUILT_IN_FOLDER / "studies"
 FILE_KEYS = ("site.cameras", "site.targets", "site.buildings", "video.trace")
 
 
@@ -32,11 +33,22 @@ def find_file(name: str | PathLike[str], what: str, folder: Path, base: Path = P
         return folder / f"{name}.toml"
     path = base / Path(name).expanduser()
     if not path.exists():
+        for kind, names in (
+            ("scenario", built_in_names()),
+            ("study", built_in_names(STUDY_FOLDER)),
+        ):
+            if str(name) in names:
+                raise wrong_kind(name, kind)
         raise InputError(
             f"{name}: there is no such file or built-in {what}."
             f"{suggestion(str(name), built_in_names(folder))}"
         )
     return path
+
+
+def wrong_kind(name: object, kind: str) -> InputError:
+    command = "`csrap sweep`" if kind == "study" else "`csrap run` or `csrap compare`"
+    return InputError(f"{name}: this is a {kind}. Use {command}.")
 
 
 def load_scenario(
@@ -52,6 +64,8 @@ def load_scenario(
     else:
         path = find_file(source, "scenario", BUILT_IN_FOLDER)
         place, values = str(source), anchor_files(flatten(read_toml(path)), path.parent)
+    if "schedulers" in values:
+        raise wrong_kind(place, "study")
     changes = anchor_files(flatten(overrides or {}), Path())
     check_version((values | changes).get("format_version"), place)
     values |= changes
@@ -157,10 +171,13 @@ def validated(model: type[Model], values: Any, place: str, overridden: Iterable[
 
 
 def _nearest_key(key: str, known: list[str]) -> str:
-    """A setting of that very name in another section, or else the most similar key."""
+    """A key that it is the start of, or that name in another section, or the most similar."""
+    if key == "seed" and "seeds" not in known:
+        return " Give the seed with --seed."
     name = key.rpartition(".")[2]
-    elsewhere = [k for k in known if k != key and k.partition(".")[2] == name]
-    return suggestion(elsewhere[0] if elsewhere else key, known)
+    likely = [k for k in known if k.startswith(key)]
+    likely += [k for k in known if k != key and k.partition(".")[2] == name]
+    return suggestion(likely[0] if likely else key, known)
 
 
 def _is_union_branch(part: str) -> bool:

@@ -14,7 +14,7 @@ from csrap_sched.scheduling.problem import Problem, Reports, age_ms
 
 
 class Frame:
-    """One 10 ms radio frame, as the eNB knows it. Arrays are read-only, and safe to keep.
+    """One 10 ms radio frame, as the eNB knows it. Its arrays are safe to keep.
 
     The engines build frames; `docs/schedulers.md` lists the public attributes. Those that start
     with an underscore are shared with the built-in schedulers only.

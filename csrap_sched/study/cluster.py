@@ -12,6 +12,7 @@ import cloudpickle
 
 from csrap_sched.engines.isolation.parcel import pack
 from csrap_sched.errors import CsrapError, InputError, RunError
+from csrap_sched.extras import extra
 from csrap_sched.progress import Advance, ignore
 from csrap_sched.results.folder import RUN_FILES, scratch_folder, writing
 from csrap_sched.study.fingerprint import code_fingerprint, local_modules
@@ -28,10 +29,7 @@ def run_on_cluster(
     units: Sequence[Unit], store: Store, address: str, advance: Advance
 ) -> Generator[tuple[Unit, list[Row]], None, None]:
     """Yields as `run_locally` does. Dask itself reruns what a lost worker was doing."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('--cluster needs the extra: pip install ".[cluster]"') from None
+    distributed = extra("distributed", "cluster", "--cluster")
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -14,12 +14,14 @@ from csrap_sched.errors import InputError
 from csrap_sched.scenario.loading import (
     BUILT_IN_FOLDER,
     FILE_KEYS,
+    STUDY_FOLDER,
     anchor_files,
     check_version,
     find_file,
     flatten,
     load_scenario,
     validated,
+    wrong_kind,
 )
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.scenario.text import read_toml
@@ -107,9 +109,11 @@ def load_study(
     schedulers: Schedulers | None = None,
 ) -> Study:
     """An override of a grid's key replaces that axis, by one value or by a list."""
-    path = find_file(source, "study", BUILT_IN_FOLDER / "studies")
+    path = find_file(source, "study", STUDY_FOLDER)
     values = read_toml(path)
     check_version(values.get("format_version"), str(source))
+    if "schedulers" not in values and values.keys() <= Scenario.model_fields.keys():
+        raise wrong_kind(source, "scenario")
     file = validated(_File, values, str(source))
     changes = flatten(overrides or {})
     own_seeds = changes.pop("seeds", file.seeds)

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from csrap_sched.errors import InputError
-from csrap_sched.results.folder import read_json, write_whole
+from csrap_sched.results.folder import STUDY, read_json, write_whole
 from csrap_sched.results.run import Run
 from csrap_sched.scenario.loading import check_version
 from csrap_sched.spreadsheet import csv_bytes, unguard
 from csrap_sched.study.statistics import summarise
-from csrap_sched.study.store import RESULTS, STUDY, TABLE
+from csrap_sched.study.store import RESULTS, TABLE
 from csrap_sched.study.units import Row
 
 _TEXT = ("scheduler", "error", "folder", "csrap_version", "python_version", "numpy_version")
@@ -31,7 +31,9 @@ class Results:
         self._study = read_json(folder / STUDY)
         check_version(self._study["format_version"], str(folder / STUDY))
         if not (folder / RESULTS).exists():
-            raise InputError(f"{folder}: this study is unfinished. Start it again to go on.")
+            raise InputError(
+                f"{folder}: this study is unfinished. To go on, repeat its command with --out."
+            )
         self.title: str = self._study["title"]
         self.schedulers: list[str] = self._study["schedulers"]
         try:

@@ -12,7 +12,7 @@ from typing import Any
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import InputError
 from csrap_sched.progress import progress_bar
-from csrap_sched.results.folder import scratch_folder, to_json, write_whole
+from csrap_sched.results.folder import STUDY, scratch_folder, to_json, write_whole
 from csrap_sched.scenario.inputs import read_inputs
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
@@ -28,7 +28,7 @@ from csrap_sched.study.definition import (
 from csrap_sched.study.fingerprint import digest, point_fingerprint, scheduler_fingerprint
 from csrap_sched.study.local import job_count, run_locally
 from csrap_sched.study.results import Results, write_tables
-from csrap_sched.study.store import STUDY, Store
+from csrap_sched.study.store import Store
 from csrap_sched.study.units import DROPS_PER_BATCH, Row, Unit
 
 

@@ -11,12 +11,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from csrap_sched.errors import InputError
-from csrap_sched.results.folder import SUMMARY, disk_errors, locked, read_json, to_json, write_whole
+from csrap_sched.results.folder import (
+    STUDY,
+    SUMMARY,
+    disk_errors,
+    locked,
+    read_json,
+    to_json,
+    write_whole,
+)
 from csrap_sched.scenario.loading import check_version
 from csrap_sched.scenario.settings import FORMAT_VERSION
 from csrap_sched.study.units import Row, Unit
 
-STUDY = "study.json"
 RESULTS = "results.csv"
 TABLE = "table.csv"
 

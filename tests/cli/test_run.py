@@ -20,6 +20,7 @@ def test_run_prints_the_results_and_keeps_an_earlier_folder(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (["figure3"], "this is a study. Use `csrap sweep`"),
         (["papr"], "Did you mean 'paper'"),
         (["paper", "--set", "site.cameras=400"], "more than one ns-3 cell can hold"),
         (["paper", "--set", "video.rate=1"], "Did you mean 'video.rate_kbps'"),

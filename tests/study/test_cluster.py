@@ -30,9 +30,13 @@ def test_losing_a_worker_midway_changes_no_result(tmp_path):
     loopback = {
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
         "local_directory": tmp_path,
     }
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+        ours = [psutil.Process(), *(psutil.Process(n.pid) for n in cluster.workers.values())]
+        sockets = [c for process in ours for c in process.net_connections() if c.status == "LISTEN"]
+        assert {c.laddr.ip for c in sockets} == {"127.0.0.1"}
 
         def lose_a_worker():
             wait_for(lambda: list(out.glob("runs/*/summary.json")))

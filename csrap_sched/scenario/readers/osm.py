@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from csrap_sched.errors import InputError
-from csrap_sched.scenario.readers.extras import extra
+from csrap_sched.extras import extra
 from csrap_sched.scenario.readers.records import WGS84, Line, Record, Records, check_row_count
 from csrap_sched.scenario.readers.tags import Tags
 

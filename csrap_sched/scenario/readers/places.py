@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from csrap_sched.errors import InputError
+from csrap_sched.errors import InputError, suggestion
+from csrap_sched.extras import extra
 from csrap_sched.lte.tables import Array
-from csrap_sched.scenario.readers.extras import extra
 from csrap_sched.scenario.readers.formats import read_records
 from csrap_sched.scenario.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.scenario.readers.records import WGS84, Line, Record, match_fields, plain
+from csrap_sched.scenario.readers.tags import SHORTHANDS
 from csrap_sched.scenario.settings import SiteSettings
 from csrap_sched.scenario.text import require_decoded
 from csrap_sched.spreadsheet import unguard
@@ -59,7 +60,8 @@ class _Reader:
         self.rows = self.records.items
         if not self.rows:
             by_tags = f" with the tags {list(tags)}" if tags else ""
-            raise InputError(f"{path}: it holds no {role}s{by_tags}.")
+            hints = "".join(suggestion(tag, SHORTHANDS) for tag in tags if tag not in SHORTHANDS)
+            raise InputError(f"{path}: it holds no {role}s{by_tags}.{hints}")
         self.headers = list(dict.fromkeys(name for row in self.rows for name in row.values))
         self.fields = self._match()
         cells = (
@@ -107,6 +109,8 @@ class _Reader:
         crs = self.records.crs or (WGS84 if "lat" in self.fields else self.site.crs)
         if self.records.crs == WGS84 and self.site.crs and self._are_projected():
             crs = self.site.crs  # GeoJSON should be in degrees, but GIS programs also write others
+        if crs:
+            extra("pyproj", "geo", self.path)
         points = np.array([self._position(row, crs) for row in self.rows])
         if crs is None:
             self._refuse_degrees_as_metres(points)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.errors import InputError
+from csrap_sched.extras import extra
 from csrap_sched.lte.tables import Array
-from csrap_sched.scenario.readers.extras import extra
 from csrap_sched.scenario.readers.records import check_row_count
 
 

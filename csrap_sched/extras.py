@@ -1,9 +1,11 @@
-"""Libraries that only some files need."""
+"""Libraries that only some uses need."""
 
 from importlib import import_module
 from typing import Any
 
 from csrap_sched.errors import InputError
+
+_PACKAGES = {"geo": "pyproj osmium shapely", "video": "av", "cluster": "distributed"}
 
 
 def extra(module: str, name: str, needed_for: object) -> Any:
@@ -11,5 +13,5 @@ def extra(module: str, name: str, needed_for: object) -> Any:
         return import_module(module)
     except ImportError:
         raise InputError(
-            f'{needed_for}: this needs {module}. In the checkout, run: pip install ".[{name}]"'
+            f"{needed_for}: this needs the `{name}` extra. Run: pip install {_PACKAGES[name]}"
         ) from None
