@@ -93,5 +93,5 @@ def finish(source: Any, out: Path) -> None:
     """What `run`, `compare` and `sweep` do last."""
     from csrap_sched.report.page import write_report
 
-    options.tell(f"Saved in {out}")
-    options.tell(f"Report: {out / write_report(source).name}")
+    page = out / write_report(source).name
+    options.tell(f"Saved in {out}\nReport: {page}")

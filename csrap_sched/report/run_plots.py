@@ -136,10 +136,12 @@ def plot_blind_spells(run: Run, ax: Axes | None = None) -> Axes:
 
 
 def plot_bytes(run: Run, ax: Axes | None = None) -> Axes:
-    """Where each camera's video bytes went."""
+    """Where the video bytes went, for each camera that encoded any."""
     ax, cameras = axes(ax), run.cameras
     if "offered_bytes" not in cameras:
         raise InputError("The snapshot engine has no packets.")
+    if cameras["offered_bytes"].any():
+        cameras = cameras[cameras["offered_bytes"] > 0]
     rows, left = np.arange(len(cameras)), np.zeros(len(cameras))
     for name, colour in zip(BYTE_CLASSES, _CLASS_COLOURS, strict=True):
         right = left + cameras[f"{name}_bytes"].to_numpy() / 1000
@@ -147,7 +149,7 @@ def plot_bytes(run: Run, ax: Axes | None = None) -> Axes:
             PolyCollection(_boxes(left, right, rows, 0.85), facecolors=colour, linewidths=0)
         )
         left = right
-    name_rows(ax, list(cameras["id"]), "camera")
+    name_rows(ax, list(cameras["id"]), "camera", list(cameras["camera"]))
     ax.set(xlabel="video offered (kB)", xlim=(0, 1.02 * max(left.max(), 1)))
     _legend(ax, {n.replace("_", " "): c for n, c in zip(BYTE_CLASSES, _CLASS_COLOURS, strict=True)})
     return ax

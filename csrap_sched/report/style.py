@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 SHARE_COLOURS = "viridis"
 MOST_NAMES = 45  # on one axis; past this, rows are numbered
@@ -56,12 +55,13 @@ def new_axes(width: float = 6.4, height: float = 4.4) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot()
 
 
-def name_rows(ax: Axes, names: Sequence[str], what: str) -> None:
+def name_rows(ax: Axes, names: Sequence[str], what: str, numbers: Sequence[int] = ()) -> None:
     """Put one item per row on the y axis, the first at the top."""
     ax.set_ylim(len(names) - 0.5, -0.5)
     if len(names) <= MOST_NAMES:
         ax.set_yticks(range(len(names)), [literal(name, 22) for name in names], fontsize=7)
         ax.set_ylabel(what)
     else:
-        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+        rows = range(0, len(names), len(names) // 10)
+        ax.set_yticks(rows, [str(numbers[row] if numbers else row) for row in rows])
         ax.set_ylabel(f"{what} (index)")

@@ -71,7 +71,8 @@ def find_layout(text: str, path: Path) -> Layout:
         layout = _name_columns(Layout(rows, delimiter, kinds[0]), preamble, path)
         for number, cells in layout.rows:
             if len(cells) <= max(layout.kind, layout.size, layout.time or 0):
-                raise InputError(f"{path}, line {number}: it has only {len(cells)} values.")
+                audio = " If it is audio, give ffprobe -select_streams v:0." * (cells[0] == "frame")
+                raise InputError(f"{path}, line {number}: it has only {len(cells)} values.{audio}")
         return layout
     raise InputError(
         f"{path}: this is no video trace: no line has a frame type (I, P or B) and a size."
