@@ -1,4 +1,4 @@
-"""Speed and memory, as ratios measured in one run. Leave the machine idle: about 15 minutes.
+"""Speed and memory, as ratios measured in one run. Leave the machine idle: about 8 minutes.
 
 python analysis/speed.py [ratios] [start] [length] [scaling]
 """
