@@ -59,6 +59,8 @@ def draw(case: int) -> tuple[str, dict[str, Any]]:
         "duration_s": rng.choice([0.01, 0.4, 0.8]),
         "warmup_s": settings.get("warmup_s", 0.2),
     }
+    if settings.get("video.rate_kbps") == 20_000 and settings.get("video.fps") == 1:
+        settings["video.fps"] = 5  # or its I frames would be over the limit
     if rng.random() < 0.2:
         settings["channel.interference_db"] = [rng.choice([0, 0, 30]) for _ in range(rbs)]
     name = SCHEDULERS[case % len(SCHEDULERS)]
