@@ -17,7 +17,6 @@ from csrap_sched.scheduling.registry import BUILT_IN, STOCK
 PLANNED, RBS, GOODPUT, LATENCY, _ = STACK_COLUMNS[1:]
 FINE = DELIVERED._replace(digits=2)
 SWITCHES = Column("camera_switches_per_s", "switches/s", 1, 1)
-BLIND = Column("longest_blind_s", "longest blind s", 1, 2)
 VIEWS = Column("views_delivered", "views", 1, 2)
 HEADLINE = ["steady", "mramc-plus", "mramc", "greedy", "proportional-fair", "lena-rr"]
 IDEAS = "slow_channel", "hysteresis", "handover", "spread", "backlog", "watchdog"

@@ -58,10 +58,6 @@ class Problem:
         return _row_indices(self.covers)
 
     @cached_property
-    def cameras_of(self) -> list[list[int]]:
-        return _row_indices(self.covers.T)
-
-    @cached_property
     def target_sets(self) -> list[int]:
         """Each camera's targets as the bits of an integer."""
         packed = np.packbits(self.covers, axis=1, bitorder="little")

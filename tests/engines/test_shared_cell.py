@@ -114,6 +114,8 @@ def test_a_frame_tells_a_stateful_scheduler_what_happened():
     frames = {frame.index: frame for frame in keeper.frames}
     assert (frames[50].previous, frames[51].previous) == ((0,), (1,))
     assert sum(frames[i].acks.sum() for i in range(1, 101)) == len(run.blocks)
+    assert frames[7].sinr_age_ms.tolist() == run.sinr.query("frame == 7").age_ms.tolist()
+    assert frames[7].phone_sinr_db.shape == (0, 50)
     assert frames[49].video_age_ms[0] < 100 and frames[49].video_age_ms[2] == np.inf
     assert frames[7].block_bits(frames[7].mcs(0, 0, 30), 30) == 8 * run.grants.block_bytes[7]
     with pytest.raises(ValueError, match="read-only"):

@@ -1,8 +1,13 @@
 import pytest
-from helpers import paper, world_of
+from helpers import ROOT, paper, world_of
+from reference_pages import settings_table
 
 from csrap_sched import InputError, Scenario, load_scenario
 from csrap_sched.scenario.loading import built_in_names, parse_overrides, to_toml
+
+
+def test_the_docs_table_is_current():
+    assert settings_table() in (ROOT / "docs/settings.md").read_text(encoding="utf-8")
 
 
 def test_paper_is_the_defaults():
