@@ -8,7 +8,14 @@ from matplotlib.patches import Patch
 from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import SLOTS, Array
 from csrap_sched.report.site_map import draw_site
-from csrap_sched.report.style import SHARE_COLOURS, axes, literal, name_rows, scheduler_style
+from csrap_sched.report.style import (
+    SHARE_COLOURS,
+    axes,
+    legend_above,
+    literal,
+    name_rows,
+    scheduler_style,
+)
 from csrap_sched.results.run import Run
 from csrap_sched.results.video import BYTE_CLASSES
 
@@ -25,14 +32,7 @@ def _boxes(left: Array, right: Array, row: Array, height: float = 0.8) -> list[A
 
 def _legend(ax: Axes, colours: dict[str, str]) -> None:
     handles = [Patch(color=colour, label=name) for name, colour in colours.items()]
-    ax.legend(
-        handles=handles,
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=3,
-        fontsize=8,
-        frameon=False,
-    )
+    legend_above(ax, 3, handles, list(colours))
 
 
 def _frame_number(run: Run, frame: int | None) -> int:
@@ -112,7 +112,7 @@ def plot_coverage(run: Run, ax: Axes | None = None) -> Axes:
         xlim=(0, times[-1]),
         ylim=(min(lowest, 92) - 2, 101),
     )
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize=8, frameon=False)
+    legend_above(ax, 2)
     return ax
 
 

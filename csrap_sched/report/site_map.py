@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from csrap_sched.lte.tables import Array
-from csrap_sched.report.style import SHARE_COLOURS
+from csrap_sched.report.style import SHARE_COLOURS, legend_above
 from csrap_sched.scenario.site import Cameras, Site
 
 
@@ -60,7 +60,7 @@ def draw_site(
             LineCollection(walls, colors="#555555", linewidths=0.6, zorder=0), autolim=False
         )
     ax.set(xlabel="east of the eNB (m)", ylabel="north of the eNB (m)", aspect="equal")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=8, frameon=False)
+    legend_above(ax, 3)
     return ax
 
 

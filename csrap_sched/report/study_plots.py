@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from csrap_sched.errors import InputError, suggestion
-from csrap_sched.report.style import axes, literal, scheduler_style
+from csrap_sched.report.style import axes, legend_above, literal, scheduler_style
 from csrap_sched.study.results import Results
 
 # metric: (axis label, scale)
@@ -71,15 +71,7 @@ def _figures(results: Results, scheduler: str, metric: str, points: list[int]) -
 def _legend(ax: Axes, handles: list[Any], results: Results) -> None:
     names = [literal(name) for name in results.schedulers]
     columns = max(min(4, 56 // max(map(len, names))), 1)
-    ax.legend(
-        handles,
-        names,
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=columns,
-        fontsize=8,
-        frameon=False,
-    )
+    legend_above(ax, columns, handles, names)
     ax.grid(alpha=0.25)
 
 

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -53,6 +54,17 @@ def new_axes(width: float = 6.4, height: float = 4.4) -> tuple[Figure, Axes]:
     """Without pyplot, which keeps every figure and may want a screen."""
     figure = Figure((width, height), layout="constrained")
     return figure, figure.add_subplot()
+
+
+def legend_above(ax: Axes, columns: int, *handles_and_labels: Any) -> None:
+    ax.legend(
+        *handles_and_labels,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+    )
 
 
 def name_rows(ax: Axes, names: Sequence[str], what: str, numbers: Sequence[int] = ()) -> None:

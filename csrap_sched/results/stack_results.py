@@ -14,6 +14,7 @@ from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.tables import labels, write_table
 from csrap_sched.results.video import BYTE_CLASSES, Delivery, percentile, share, video_columns
 from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.problem import phone_ids
 
 BYTE_COLUMNS = tuple(f"{name}_bytes" for name in ("offered", *BYTE_CLASSES))
 
@@ -139,7 +140,7 @@ def _phones(
         1000 * (d.arrival_s - d.capture_s)[(d.arrival_s >= 0) & (d.arrival_s < duration_s)]
         for d in deliveries
     ]
-    ids = tuple(f"phone{i}" for i in range(len(deliveries)))
+    ids = phone_ids(len(deliveries))
     columns = {
         **common.ue_columns(world, slice(world.cameras, None), ids),
         "rbs_per_frame": recorder.by_ue["rbs"][world.cameras :] / recorder.frames,

@@ -14,7 +14,7 @@ from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.seeds import stream
 from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
 from csrap_sched.scenario.site import Site, in_view
-from csrap_sched.scheduling.problem import Problem
+from csrap_sched.scheduling.problem import Problem, phone_ids
 
 MAX_SEED = 2**32 - 1
 
@@ -175,7 +175,7 @@ def make_problem(
         band,
         PaperLink(band) if by_paper or lte is None else lte,
         lte,
-        tuple(f"phone{i}" for i in range(phones)),
+        phone_ids(phones),
         views_wanted=site.targets.views_wanted,
         priority=site.targets.priority,
         has_packets=has_packets,

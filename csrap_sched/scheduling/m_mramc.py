@@ -11,7 +11,6 @@ from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.grid import Grid, by_length, shortest
 from csrap_sched.scheduling.mramc import mramc
-from csrap_sched.scheduling.queues import LEAST_BLOCK_BITS
 
 
 class MMramc:
@@ -94,7 +93,7 @@ class _Phones:
 
     def _candidates(self, ue: int) -> list[tuple[int, int]]:
         problem = self._frame._problem
-        least = LEAST_BLOCK_BITS * problem.has_packets
+        least = problem.least_block_bits
         bits = min(max(self._backlog[ue], least), float(problem.demand_bits[ue]))
         if (ue, bits) not in self._runs:
             quality, needed = self._frame._quality[ue], problem.link.needed(ue, bits)

@@ -9,8 +9,9 @@ import numpy as np
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.candidates import Candidates
 from csrap_sched.lte.link import Link, LteLink
-from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.lte.tables import RLC_HEADER_BYTES, SLOTS, Array
 
+LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 NEVER = -(2**30)  # the time of a report that has not come yet
 
 
@@ -40,6 +41,15 @@ class Problem:
             if array is not None:
                 array.flags.writeable = False
 
+    @property
+    def overhead_bits(self) -> int:
+        """Of each block."""
+        return 8 * RLC_HEADER_BYTES * self.has_packets
+
+    @property
+    def least_block_bits(self) -> int:
+        return LEAST_BLOCK_BITS * self.has_packets
+
     @cached_property
     def ue_ids(self) -> tuple[str, ...]:
         return self.camera_ids + self.phone_ids
@@ -62,6 +72,10 @@ class Problem:
         """Each camera's targets as the bits of an integer."""
         packed = np.packbits(self.covers, axis=1, bitorder="little")
         return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def phone_ids(count: int) -> tuple[str, ...]:
+    return tuple(f"phone{i}" for i in range(count))
 
 
 def _row_indices(matrix: Array) -> list[list[int]]:

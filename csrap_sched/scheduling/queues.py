@@ -5,12 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from csrap_sched.lte.tables import RLC_HEADER_BYTES
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.grid import Grid
 
-LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 EFFICIENT = 0.8  # of a UE's best bits per RB
 
 
@@ -18,9 +16,8 @@ class Queues:
     def __init__(self, frame: Frame, ues: Iterable[int], granted: Iterable[Grant] = ()) -> None:
         self.frame = frame
         self.grid = Grid(frame, granted)
-        has_packets = frame._problem.has_packets
-        self._overhead = 8 * RLC_HEADER_BYTES * has_packets
-        self._least = LEAST_BLOCK_BITS * has_packets
+        self._overhead = frame._problem.overhead_bits
+        self._least = frame._problem.least_block_bits
         buffers = frame._reports.buffer_bytes.tolist()
         self.backlog = {ue: 8 * buffers[ue] for ue in ues if buffers[ue] > 0}  # bits
         self._runs = {ue: frame._runs(ue) for ue in self.backlog}

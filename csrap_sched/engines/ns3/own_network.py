@@ -22,7 +22,7 @@ from csrap_sched.results.records import block_columns, grant_columns
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.sources import demand_bits
-from csrap_sched.scheduling.problem import Problem
+from csrap_sched.scheduling.problem import Problem, phone_ids
 from csrap_sched.scheduling.registry import resolve
 
 _installed: list["Bridge"] = []  # ns-3 calls back into these for as long as it runs
@@ -96,7 +96,7 @@ class Bridge:
             covers,
             demand_bits(video, np.full(count, video.rate_kbps), video.fps),
             band,
-            phone_ids=tuple(f"phone{i}" for i in range(count - len(covers))),
+            phone_ids=phone_ids(count - len(covers)),
             has_packets=True,
             deadline_ms=video.deadline_ms,
             **self._links(band),

@@ -86,17 +86,14 @@ class _Reader:
                 "priority",
             )
             headers = [h for h in self.headers if h in own or h in self.named.values()]
-            fields = match(headers, ["id", *FIELDS[self.role]], self.named)
-            if "camera:direction" in fields.values() or "direction" not in self.headers:
-                return fields
-            return {"heading": "direction"} | fields if self.role == "camera" else fields
+            return match(headers, ["id", *FIELDS[self.role]], self.named)
         fields = match(self.headers, ["id", *FIELDS[self.role]], self.named)
+        others = {k: v for k, v in fields.items() if k not in ("x", "y", "lat", "lon")}
         if self.records.crs:
-            return {k: v for k, v in fields.items() if k not in ("x", "y", "lat", "lon")}
+            return others
         pairs = [("lat", "lon"), ("x", "y")]
         if self.site.crs or "x" in self.named:
             pairs.reverse()
-        others = {k: v for k, v in fields.items() if k not in ("x", "y", "lat", "lon")}
         for pair in pairs:
             position = match(
                 self.headers, pair, {k: self.named[k] for k in pair if k in self.named}

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from csrap_sched.lte.tables import RLC_HEADER_BYTES
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.grid import Grid
-from csrap_sched.scheduling.queues import LEAST_BLOCK_BITS
 from csrap_sched.scheduling.steady.selection import USABLE_SLOTS
 
 # Serving a share of the queue in each frame makes the delay the inverse of that share. Buffer
@@ -46,8 +44,8 @@ def allocate(frame: Frame, cameras: list[int], spread: bool, by_backlog: bool) -
 def _runs_for(
     frame: Frame, grid: Grid, camera: int, must: float, want: float, spread: bool
 ) -> list[Grant]:
-    runs, has_packets = frame._runs(camera), frame._problem.has_packets
-    overhead, least = 8 * RLC_HEADER_BYTES * has_packets, LEAST_BLOCK_BITS * has_packets
+    runs, problem = frame._runs(camera), frame._problem
+    overhead, least = problem.overhead_bits, problem.least_block_bits
     slots = frame.slots if spread else 1
     # Narrow runs in many subframes concentrate the camera's power. It gets wider ones, which
     # carry less per RB, only as far as its deadline needs.
@@ -67,4 +65,5 @@ def _runs_for(
             want -= float(bits[row, start]) - overhead
             if want <= 0:
                 return grants
-    return grants if has_packets else []  # in a frame that stands alone, a part is worth nothing
+    # In a frame that stands alone, a part is worth nothing.
+    return grants if problem.has_packets else []

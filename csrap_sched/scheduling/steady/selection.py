@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csrap_sched.lte.tables import RLC_HEADER_BYTES, Array
+from csrap_sched.lte.tables import Array
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.set_cover import cheapest_cover
 
@@ -40,7 +40,7 @@ class SlowChannel:
         if (camera, level) not in self._known:
             problem = frame._problem
             bits = (problem.lte or problem.link).bits(camera, np.full((frame.rbs, 1), level))[:, 0]
-            bits = (bits - 8 * RLC_HEADER_BYTES * problem.has_packets) * problem.band.allowed[1:]
+            bits = (bits - problem.overhead_bits) * problem.band.allowed[1:]
             slots = (
                 frame.slots * (USABLE_SLOTS if problem.has_packets else 1) if self._spread else 1
             )
