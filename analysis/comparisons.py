@@ -11,7 +11,14 @@ from pages import FIGURES, ROOT, RUNS, data_folder, markdown, put
 
 from csrap_sched import Results, compare, load_scenario, plots, simulate
 from csrap_sched.report.page import Plot
-from csrap_sched.report.study_text import DELIVERED, PHONES, STACK_COLUMNS, Column, plus_minus
+from csrap_sched.report.study_text import (
+    DELIVERED,
+    PHONES,
+    STACK_COLUMNS,
+    Column,
+    difference_cell,
+    mean_cell,
+)
 from csrap_sched.scheduling.registry import BUILT_IN, STOCK
 
 PLANNED, RBS, GOODPUT, LATENCY, _ = STACK_COLUMNS[1:]
@@ -40,8 +47,14 @@ def measure(
 
 def cells(results: Results, name: str, columns: list[Column], paired: bool = False) -> list[str]:
     own = results.table[results.table["scheduler"] == name].set_index("metric").to_dict("index")
-    mean, width = ("difference", "difference_ci95") if paired else ("mean", "ci95")
-    return [plus_minus(own[c.metric][mean], own[c.metric][width], c, "+" * paired) for c in columns]
+    cell = difference_cell if paired else mean_cell
+    return [cell(own[column.metric], column) for column in columns]
+
+
+def row_name(results: Results, name: str) -> str:
+    """With a star if a run had not settled."""
+    own = results.runs[results.runs["scheduler"] == name]
+    return f"`{name}`" + " \\*" * ("settled" in own and not own["settled"].all())
 
 
 def table(
@@ -53,7 +66,7 @@ def table(
     ]
     for name in names or results.schedulers:
         differences = [""] * len(extra) if name == first else cells(results, name, extra, True)
-        rows.append([f"`{name}`", *cells(results, name, columns), *differences])
+        rows.append([row_name(results, name), *cells(results, name, columns), *differences])
     return markdown(rows)
 
 
@@ -95,7 +108,7 @@ def steady() -> None:
             rows.append(
                 [
                     condition,
-                    f"`{name}`",
+                    row_name(results, name),
                     *cells(results, name, [FINE, PLANNED, RBS, SWITCHES]),
                     *lead,
                 ]

@@ -46,5 +46,8 @@ def plain_lena(world: World, heartbeat: Heartbeat) -> tuple[float, float]:
     began = perf_counter()
     advance(scenario.duration_s)
     wall_s = perf_counter() - began
-    received = sum(traffic.delivery(ue).window_bytes for ue in range(world.ues))
+    received = sum(
+        int(d.received[(d.arrival_s >= 0) & (d.arrival_s < scenario.duration_s)].sum())
+        for d in map(traffic.delivery, range(world.ues))
+    )
     return wall_s / scenario.duration_s, received / 125 / scenario.duration_s

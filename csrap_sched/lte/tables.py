@@ -18,6 +18,7 @@ MAX_RBS = 100
 SLOTS = 10
 FRAME_S = 0.01
 GRANT_DELAY_MS = 6  # in LENA, from the scheduler's decision to the PUSCH
+HARQ_ROUND_MS = 7  # in LENA, from one attempt of a block to the next
 STEPS_PER_DB = 8  # the resolution of LENA's SINR reports
 RLC_HEADER_BYTES = 2
 

@@ -87,6 +87,7 @@ def _run_content(run: Run) -> dict[str, Any]:
     return {
         "title": text.run_title(run.summary),
         "facts": text.run_rows(run.summary),
+        "warnings": text.run_warnings(run.summary),
         "notes": text.run_notes(run.summary),
         "first_tables": [],
         "tables": [
@@ -123,6 +124,7 @@ def _study_content(results: Results) -> dict[str, Any]:
     return {
         "title": results.title,
         "failures": study_text.failures_text(results) if len(results.failures) else "",
+        "warnings": study_text.warnings(results),
         "notes": notes,
         "first_tables": tables if is_single else [],
         "tables": [] if is_single else tables,

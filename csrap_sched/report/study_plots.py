@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.report.style import axes, legend_above, literal, scheduler_style
 from csrap_sched.study.results import Results
+from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 
 # metric: (axis label, scale)
 _AXES = {
@@ -62,10 +63,44 @@ def panels(results: Results) -> list[Panel]:
 
 
 def _figures(results: Results, scheduler: str, metric: str, points: list[int]) -> pd.DataFrame:
+    """A row per point: the mean, and the low and high ends of its bar."""
     table = results.table
     rows = table[(table["scheduler"] == scheduler) & (table["metric"] == metric)]
-    scale = _AXES.get(metric, ("", 1))[1]
-    return rows.set_index("point")[["mean", "ci95"]].reindex(points).astype(float) * scale
+    rows = rows.set_index("point").reindex(points)
+    mean = rows["mean"].astype(float)
+    low, high = mean - rows["ci95"].fillna(0), mean + rows["ci95"].fillna(0)
+    if metric in SHARES:
+        ends = ("low95", "high95") if _has_many_seeds(results) else ("min", "max")
+        low, high = rows[ends[0]].clip(upper=mean), rows[ends[1]].clip(lower=mean)
+    figures = pd.DataFrame({"mean": mean, "low": low, "high": high}, dtype=float)
+    return figures * _AXES.get(metric, ("", 1))[1]
+
+
+def _bars(figures: pd.DataFrame) -> list["pd.Series[float]"]:
+    return [figures["mean"] - figures["low"], figures["high"] - figures["mean"]]
+
+
+def _has_many_seeds(results: Results) -> bool:
+    return results.runs["seed"].nunique() >= SEEDS_FOR_SHARE_INTERVAL
+
+
+def _axis_label(results: Results, metric: str) -> str:
+    """With what its bars mean, since a plot may be published on its own."""
+    spread = "± Student's t"
+    if metric in SHARES:
+        spread = "and 95% interval" if _has_many_seeds(results) else "and range of the seeds"
+    name = _AXES.get(metric, (with_unit(metric),))[0]
+    return f"{name}\nmean {spread}" if results.runs["seed"].nunique() > 1 else name
+
+
+def _keep_to_shares(ax: Axes, metric: str) -> None:
+    """Past 0 and 100% there is room for a marker, but no tick."""
+    whole = _AXES.get(metric, ("", 1))[1]
+    low, high = ax.get_ylim()
+    low, high = max(low, 0), min(high, whole)
+    ax.set_yticks([tick for tick in ax.get_yticks() if low - 1e-9 <= tick <= high + 1e-9])
+    room = (high - low) / 25
+    ax.set_ylim(low - room, high + room)
 
 
 def _legend(ax: Axes, handles: list[Any], results: Results) -> None:
@@ -76,7 +111,7 @@ def _legend(ax: Axes, handles: list[Any], results: Results) -> None:
 
 
 def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> Axes:
-    """Coverage against RBs for each scheduler, with 95% confidence intervals."""
+    """Coverage against RBs for each scheduler. The axes say what the bars are."""
     if not 0 <= point < len(results._points):
         raise InputError(f"There is no point {point}; they are 0 to {len(results._points) - 1}.")
     ax, handles = axes(ax), []
@@ -85,20 +120,19 @@ def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> A
     for scheduler in results.schedulers:
         x, y = (_figures(results, scheduler, m, [point]) for m in ("rbs_per_frame", coverage))
         colour, marker = scheduler_style(scheduler)
-        bars = y["ci95"].fillna(0), x["ci95"].fillna(0)
+        bars = _bars(y), _bars(x)
         drawn = ax.errorbar(
             x["mean"], y["mean"], *bars, fmt=marker, color=colour, ms=8, elinewidth=0.8
         )
         handles.append(drawn.lines[0])
-    low, high = ax.get_ylim()
-    ax.set(xlabel=_AXES["rbs_per_frame"][0], ylabel=_AXES[coverage][0])
-    ax.set_ylim(max(low, -2), min(high, 100 + (100 - low) / 20 + 0.01))
+    ax.set(xlabel=_axis_label(results, "rbs_per_frame"), ylabel=_axis_label(results, coverage))
+    _keep_to_shares(ax, coverage)
     _legend(ax, handles, results)
     return ax
 
 
 def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None = None) -> Axes:
-    """A metric over the grid's first key, with 95% bands. The other keys make the panels."""
+    """A metric over the grid's first key, with bands. The other keys make the panels."""
     every, known = panels(results), set(results.table["metric"])
     if not every:
         raise InputError("This study has no grid to draw curves over. Use plot_tradeoff.")
@@ -115,22 +149,20 @@ def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None =
         y = _figures(results, scheduler, metric, points)
         colour, marker = scheduler_style(scheduler)
         if is_numeric and len(x) > 1:
-            ax.fill_between(
-                x, y["mean"] - y["ci95"], y["mean"] + y["ci95"], color=colour, alpha=0.2, lw=0
-            )
+            ax.fill_between(x, y["low"], y["high"], color=colour, alpha=0.2, lw=0)
             handles += ax.plot(x, y["mean"], marker=marker, color=colour)
         else:
-            handles.append(
-                ax.errorbar(x, y["mean"], y["ci95"].fillna(0), fmt=marker, color=colour).lines[0]
-            )
+            handles.append(ax.errorbar(x, y["mean"], _bars(y), fmt=marker, color=colour).lines[0])
     if len(x) <= 12 or not is_numeric:
         ax.set_xticks(x, [literal(value[n], 20) for n in points])
     fixed = ", ".join(f"{with_unit(key)}: {each}" for key, each in chosen.fixed.items())
     ax.set_xlabel("\n".join(filter(None, [with_unit(chosen.key), literal(fixed, 80)])))
-    ax.set_ylabel(_AXES.get(metric, (with_unit(metric),))[0])
+    ax.set_ylabel(_axis_label(results, metric))
     if metric.startswith("rbs_"):
         ax.set_ylim(bottom=0)
     if metric == "missed_share":
         ax.set_ylim(-0.2, max(ax.get_ylim()[1], 5))
+    if metric in SHARES:
+        _keep_to_shares(ax, metric)
     _legend(ax, handles, results)
     return ax

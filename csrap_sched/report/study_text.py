@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from csrap_sched.report.text import aligned
+from csrap_sched.report.text import UNSETTLED, aligned
 from csrap_sched.scheduling.registry import STOCK, STOCK_NOTE
 from csrap_sched.study.results import Results
+from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
+
+UNSETTLED_MARK = " *"
 
 
 class Column(NamedTuple):
@@ -40,15 +43,41 @@ class Block(NamedTuple):
     rows: list[list[str]]  # the first is the header
 
 
-def plus_minus(mean: float, half_width: float, column: Column, sign: str = "") -> str:
-    if math.isnan(mean):
+Figures = Mapping[str, Any]  # a row of Results.table
+
+
+def mean_cell(figures: Figures, column: Column) -> str:
+    """A share with its worst seed or, given enough seeds, its 95% interval. Else mean ± t."""
+    if math.isnan(figures["mean"]):
         return "n/a"
-    text = f"{mean * column.scale:{sign}z.{column.digits}f}"
-    return (
-        text
-        if math.isnan(half_width)
-        else f"{text} ± {half_width * column.scale:.{column.digits}f}"
-    )
+    mean = _shown(figures["mean"], column)
+    if figures["runs"] < 2:
+        return mean
+    if column.metric not in SHARES:
+        return f"{mean} ± {_shown(figures['ci95'], column)}"
+    parts = [mean]
+    if figures["runs"] >= SEEDS_FOR_SHARE_INTERVAL:
+        parts.append(f"[{_shown(figures['low95'], column)}, {_shown(figures['high95'], column)}]")
+    if column.metric != "missed_share":  # its worst drop is at 100% by definition
+        parts.append(f"(worst {_shown(figures['min'], column)})")
+    return " ".join(parts)
+
+
+def difference_cell(figures: Figures, column: Column) -> str:
+    """For a share, with its range over the seeds. Else mean ± t."""
+    if math.isnan(figures["difference"]):
+        return "n/a"
+    mean = _shown(figures["difference"], column, "+")
+    if figures["pairs"] < 2:
+        return mean
+    if column.metric not in SHARES:
+        return f"{mean} ± {_shown(figures['difference_ci95'], column)}"
+    low, high = (_shown(figures[f"difference_{end}"], column, "+") for end in ("min", "max"))
+    return f"{mean} ({low} to {high})"
+
+
+def _shown(value: float, column: Column, sign: str = "") -> str:
+    return f"{value * column.scale:{sign}z.{column.digits}f}"
 
 
 def point_name(settings: Mapping[str, Any]) -> str:
@@ -64,7 +93,7 @@ def blocks(results: Results) -> Iterator[Block]:
             columns = (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
         table = results.table[results.table["point"] == number]
         figures = {(row["scheduler"], row["metric"]): row for row in table.to_dict("records")}
-        caption = "Mean ± 95% confidence interval"
+        caption = "Mean over the seeds"
         if point["settings"]:
             caption = f"{point_name(point['settings'])}. {caption}"
         full = figures.get((results.schedulers[0], "rbs_full_cover"))
@@ -72,30 +101,44 @@ def blocks(results: Results) -> Iterator[Block]:
             caption += f"; RBs over the {full['runs']} drops in which no scheduler missed a target"
         yield Block(caption, _rows(figures, results.schedulers, columns, False))
         if len(results.schedulers) > 1:
-            caption = f"Paired difference from {results.schedulers[0]}"
+            caption = f"Paired difference from {results.schedulers[0]}; in brackets, its range"
             yield Block(caption, _rows(figures, results.schedulers[1:], columns, True))
 
 
 def _rows(
-    figures: Mapping[Any, Any], names: list[str], columns: tuple[Column, ...], paired: bool
+    figures: Mapping[Any, Figures], names: list[str], columns: tuple[Column, ...], paired: bool
 ) -> list[list[str]]:
-    count, mean, width = (
-        ("pairs", "difference", "difference_ci95") if paired else ("runs", "mean", "ci95")
-    )
-    nothing = {count: 0, mean: math.nan, width: math.nan}
+    count, cell = ("pairs", difference_cell) if paired else ("runs", mean_cell)
+    nothing = {count: 0, "mean": math.nan, "difference": math.nan}
     rows = [["scheduler", count, *(column.title for column in columns)]]
     for name in names:
         found = [figures.get((name, column.metric), nothing) for column in columns]
-        cells = [
-            plus_minus(f[mean], f[width], c, "+" * paired)
-            for f, c in zip(found, columns, strict=True)
-        ]
-        rows.append([name, str(found[0][count]), *cells])
+        cells = [cell(each, column) for each, column in zip(found, columns, strict=True)]
+        mark = UNSETTLED_MARK * int(figures.get((name, "settled"), nothing)["mean"] < 1)
+        rows.append([name + mark, str(found[0][count]), *cells])
     return rows
 
 
+def warnings(results: Results) -> list[str]:
+    unsettled = int(results.runs.get("settled", pd.Series()).eq(False).sum())
+    runs = f"{unsettled} of the {len(results.runs)} runs"
+    return [f"{UNSETTLED_MARK.strip()} Not settled, in {runs}: {UNSETTLED}"] if unsettled else []
+
+
 def notes(results: Results) -> list[str]:
-    found = [STOCK_NOTE] if STOCK.keys() & set(results.schedulers) else []
+    found = []
+    if (seeds := results.runs["seed"].nunique()) > 1:
+        found.append(
+            "± is Student's t interval, which is too narrow where a few seeds lie far out. "
+            + (
+                "[ ] is a 95% interval that allows for such seeds."
+                if seeds >= SEEDS_FOR_SHARE_INTERVAL
+                else f"Coverage often has such seeds, and {seeds} are too few to bound its mean: "
+                f"an interval is shown from {SEEDS_FOR_SHARE_INTERVAL} seeds."
+            )
+        )
+    if STOCK.keys() & set(results.schedulers):
+        found.append(STOCK_NOTE)
     if unproved := (results.runs.get("note_optimal", pd.Series([1])) < 1).sum():
         found.append(f"In {unproved} runs, time ran out before an optimum was proved.")
     return found
@@ -116,7 +159,7 @@ def failures_text(results: Results, most: int = 20) -> str:
 
 def study_text(results: Results, with_failures: bool = True) -> str:
     parts = [results.title, *(f"{caption}\n{aligned(rows)}" for caption, rows in blocks(results))]
-    parts += notes(results)
+    parts += [*warnings(results), *notes(results)]
     if with_failures and len(results.failures):
         parts.append(failures_text(results))
     return "\n\n".join(parts)

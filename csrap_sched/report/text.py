@@ -7,6 +7,11 @@ from typing import Any
 from csrap_sched.results.video import BYTE_CLASSES
 from csrap_sched.scheduling.registry import STOCK, STOCK_NOTE
 
+UNSETTLED = (
+    "the cameras' queues were still growing, so coverage and latency look better than they would "
+    "stay. Raise warmup_s until the queues have filled, or lower the load."
+)
+
 
 def number(value: float, layout: str) -> str:
     return "n/a" if math.isnan(value) else format(value, layout)
@@ -85,6 +90,10 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [*rows, ("Wall time", cost)]
 
 
+def run_warnings(summary: Mapping[str, Any]) -> list[str]:
+    return [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
+
+
 def run_notes(summary: Mapping[str, Any]) -> list[str]:
     notes = summary.get("input_notes", "").splitlines()
     if unseen := summary["targets"] - summary["targets_in_view"]:
@@ -105,4 +114,5 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
 
 
 def run_text(summary: Mapping[str, Any]) -> str:
-    return "\n".join([run_title(summary), "", aligned(run_rows(summary), 2), *run_notes(summary)])
+    remarks = *run_warnings(summary), *run_notes(summary)
+    return "\n".join([run_title(summary), "", aligned(run_rows(summary), 2), *remarks])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.lte.tables import HARQ_ROUND_MS, SLOTS, Array
 from csrap_sched.results.common import numeric_notes
 from csrap_sched.results.records import (
     CHANGES,
@@ -80,6 +80,10 @@ class Recorder:
                 receptions[self._inside(receptions["tti"])],
             )
         )
+        # By their first attempts, so that no more are lost than were sent.
+        lost = transmissions[transmissions["outcome"] == LOST]
+        sent_inside = self._inside(lost["tti"] - HARQ_ROUND_MS * lost["attempt"])
+        np.add.at(self.by_ue["blocks_lost"], lost["ue"][sent_inside], 1)
         self.changed["dropped"] += int(self._inside(dropped_ttis).sum())
         if len(self._waiting) >= self._piece:
             self._flush()
@@ -134,7 +138,6 @@ class Recorder:
             ("rbs", sent["length"]),
             ("first_tx", first),
             ("first_tx_failed", first & (sent["outcome"] != OK)),
-            ("blocks_lost", sent["outcome"] == LOST),
         ):
             self.by_ue[name] += np.bincount(sent["ue"], values, len(self.by_ue[name])).astype(int)
         for code, name in enumerate(CHANGES[1:], 1):

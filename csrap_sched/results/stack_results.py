@@ -11,8 +11,16 @@ from csrap_sched.lte.tables import Array
 from csrap_sched.results import common
 from csrap_sched.results.coverage import Coverage, delivered_coverage
 from csrap_sched.results.recorder import Recorder
+from csrap_sched.results.settling import is_settled
 from csrap_sched.results.tables import labels, write_table
-from csrap_sched.results.video import BYTE_CLASSES, Delivery, percentile, share, video_columns
+from csrap_sched.results.video import (
+    BYTE_CLASSES,
+    Delivery,
+    percentile,
+    rate_kbps,
+    share,
+    video_columns,
+)
 from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.problem import phone_ids
 
@@ -52,7 +60,7 @@ def write_results(
     summary: dict[str, Any] = {
         **common.identity(world, scheduler),
         "duration_s": duration_s,
-        **_camera_metrics(world, recorder, video, coverage),
+        **_camera_metrics(world, recorder, cameras, video, coverage),
         **_phones(folder, world, recorder, deliveries[world.cameras :]),
         **{name: float(np.mean(values)) for name, values in recorder.notes.items()},
         "ues_attached": clock.attached,
@@ -74,21 +82,25 @@ def write_results(
 
 
 def _camera_metrics(
-    world: World, recorder: Recorder, video: dict[str, Array], coverage: Coverage
+    world: World,
+    recorder: Recorder,
+    cameras: list[Delivery],
+    video: dict[str, Array],
+    coverage: Coverage,
 ) -> dict[str, Any]:
     duration_s, by_frame = recorder.frames / 100, recorder.by_frame
     total = {name: int(video[name].sum(dtype=np.int64)) for name in BYTE_COLUMNS}
     blocks = {name: counts[: world.cameras].sum() for name, counts in recorder.by_ue.items()}
-    received = total["good_bytes"] + total["late_bytes"] + total["undecodable_bytes"]
     return {
         "rbs_per_frame": float(by_frame["rbs"].mean()),
         "planned_coverage": float(recorder.planned_frames.mean() / recorder.frames),
         "delivered_coverage": float(coverage.delivered.mean()),
+        "settled": is_settled(cameras, world.rate_kbps, duration_s, world.gop_s),
         "longest_blind_s": float(coverage.longest_blind_s.max()),
         "views_planned": float(by_frame["views_planned"].mean()),
         "views_delivered": float(coverage.views.mean()),
-        "goodput_kbps": total["good_bytes"] / 125 / duration_s,
-        "throughput_kbps": received / 125 / duration_s,
+        "goodput_kbps": rate_kbps((d.in_window[d.good] for d in cameras), duration_s),
+        "throughput_kbps": rate_kbps((d.in_window for d in cameras), duration_s),
         "latency_p50_ms": percentile(video["latency_ms"], 50),
         "latency_p99_ms": percentile(video["latency_ms"], 99),
         "first_tx_bler": float(share(blocks["first_tx_failed"], blocks["first_tx"])),
@@ -135,7 +147,7 @@ def _phones(
     folder: Path, world: World, recorder: Recorder, deliveries: list[Delivery]
 ) -> dict[str, Any]:
     duration_s = recorder.frames / 100
-    throughput = np.array([d.window_bytes / 125 / duration_s for d in deliveries], float)
+    throughput = np.array([rate_kbps([d.in_window], duration_s) for d in deliveries], float)
     delays = [
         1000 * (d.arrival_s - d.capture_s)[(d.arrival_s >= 0) & (d.arrival_s < duration_s)]
         for d in deliveries

@@ -1,5 +1,6 @@
 """What became of each video frame, and of each of its bytes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +26,14 @@ class Delivery:
     lost: Array
     dropped: Array
     queued: Array
-    window_bytes: int  # received during the measured window
+    in_window: Array  # of `received`: the bytes whose blocks were decoded in the measured window
+    least_queue: Array  # [part of the window], in bytes
+    mean_queue: Array
+
+
+def rate_kbps(in_window: Iterable[Array], duration_s: float) -> float:
+    """Of bytes that `Delivery.in_window` counts. Those captured in the window may come later."""
+    return sum(int(each.sum(dtype=np.int64)) for each in in_window) / 125 / duration_s
 
 
 def video_columns(

@@ -27,6 +27,11 @@ class Clip:
     def longest_gap_s(self) -> float:
         return float(np.diff(np.sort(self.display_s)).max(initial=1 / self.fps))
 
+    @property
+    def gop_s(self) -> float:
+        """On average."""
+        return float(len(self.kind) / (self.kind == I_FRAME).sum() / self.fps)
+
     def describe(self, video: VideoSettings) -> str:
         use = (
             "scaled to video.rate_kbps" if video.scale_trace else "set video.rate_kbps to scale it"

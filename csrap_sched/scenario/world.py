@@ -101,6 +101,11 @@ class World:
         clip = self.inputs.clip
         return 1000 * clip.longest_gap_s if clip else 1000 / self.scenario.video.fps
 
+    @property
+    def gop_s(self) -> float:
+        clip, video = self.inputs.clip, self.scenario.video
+        return clip.gop_s if clip else video.gop / video.fps
+
     def problem(self) -> Problem:
         return make_problem(
             self.scenario, self.site, self.loss_db, self.demand_bits, self.video_gap_ms

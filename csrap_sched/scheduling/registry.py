@@ -36,7 +36,8 @@ STOCK = {
 }
 STOCK_NOTE = (
     "lena-rr and lena-pf are ns-3's own schedulers. They ignore radio.max_mcs and use 64QAM, "
-    "and their uplinks are the same round robin."
+    "and their uplinks are the same round robin. Their link adaptation leaves much of the SINR "
+    "unused; they lose mostly through that, and not through ignoring coverage."
 )
 
 

@@ -1,8 +1,8 @@
-"""Means over seeds, with 95% confidence intervals and paired differences."""
+"""Means over seeds, how far they can be trusted, and paired differences."""
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
 METRICS = (
     "delivered_coverage",
@@ -22,16 +22,48 @@ METRICS = (
     "phone_throughput_kbps",
     "phone_rbs_per_frame",
     "phone_delay_p50_ms",
+    "settled",
 )
+SHARES = ("delivered_coverage", "planned_coverage", "missed_share", "first_tx_bler", "settled")
+# With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
+SEEDS_FOR_SHARE_INTERVAL = 30
+_TAIL = 0.025
 
 
-def interval(values: "pd.Series[float]") -> tuple[float, float]:
-    """The mean, and the half-width of its 95% Student's t interval: NaN for a single value."""
+def t_interval(values: "pd.Series[float]") -> tuple[float, float]:
+    """The mean, and the half-width of Student's t interval: NaN for a single value.
+
+    Its level is 95% for normal values only, and far less where a few seeds lie far out.
+    """
     values = values.dropna()
     count = len(values)
     if count < 2:
         return values.mean(), np.nan
-    return values.mean(), stdtrit(count - 1, 0.975) * values.std() / np.sqrt(count)
+    return values.mean(), stdtrit(count - 1, 1 - _TAIL) * values.std() / np.sqrt(count)
+
+
+def share_interval(values: "pd.Series[float]") -> tuple[float, float]:
+    """A 95% interval for the mean of values from 0 to 1, however they are skewed.
+
+    A seed that was not drawn may be as bad as can be. So each end takes one more value, 0 or 1,
+    and is a quantile of the mean under flat Dirichlet weights. For values that are all 0 or 1,
+    this is Clopper and Pearson's interval.
+    """
+    shares = values.dropna().to_numpy().clip(0, 1)
+    if not len(shares):
+        return np.nan, np.nan
+    return _lower_end(shares), 1 - _lower_end(1 - shares)
+
+
+def _lower_end(shares: np.ndarray) -> float:
+    top = shares.max()
+    if top == 0:
+        return 0.0
+    scaled = np.append(shares / top, 0)
+    # The weighted mean is close to the beta distribution with its mean and variance.
+    mean, variance = scaled.mean(), scaled.var() / (len(scaled) + 1)
+    size = mean * (1 - mean) / variance - 1
+    return float(top * betaincinv(mean * size, (1 - mean) * size, _TAIL))
 
 
 def summarise(runs: pd.DataFrame, grid_keys: list[str]) -> pd.DataFrame:
@@ -46,11 +78,28 @@ def summarise(runs: pd.DataFrame, grid_keys: list[str]) -> pd.DataFrame:
             first = own if first is None else first
             for metric in (name for name in METRICS if name in own):
                 values = own[metric].astype(float)
-                paired = values - first[metric].astype(float)
-                figures = values.count(), *interval(values), paired.count(), *interval(paired)
+                figures = _figures(values, values - first[metric].astype(float), metric in SHARES)
                 rows.append([point, *settings.values(), scheduler, metric, *figures])
-    names = "runs", "mean", "ci95", "pairs", "difference", "difference_ci95"
-    return pd.DataFrame(rows, columns=["point", *grid_keys, "scheduler", "metric", *names])
+    return pd.DataFrame(rows, columns=["point", *grid_keys, "scheduler", "metric", *_FIGURES])
+
+
+_FIGURES = (
+    *("runs", "mean", "ci95"),
+    *("pairs", "difference", "difference_ci95"),
+    *("min", "max", "low95", "high95"),
+    *("difference_min", "difference_max"),
+)
+
+
+def _figures(
+    values: "pd.Series[float]", paired: "pd.Series[float]", is_share: bool
+) -> tuple[float, ...]:
+    return (
+        *(values.count(), *t_interval(values)),
+        *(paired.count(), *t_interval(paired)),
+        *(values.min(), values.max(), *(share_interval(values) if is_share else (np.nan, np.nan))),
+        *(paired.min(), paired.max()),
+    )
 
 
 def _with_full_cover(runs: pd.DataFrame) -> pd.DataFrame:

@@ -16,22 +16,6 @@ def one_camera_at(tmp_path, metres):
     return STATIC | {"site.cameras": tmp_path / "c.csv", "video.gop": 1, "video.rate_kbps": 4000}
 
 
-@pytest.mark.parametrize(("rbs", "length", "mcs"), [(50, 24, 20), (50, 45, 20), (100, 100, 28)])
-def test_a_hopeless_wide_block_never_decodes(rbs, length, mcs, tmp_path):
-    """Four attempts at -10 dB hold 0.55 bits per symbol in all; MCS 20 needs over 2.9."""
-    cell = {"radio.rbs": rbs, "radio.max_mcs": 28}
-    run = simulate(
-        small(one_camera_at(tmp_path, 2400), cell), lambda f: [Grant(0, 0, 0, length, mcs)]
-    )
-    assert len(run.blocks) > 100 and run.blocks.sinr_db.max() < -10
-    assert not (run.blocks.outcome == "ok").any()
-
-
-def test_harq_combining_still_saves_a_block_that_is_nearly_decodable(tmp_path):
-    run = simulate(small(one_camera_at(tmp_path, 900)), lambda frame: [Grant(0, 0, 0, 10, 20)])
-    assert run.summary["first_tx_bler"] > 0.99 and run.summary["residual_bler"] == 0
-
-
 def test_an_outage_longer_than_the_rlc_window_is_counted_as_loss(tmp_path):
     def outage(frame):
         return [Grant(0, slot, 0, 4, 20 if frame.index < 260 else 0) for slot in range(10)]

@@ -26,6 +26,7 @@ def test_errors_are_rare_and_every_byte_has_one_class(seed):
     assert (run.blocks.outcome == "lost").sum() / len(first) <= 0.002
     classes = run.video_frames[[f"{name}_bytes" for name in BYTE_CLASSES]]
     assert (classes.sum(axis=1) == run.video_frames.offered_bytes).all()
+    assert run.summary["settled"]
     assert classes.to_numpy().sum() == run.summary["offered_bytes"] > 5e6
     # The eNB's PHY counts the same bytes from the other side, with about 4.5% of headers.
     on_air_kbps = run.blocks.decoded_bytes.sum() / 125 / 10
@@ -53,7 +54,9 @@ def test_the_metrics_follow_from_the_tables_by_their_definitions():
     assert run.summary["delivered_coverage"] < run.summary["planned_coverage"] < 1
     longest = max(len(gap) for row in covered for gap in bytes(row).split(b"\1"))
     assert run.summary["longest_blind_s"] == pytest.approx(longest / 1000, abs=0.002)
-    assert run.summary["goodput_kbps"] == video.offered_bytes[video.good].sum() / 125 / 10
+    # By capture, it differs only in what was under way at the window's two ends.
+    by_capture = video.offered_bytes[video.good].sum() / 125 / 10
+    assert run.summary["goodput_kbps"] == pytest.approx(by_capture, rel=0.01)
     assert run.summary["latency_p99_ms"] == pytest.approx(video.latency_ms.quantile(0.99))
     sinr = run.sinr
     assert run.summary["camera_switches_per_s"] == (sinr.selected & ~sinr.was_selected).sum() / 10

@@ -8,10 +8,10 @@ from csrap_sched.results.video import Delivery, video_columns
 
 def delivery(captures, good, **changes):
     times, zeros = np.array(captures), np.zeros(len(captures), int)
-    fields = dict.fromkeys(("number", "kind", "lost", "dropped", "queued"), zeros)
+    fields = dict.fromkeys(("number", "kind", "lost", "dropped", "queued", "in_window"), zeros)
     fields |= {"capture_s": times, "until_s": times + 0.25, "arrival_s": times + 0.1}
     fields |= {"good": np.array(good, bool), "offered": zeros + 100, "received": zeros + 100}
-    return Delivery(**fields | changes, window_bytes=0)
+    return Delivery(**fields | changes, least_queue=zeros, mean_queue=zeros)
 
 
 def test_coverage_is_the_union_over_a_targets_cameras():

@@ -22,6 +22,7 @@ TRANSMISSION = np.dtype(
         *_int32("tti ue rnti start length mcs bytes attempt change probe outcome payload"),
         ("predicted", "f4"),
         ("measured", "f4"),
+        ("information", "f4"),
     ]
 )
 RECEPTION = np.dtype(_int32("tti ue rnti mcs bytes rv ndi correct"))
@@ -39,6 +40,9 @@ SOURCE_FRAME = np.dtype(
 UNIT = np.dtype(
     [
         ("arrival_us", "i8"),
-        *_int32("source kind bytes good dropped received lost discarded queued unused"),
+        *_int32("source kind bytes good dropped received lost discarded queued in_window"),
     ]
 )
+
+# traffic.h
+QUEUE_PART = np.dtype([(name, "i8") for name in ("least", "sum", "samples")])

@@ -7,6 +7,7 @@ import numpy as np
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.network import Network
 from csrap_sched.lte.tables import SLOTS
+from csrap_sched.results.settling import PARTS
 from csrap_sched.results.video import Delivery
 from csrap_sched.scenario.world import World
 
@@ -41,7 +42,10 @@ class Traffic:
 
     def open_window(self, zero_tti: int) -> None:
         """Say when the video's and the fading's time 0 is."""
-        self._session.SetWindow(zero_tti, self._world.scenario._frames * SLOTS)
+        frames = self._world.scenario._frames
+        self._queues = np.zeros((self._world.ues, min(PARTS, frames)), layout.QUEUE_PART)
+        parts = self._queues.shape[1]
+        self._session.SetWindow(zero_tti, frames * SLOTS, parts, self._queues.ctypes.data)
         fading = self._world.fading
         arrays = fading.speeds, fading.phases, fading.steering
         self._session.AddFading(
@@ -50,7 +54,7 @@ class Traffic:
 
     def delivery(self, ue: int) -> Delivery:
         units = np.empty(self._session.UnitCount(ue), layout.UNIT)
-        window_bytes = self._session.TakeUnits(ue, units.ctypes.data)
+        self._session.TakeUnits(ue, units.ctypes.data)
         frames, until_us = self._sources[ue]
         arrived = units["received"] == units["bytes"]
         return Delivery(
@@ -65,5 +69,7 @@ class Traffic:
             lost=units["lost"],
             dropped=units["discarded"],
             queued=units["queued"],
-            window_bytes=window_bytes,
+            in_window=units["in_window"],
+            least_queue=self._queues["least"][ue],
+            mean_queue=self._queues["sum"][ue] / self._queues["samples"][ue].clip(1),
         )

@@ -8,6 +8,7 @@
 #include "ns3/object-map.h"
 
 #include <deque>
+#include <utility>
 
 namespace csrap
 {
@@ -25,6 +26,8 @@ struct PacketRecord
     int32_t leftTti = -1;
     uint16_t bytes = 0;
     uint16_t sduBytes = 0;
+    uint16_t sentBytes = 0;   // of the SDU: taken into blocks so far
+    uint16_t windowBytes = 0; // of the SDU: in blocks that were decoded in the measured window
     Fate fate = QUEUED;
 };
 
@@ -104,14 +107,23 @@ class Ledger
     void OnBlockLost(int firstTti)
     {
         ++m_blocksLost;
-        auto [first, last] = m_carried[firstTti % kRing];
-        for (int i = first; i <= last; ++i)
+        for (auto [number, bytes] : std::exchange(m_carried[firstTti % kRing], {}))
         {
-            if (packets[i].fate == QUEUED)
+            if (packets[number].fate == QUEUED)
             {
-                packets[i].fate = LOST_ON_AIR;
+                packets[number].fate = LOST_ON_AIR;
             }
         }
+    }
+
+    void OnBlockDecoded(int firstTti, bool inWindow)
+    {
+        auto& pieces = m_carried[firstTti % kRing];
+        for (auto [number, bytes] : pieces)
+        {
+            packets[number].windowBytes += inWindow * bytes;
+        }
+        pieces.clear();
     }
 
     // After a whole window of PDUs is lost, the receiver takes the next ones for old ones and
@@ -147,27 +159,28 @@ class Ledger
     // The RLC has just taken bytes from the front of its queue.
     void OnPdu(uint16_t, uint8_t, uint32_t)
     {
-        if (m_queue.empty())
-        {
-            return;
-        }
         int tti = NowTti() + kDciToPusch;
-        auto& [first, last] = m_carried[tti % kRing];
-        first = last = m_queue.front();
+        auto& pieces = m_carried[tti % kRing];
+        pieces.clear();
+        auto take = [&](int left) {
+            auto& packet = packets[m_queue.front()];
+            pieces.push_back({m_queue.front(), packet.sduBytes - left - packet.sentBytes});
+            packet.sentBytes = packet.sduBytes - left;
+        };
         for (; m_queue.size() > Sdus(*m_rlc).size(); m_queue.pop_front())
         {
-            last = m_queue.front();
-            packets[last].leftTti = tti;
+            take(0);
+            packets[m_queue.front()].leftTti = tti;
         }
         if (HeadStarted())
         {
-            last = m_queue.front();
+            take(Sdus(*m_rlc).front().m_pdu->GetSize());
         }
     }
 
     int m_blocksLost = 0;
     Ptr<LteRlcUm> m_rlc;
     std::deque<int> m_queue; // packet numbers, in step with the RLC's queue
-    std::pair<int, int> m_carried[kRing] = {};
+    std::vector<std::pair<int, int>> m_carried[kRing]; // by block: packet numbers and their bytes
 };
 } // namespace csrap

@@ -11,6 +11,7 @@
 #include "ns3/packet.h"
 
 #include <functional>
+#include <optional>
 
 namespace csrap
 {
@@ -46,6 +47,7 @@ struct Transmission
     int32_t payload = 0; // bytes decoded
     float predicted = NAN;
     float measured = NAN;
+    float information = 0; // mutual information per code bit, summed over the earlier attempts
 };
 
 // One row of the eNB's UlPhyReception trace.
@@ -60,6 +62,21 @@ class Monitor
     explicit Monitor(Cell& cell)
         : m_cell(cell)
     {
+    }
+
+    // Call once the cell has its eNB.
+    void Listen()
+    {
+        auto phy = m_cell.enb->GetUlSpectrumPhy();
+        phy->TraceConnectWithoutContext("RxEndOk", MakeCallback(&Monitor::OnDecoded, this));
+        phy->TraceConnectWithoutContext("UlPhyReception",
+                                        MakeCallback(&Monitor::OnReception, this));
+        m_combiner.emplace(*m_cell.enb, 0);
+        auto hook = Create<BeforeDecoding>([this] {
+            return std::ranges::any_of(OnAir(), [](auto& block) { return block.attempt > 0; });
+        });
+        hook->AddCallback(MakeCallback(&Monitor::OnSinr, this));
+        phy->AddDataSinrChunkProcessor(hook);
     }
 
     void OnCqi(const FfMacSchedSapProvider::SchedUlCqiInfoReqParameters& report)
@@ -117,12 +134,22 @@ class Monitor
         }
     }
 
-    // The PHY decodes in the TTI before the feedback is due.
+    void OnSinr(const SpectrumValue& sinr)
+    {
+        for (const auto& block : OnAir())
+        {
+            if (block.attempt > 0)
+            {
+                m_combiner->Decide(block, sinr);
+            }
+        }
+    }
+
     void OnDecoded(Ptr<const Packet> pdu)
     {
         LteRadioBearerTag tag;
         pdu->PeekPacketTag(tag);
-        if (auto* block = Find(m_inFlight[(NowTti() + 1) % kFeedbackDelay], tag.GetRnti()))
+        if (auto* block = Find(OnAir(), tag.GetRnti()))
         {
             block->payload += pdu->GetSize();
         }
@@ -182,6 +209,7 @@ class Monitor
         {
             failed->outcome = RETRIED;
             block.attempt = failed->attempt + 1;
+            block.information = failed->information + m_combiner->JustFailed(block.rnti);
         }
         Deduct(block);
         Due().push_back(block);
@@ -191,13 +219,13 @@ class Monitor
     {
         for (const auto& block : m_answered)
         {
-            if (block.outcome == LOST || block.outcome == RETRIED)
+            if (block.outcome == LOST)
             {
-                LimitCombining(*m_cell.enb, block.rnti, block.bytes, block.outcome == RETRIED);
+                m_combiner->Forget(block.rnti);
             }
-            if (block.outcome == LOST && onLost)
+            if ((block.outcome == LOST || block.outcome == OK) && onEnded)
             {
-                onLost(block.ue, block.tti - block.attempt * kFeedbackDelay);
+                onEnded(block);
             }
             finished.push_back(block);
         }
@@ -205,7 +233,7 @@ class Monitor
 
     std::vector<Transmission> finished;
     std::vector<Reception> receptions;
-    std::function<void(int ue, int firstTti)> onLost;
+    std::function<void(const Transmission&)> onEnded; // gets each block's last attempt
 
   private:
     static float Decibels(uint16_t fixedPoint)
@@ -229,6 +257,12 @@ class Monitor
     std::vector<Transmission>& Due()
     {
         return m_inFlight[NowTti() % kFeedbackDelay];
+    }
+
+    // The PHY decodes in the TTI before the feedback is due.
+    std::vector<Transmission>& OnAir()
+    {
+        return m_inFlight[(NowTti() + 1) % kFeedbackDelay];
     }
 
     void Deduct(const Transmission& block)
@@ -266,6 +300,7 @@ class Monitor
     static constexpr int kUselessGrant = 7; // bytes: LteUeMac sends nothing in a block this small
 
     Cell& m_cell;
+    std::optional<Combiner> m_combiner;
     std::vector<Transmission> m_inFlight[kFeedbackDelay];
     std::vector<Transmission> m_answered;
 };

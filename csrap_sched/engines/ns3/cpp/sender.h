@@ -40,7 +40,7 @@ struct Unit
     int32_t lost = 0;
     int32_t discarded = 0;
     int32_t queued = 0;
-    int32_t unused = 0;
+    int32_t inWindow = 0; // of `received`: in blocks that were decoded in the measured window
 };
 
 struct SenderSettings
@@ -110,13 +110,17 @@ class Sender
         return unit.good;
     }
 
-    // Adds up the bytes that did not arrive. A packet that left long ago in blocks that were all
+    // Adds up each unit's bytes. A packet that left long ago in blocks that were all
     // decoded is put in no class, so Python's check of the sums fails.
     void Settle()
     {
         for (const auto& packet : ledger.packets)
         {
             auto& unit = units[packet.unit];
+            if (packet.fate == RECEIVED)
+            {
+                unit.inWindow += packet.bytes * packet.windowBytes / packet.sduBytes;
+            }
             bool recent = packet.leftTti < 0 || NowTti() - packet.leftTti < kLongestTripTtis;
             bool refused = packet.fate == QUEUED && !recent && ledger.MayHaveLostStep();
             unit.lost += packet.fate == LOST_ON_AIR || refused ? packet.bytes : 0;
@@ -139,7 +143,6 @@ class Sender
     int64_t zeroUs = 0;
     bool selected = false;
     int rnti = 0;
-    int64_t windowBytes = 0; // received during the measured window
     Ledger ledger;
     std::vector<Unit> units;
 

@@ -96,10 +96,7 @@ void
 Session::Watch(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
 {
     AddUes(enb, ues);
-    auto* monitor = &m_parts->uplink.monitor;
-    auto phy = m_parts->uplink.cell.enb->GetUlSpectrumPhy();
-    phy->TraceConnectWithoutContext("RxEndOk", MakeCallback(&Monitor::OnDecoded, monitor));
-    phy->TraceConnectWithoutContext("UlPhyReception", MakeCallback(&Monitor::OnReception, monitor));
+    m_parts->uplink.monitor.Listen();
 }
 
 int
@@ -224,9 +221,9 @@ Session::SetSource(int ue, address frames, int count, address settings)
 }
 
 void
-Session::SetWindow(int zeroTti, int ttis)
+Session::SetWindow(int zeroTti, int ttis, int parts, address queues)
 {
-    m_parts->traffic->SetWindow(zeroTti, ttis);
+    m_parts->traffic->SetWindow(zeroTti, ttis, parts, reinterpret_cast<QueuePart*>(queues));
 }
 
 void
@@ -244,10 +241,10 @@ Session::UnitCount(int ue) const
     return m_parts->traffic->UnitCount(ue);
 }
 
-int64_t
+void
 Session::TakeUnits(int ue, address units)
 {
-    return m_parts->traffic->TakeUnits(ue, units);
+    m_parts->traffic->TakeUnits(ue, units);
 }
 
 void

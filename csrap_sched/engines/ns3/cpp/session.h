@@ -48,11 +48,12 @@ class Session
 
     void AddTraffic(ns3::Ptr<ns3::Node> server, ns3::Ipv4Address ip, int controlDelayMs);
     void SetSource(int ue, address frames, int count, address settings);
-    void SetWindow(int zeroTti, int ttis);
+    // queues[ue][part] follows each queue through that many equal parts of the window.
+    void SetWindow(int zeroTti, int ttis, int parts, address queues);
     void StreamWithoutBridge();
     int UnitCount(int ue) const;
-    // Call once per UE, after the run. Returns the bytes received in the measured window.
-    int64_t TakeUnits(int ue, address units);
+    // Call once per UE, after the run.
+    void TakeUnits(int ue, address units);
 
     // speeds and phases are [ue][tap][ray]; steering is [tap][rb], complex.
     void AddFading(

@@ -9,6 +9,14 @@
 
 namespace csrap
 {
+// One UE's RLC queue during one part of the measured window, in bytes.
+struct QueuePart
+{
+    int64_t least;
+    int64_t sum;
+    int64_t samples;
+};
+
 class Traffic
 {
   public:
@@ -31,7 +39,7 @@ class Traffic
             sender.socket->Connect(InetSocketAddress(address, kPort));
         }
         uplink.onFrame = [this] { OnFrame(); };
-        uplink.monitor.onLost = [this](int ue, int tti) { m_senders[ue].ledger.OnBlockLost(tti); };
+        uplink.monitor.onEnded = [this](const Transmission& block) { OnBlock(block); };
     }
 
     void SetSource(int ue, uintptr_t frames, int count, const SenderSettings& settings)
@@ -41,9 +49,12 @@ class Traffic
         m_senders[ue].settings = settings;
     }
 
-    void SetWindow(int zeroTti, int ttis)
+    void SetWindow(int zeroTti, int ttis, int parts, QueuePart* queues)
     {
-        m_windowUs = ttis * int64_t(1000);
+        m_zeroTti = zeroTti;
+        m_windowTtis = ttis;
+        m_parts = parts;
+        m_queues = queues;
         for (auto& sender : m_senders)
         {
             sender.zeroUs = zeroTti * int64_t(1000);
@@ -61,6 +72,7 @@ class Traffic
                 sender.ledger.Bind(sender.device); // lets go of a bearer that a link failure ended
             }
             sender.Expire();
+            SampleQueue(sender);
             if (bool selected = m_cell.At(SELECTED, sender.ue); selected != sender.selected)
             {
                 sender.selected = selected;
@@ -75,16 +87,46 @@ class Traffic
         return m_senders[ue].units.size();
     }
 
-    int64_t TakeUnits(int ue, uintptr_t address)
+    void TakeUnits(int ue, uintptr_t address)
     {
         auto& sender = m_senders[ue];
         sender.Settle();
         std::copy(sender.units.begin(), sender.units.end(), reinterpret_cast<Unit*>(address));
-        return sender.windowBytes;
     }
 
   private:
     static constexpr uint16_t kPort = 5004;
+
+    bool InWindow(int tti) const
+    {
+        return tti >= m_zeroTti && tti < m_zeroTti + m_windowTtis;
+    }
+
+    void SampleQueue(const Sender& sender)
+    {
+        if (InWindow(NowTti()))
+        {
+            int64_t index = int64_t(NowTti() - m_zeroTti) * m_parts / m_windowTtis;
+            auto& part = m_queues[sender.ue * m_parts + index];
+            int64_t bytes = sender.ledger.Bytes();
+            part.least = part.samples++ ? std::min(part.least, bytes) : bytes;
+            part.sum += bytes;
+        }
+    }
+
+    void OnBlock(const Transmission& block)
+    {
+        auto& ledger = m_senders[block.ue].ledger;
+        int firstTti = block.tti - block.attempt * kFeedbackDelay;
+        if (block.outcome == OK)
+        {
+            ledger.OnBlockDecoded(firstTti, InWindow(block.tti));
+        }
+        else
+        {
+            ledger.OnBlockLost(firstTti);
+        }
+    }
 
     void Receive(Ptr<Socket> socket)
     {
@@ -97,17 +139,16 @@ class Traffic
             {
                 m_cell.At(GOOD_VIDEO_TTI, sender.ue) = NowTti();
             }
-            if (int64_t now = sender.NowUs(); now >= 0 && now < m_windowUs)
-            {
-                sender.windowBytes += packet->GetSize() - kRtpHeader;
-            }
         }
     }
 
     Cell& m_cell;
     std::vector<Sender> m_senders;
     int m_controlDelayMs;
-    int64_t m_windowUs = 0;
+    int m_zeroTti = 0;
+    int m_windowTtis = 0;
+    int m_parts = 0;
+    QueuePart* m_queues = nullptr;
     Ptr<Socket> m_server;
 };
 } // namespace csrap
