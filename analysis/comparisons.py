@@ -1,15 +1,17 @@
 """The full-stack comparisons of the docs. About 45 minutes on 2 cores; it resumes if stopped.
 
-python analysis/comparisons.py [loads] [steady] [reach] [failure] [phones] [lean] [helsinki]
+python analysis/comparisons.py [loads] [stock] [steady] [reach] [failure] [phones] [lean] [helsinki]
 """
 
 import sys
 from functools import partial
 from typing import Any
 
+import pandas as pd
 from pages import FIGURES, ROOT, RUNS, data_folder, markdown, put
 
 from csrap_sched import Results, compare, load_scenario, plots, simulate
+from csrap_sched.lte.tables import REQUIRED_SINR_DB
 from csrap_sched.report.page import Plot
 from csrap_sched.report.study_text import (
     DELIVERED,
@@ -90,6 +92,20 @@ def loads() -> None:
                 table(results, [FINE, RBS, LATENCY, SWITCHES], HEADLINE, False),
             )
             save("tradeoff", partial(plots.plot_tradeoff, results))
+
+
+def stock() -> None:
+    """How far each block's SINR was above what its MCS needs."""
+    margins = []
+    for seed in range(1, 4):
+        blocks = simulate(load_scenario("paper", {"duration_s": 3}), "lena-rr", seed).blocks
+        margins.append(blocks["sinr_db"] - REQUIRED_SINR_DB[blocks["mcs"], blocks["length"]])
+    put(
+        "docs/comparison.md",
+        "stock",
+        f"On `paper`, seeds 1 to 3, the median block of `lena-rr` has "
+        f"{pd.concat(margins).median():.0f} dB more SINR than its MCS needs.",
+    )
 
 
 def steady() -> None:
@@ -191,6 +207,6 @@ def helsinki() -> None:
 
 
 if __name__ == "__main__":
-    for part in (loads, steady, reach, failure, phones, lean, helsinki):
+    for part in (loads, stock, steady, reach, failure, phones, lean, helsinki):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

@@ -28,6 +28,26 @@ class DiskFullError(RunError):
     """No later run could be saved either, so a study stops at this."""
 
 
+_on_command_line = False
+
+
+def use_command_line_names() -> None:
+    global _on_command_line
+    _on_command_line = True
+
+
+def spelt(in_python: str, on_command_line: str) -> str:
+    """An argument or a remedy, as this user would type it."""
+    return on_command_line if _on_command_line else in_python
+
+
+def too_slow(frame: int, timeout_s: float) -> str:
+    return (
+        f"The scheduler did not answer frame {frame} within {timeout_s:g} s. "
+        "If it is only slow, raise ns3.timeout_s. It was here:"
+    )
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return " Did you mean ...?" for the nearest known word, or nothing."""
     nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0.6)

@@ -1,7 +1,9 @@
 """A progress bar on standard error."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 Advance = Callable[[float], None]  # takes the share done
 
@@ -19,8 +21,8 @@ def progress_bar(title: str, shown: bool = True) -> Iterator[Advance]:
     from rich.console import Console
 
     console = Console(stderr=True)
-    if not (console.is_terminal or console.is_jupyter):
-        yield _lines(title, console.out)
+    if not (find_spec("ipywidgets") if console.is_jupyter else console.is_terminal):
+        yield _lines(title)
         return
     columns = (
         progress.TextColumn("{task.description}", markup=False),
@@ -33,14 +35,14 @@ def progress_bar(title: str, shown: bool = True) -> Iterator[Advance]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def _lines(title: str, write: Callable[[str], None]) -> Advance:
-    """For a log file: one line per quarter."""
+def _lines(title: str) -> Advance:
+    """For a log file, or a notebook without widgets: one line per quarter."""
     quarters = 0
 
     def advance(share: float) -> None:
         nonlocal quarters
         if int(share * 4) > quarters:
             quarters = int(share * 4)
-            write(f"{title}: {share:.0%}")
+            print(f"{title}: {share:.0%}", file=sys.stderr, flush=True)
 
     return advance

@@ -6,11 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.parcel import make_parcel
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import InputError
 from csrap_sched.progress import progress_bar
-from csrap_sched.results.folder import scratch_folder, writing
+from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
+from csrap_sched.results.scratch import Scratch
 from csrap_sched.scenario.inputs import read_inputs
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
@@ -34,21 +37,26 @@ def simulate(
     instantiated. `params` are its keyword arguments. The run folder is `out`, or else a temporary
     one that lasts as long as the Run.
 
-    ns-3 runs in a child process, on a copy of the scheduler. With `in_process` it runs in this
-    one: debuggers work and the scheduler keeps its state, but an ns-3 abort ends your program.
+    The run works on a copy of the scheduler, and ns-3 in a child process. With `in_process` both
+    stay here: debuggers work and the scheduler keeps its state, but an ns-3 abort ends your
+    program.
     """
     try:
         seed = operator.index(seed)
     except TypeError:
         raise InputError(f"The seed must be a whole number, not {seed!r}.") from None
     scenario = load_scenario(scenario)
-    job = Job(scenario, read_inputs(scenario), resolve(scheduler, params), seed)
-    job.check()
-    scratch = scratch_folder() if out is None else None
-    folder = Path(scratch.name if scratch else out or "")
+    job, spec = Job(scenario, read_inputs(scenario), seed), resolve(scheduler, params)
+    job.check(spec)
+    scratch = Scratch() if out is None else None
+    folder = Path(scratch.path if scratch else out or "")
     with (
         writing(folder, overwrite) as staging,
-        progress_bar(job.scheduler.label, progress) as advance,
+        progress_bar(spec.label, progress) as advance,
     ):
-        job.run(staging, advance, in_process)
+        if in_process:
+            job.run_here(spec, staging.resolve(), Heartbeat(advance))
+            advance(1)
+        else:
+            job.run(make_parcel(spec), staging, advance)
     return Run(folder, scratch)

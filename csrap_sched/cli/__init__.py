@@ -9,7 +9,7 @@ from types import FrameType
 import typer
 
 from csrap_sched.cli import about, outputs, run, site, solve, studies
-from csrap_sched.errors import CsrapError, InputError
+from csrap_sched.errors import CsrapError, InputError, use_command_line_names
 
 app = typer.Typer(
     help="Study LTE uplink schedulers for surveillance cameras inside ns-3's LENA stack.",
@@ -39,6 +39,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are small
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    use_command_line_names()
     signal.signal(signal.SIGTERM, _terminate)
     try:
         app(prog_name="csrap")

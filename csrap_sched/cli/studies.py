@@ -10,6 +10,9 @@ from csrap_sched.cli import options
 from csrap_sched.cli.outputs import finish
 
 Jobs = Annotated[int | None, Option(metavar="N", help="Runs at once. [default: the cores]")]
+Cluster = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as in tcp://host:8786.")
+]
 _SCHEDULERS = Option(
     metavar="A,B,C",
     help="Names, each with any parameters, as in 'mramc,m-mramc(views=2)'. "
@@ -23,6 +26,7 @@ def compare(
     schedulers: Annotated[str, _SCHEDULERS],
     seeds: Annotated[int, _SEEDS] = 5,
     jobs: Jobs = None,
+    cluster: Cluster = None,
     overrides: options.Overrides = None,
     out: options.Out = None,
 ) -> None:
@@ -33,7 +37,9 @@ def compare(
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
     out = out or options.unused_folder(Path(scenario).stem, "comparison")
     try:
-        results = runner.compare(settings, schedulers, seeds, jobs=jobs, out=out, progress=True)
+        results = runner.compare(
+            settings, schedulers, seeds, jobs=jobs, cluster=cluster, out=out, progress=True
+        )
     except KeyboardInterrupt:
         options.tell(f"To go on later, repeat the command with --out {out}")
         raise
@@ -47,9 +53,7 @@ def sweep(
     seeds: Annotated[int | None, _SEEDS] = None,
     schedulers: Annotated[str | None, _SCHEDULERS] = None,
     jobs: Jobs = None,
-    cluster: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as in tcp://host:8786.")
-    ] = None,
+    cluster: Cluster = None,
     overrides: options.Overrides = None,
     out: options.Out = None,
 ) -> None:

@@ -1,16 +1,20 @@
-"""Everything that defines one run, in a form that can be sent to another process."""
+"""Everything that defines one run, and the choice of the process in which it runs."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from csrap_sched.engines.hosting import Host, Messenger
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.parcel import Parcel, make_parcel
 from csrap_sched.engines.isolation.pool import run_isolated
 from csrap_sched.errors import InputError
 from csrap_sched.progress import Advance, ignore
 from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.world import World
+from csrap_sched.scheduling.randomness import seeded
 from csrap_sched.scheduling.registry import SchedulerSpec
 
 
@@ -18,31 +22,49 @@ from csrap_sched.scheduling.registry import SchedulerSpec
 class Job:
     scenario: Scenario
     inputs: Inputs
-    scheduler: SchedulerSpec
     seed: int
 
     def world(self) -> World:
         return World(self.scenario, self.inputs, self.seed)
 
-    def check(self) -> None:
+    def check(self, spec: SchedulerSpec) -> None:
         self.world().check()
-        if self.scheduler.stock_type and self.scenario.engine != "ns3":
-            raise InputError(f"{self.scheduler.label} is part of ns-3, and needs engine = 'ns3'.")
+        if spec.stock_type and self.scenario.engine != "ns3":
+            raise InputError(f"{spec.label} is part of ns-3, and needs engine = 'ns3'.")
 
-    def run(self, folder: Path, advance: Advance = ignore, in_process: bool = False) -> None:
-        """Write the run's files into `folder`."""
-        task = partial(self._run_here, folder.resolve())
-        if in_process:
-            task(Heartbeat(advance))
+    def run(self, parcel: Parcel, folder: Path, advance: Advance = ignore) -> None:
+        """Write the run's files into `folder`. ns-3 runs in a child process."""
+        if not parcel.shared:
+            self._isolated(parcel, folder, advance)
+        elif self.scenario.engine != "ns3":
+            self.run_here(parcel.open(in_child=False), folder, Heartbeat(advance))
         else:
-            needs_ns3 = self.scenario.engine == "ns3"
-            run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance)
+            spec = parcel.open(in_child=False)
+            messenger = make_parcel(replace(spec, target=Messenger, params={}))
+            with seeded(self.seed):
+                host = Host(spec.build(), self.scenario.ns3.timeout_s)
+                self._isolated(messenger, folder, advance, host)
         advance(1)
 
-    def _run_here(self, folder: Path, heartbeat: Heartbeat) -> None:
+    def run_here(self, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
         # Imported here: only the process that simulates needs the table writers.
         from csrap_sched.engines import snapshot
         from csrap_sched.engines.ns3 import engine
 
         run = engine.run if self.scenario.engine == "ns3" else snapshot.run
-        run(self.world(), self.scheduler, folder, heartbeat)
+        with seeded(self.seed):
+            run(self.world(), spec, folder, heartbeat)
+
+    def _isolated(
+        self,
+        parcel: Parcel,
+        folder: Path,
+        advance: Advance,
+        answer: Callable[[bytes], bytes] | None = None,
+    ) -> None:
+        task = partial(self._in_child, parcel, folder.resolve())
+        needs_ns3 = self.scenario.engine == "ns3"
+        run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance, answer)
+
+    def _in_child(self, parcel: Parcel, folder: Path, heartbeat: Heartbeat) -> None:
+        self.run_here(parcel.open(in_child=True), folder, heartbeat)

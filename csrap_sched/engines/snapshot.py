@@ -8,6 +8,7 @@ import numpy as np
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.results import common
+from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import sinr_columns
 from csrap_sched.results.tables import write_table
 from csrap_sched.scenario.world import World
@@ -24,33 +25,40 @@ def drop(world: World) -> Frame:
 
 
 def measure(
-    world: World, frame: Frame, spec: SchedulerSpec, heartbeat: Heartbeat, fresh: bool = False
-) -> tuple[Solution, dict[str, Any]]:
+    world: World, frame: Frame, spec: SchedulerSpec, heartbeat: Heartbeat
+) -> tuple[Solution, NoteBook, dict[str, Any]]:
     began = perf_counter()
     heartbeat.enter_scheduler(0)
     try:
-        solution = solve_frame(frame, spec.build(fresh))
+        solution = solve_frame(frame, spec.build())
     finally:
         heartbeat.leave_scheduler()
-    return solution, {
-        **common.identity(world, spec.label),
-        "rbs_per_frame": solution.rbs,
-        "planned_coverage": solution.covered / frame.targets,
-        "targets_covered": solution.covered,
-        "views_planned": float(np.mean(solution.views)),
-        "cameras_selected": len(solution.served),
-        "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
-        **common.numeric_notes(solution.notes),
-        "scheduler_p50_ms": solution.solve_ms,
-        "scheduler_p99_ms": solution.solve_ms,
-        "wall_s": perf_counter() - began,
-        **common.versions("snapshot"),
-    }
+    notes = NoteBook()
+    notes.add(0, solution.notes)
+    return (
+        solution,
+        notes,
+        {
+            **common.identity(world, spec.label),
+            "rbs_per_frame": solution.rbs,
+            "planned_coverage": solution.covered / frame.targets,
+            "targets_covered": solution.covered,
+            "views_planned": float(np.mean(solution.views)),
+            "cameras_selected": len(solution.served),
+            "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
+            **notes.means(),
+            "scheduler_p50_ms": solution.solve_ms,
+            "scheduler_p99_ms": solution.solve_ms,
+            "wall_s": perf_counter() - began,
+            **common.versions("snapshot"),
+        },
+    )
 
 
 def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
     frame = drop(world)
-    solution, summary = measure(world, frame, spec, heartbeat)
+    solution, notes, summary = measure(world, frame, spec, heartbeat)
+    notes.write(folder)
     grants = [grant[:4] for grant in solution.grants + solution.traffic_grants]
     camera, slot, start, length = np.array(grants, np.int32).reshape(-1, 4).T
     selected = np.isin(np.arange(world.ues), solution.served)

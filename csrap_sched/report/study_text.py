@@ -43,7 +43,7 @@ class Block(NamedTuple):
     rows: list[list[str]]  # the first is the header
 
 
-Figures = Mapping[str, Any]  # a row of Results.table
+Figures = Mapping[Any, Any]  # a row of Results.table
 
 
 def mean_cell(figures: Figures, column: Column) -> str:

@@ -2,9 +2,7 @@
 
 import importlib.metadata
 import platform
-from collections.abc import Mapping
 from functools import cache
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -58,12 +56,6 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     if inputs.notes:
         facts["input_notes"] = "\n".join(inputs.notes)
     return facts
-
-
-def numeric_notes(notes: Mapping[str, object]) -> dict[str, float]:
-    """A Plan's notes that can go into a summary, under their keys there."""
-    numbers = {name: float(v) for name, v in notes.items() if isinstance(v, Real | np.bool_)}
-    return {f"note_{name}": value for name, value in numbers.items() if np.isfinite(value)}
 
 
 def write_site(folder: Path, world: World, by_camera: Columns, by_target: Columns) -> None:

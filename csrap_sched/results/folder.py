@@ -7,12 +7,11 @@ import json
 import math
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.errors import DiskFullError, InputError
+from csrap_sched.errors import DiskFullError, InputError, spelt
 
 SUMMARY = "summary.json"
 STUDY = "study.json"
@@ -30,6 +29,7 @@ TABLES = (
     "blind_spells",
     "phones",
     "buildings",
+    "notes",
 )
 RUN_FILES = (
     SUMMARY,
@@ -39,11 +39,6 @@ RUN_FILES = (
     "UlRxPhyStats.txt",
     *(f"{table}.parquet" for table in TABLES),
 )
-
-
-def scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    with disk_errors(Path(os.environ.get("TMPDIR", "/tmp"))):
-        return tempfile.TemporaryDirectory(prefix="csrap-")
 
 
 @contextlib.contextmanager
@@ -106,7 +101,8 @@ def _check_free(folder: Path, overwrite: bool) -> None:
     if SUMMARY not in names:
         raise InputError(f"{folder}: this is neither empty nor a run folder. Choose another.")
     if not overwrite:
-        raise InputError(f"{folder}: a run is already here. Choose another folder, or --overwrite.")
+        remedy = spelt("overwrite=True", "--overwrite")
+        raise InputError(f"{folder}: a run is already here. Choose another folder, or {remedy}.")
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.lte.tables import HARQ_ROUND_MS, SLOTS, Array
-from csrap_sched.results.common import numeric_notes
+from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import (
     CHANGES,
     EMPTY,
@@ -58,7 +58,7 @@ class Recorder:
             name: np.zeros(world.ues, int)
             for name in ("rbs", "first_tx", "first_tx_failed", "blocks_lost", "selected", "starts")
         }
-        self.notes: dict[str, list[float]] = {}
+        self.notes = NoteBook()
         self.planned_frames = np.zeros(self._covers.shape[1], int)  # by target
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
 
@@ -68,9 +68,8 @@ class Recorder:
         if 0 <= frame.index < self.frames:
             self._waiting.append((frame, selected))
             self.by_frame["scheduler_ms"][frame.index] = seconds * 1000
-            if type(answer) is Plan:
-                for name, value in numeric_notes(answer.notes).items():
-                    self.notes.setdefault(name, []).append(value)
+            if isinstance(answer, Plan) and answer.notes:
+                self.notes.add(frame.index, answer.notes)
 
     def add_records(self, transmissions: Array, receptions: Array, dropped_ttis: Array) -> None:
         began = perf_counter()

@@ -14,6 +14,7 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import Array
 from csrap_sched.results.folder import STUDY, SUMMARY, read_json
+from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.settings import TRACES, Scenario
 from csrap_sched.scenario.site import Cameras, Site, Targets
@@ -56,6 +57,7 @@ class Run:
     blind_spells = _Table()
     phones = _Table()
     buildings = _Table()
+    notes = _Table()
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
         self.folder = folder.resolve()
@@ -72,6 +74,9 @@ class Run:
             key: math.nan if value is None else value for key, value in self._stored.items()
         }
         self.scenario: Scenario = load_scenario(self.folder / "scenario.toml")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(Run, self.folder, self._keeps_alive)
 
     def __repr__(self) -> str:
         return (
@@ -94,7 +99,9 @@ class Run:
         loss_db = np.append(self.cameras["loss_db"], self.phones["loss_db"])
         demand_bits = self.cameras["demand_bits"].to_numpy()
         gap_ms = self.summary["video_gap_ms"]
-        problem = make_problem(self.scenario, self._site, loss_db, demand_bits, gap_ms)
+        problem = make_problem(
+            self.scenario, self._site, loss_db, demand_bits, gap_ms, self.summary["seed"]
+        )
         reports = Reports(
             np.ascontiguousarray(rows[_rb_columns(problem.band.rbs)]),
             *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
@@ -148,6 +155,8 @@ class Run:
                 why = "the `traces` setting left it out"
             elif name == "buildings":
                 why = "site.buildings was not set"
+            elif name == "notes":
+                why = "its scheduler gave none"
             elif self.scenario.engine == "snapshot":
                 why = "the snapshot engine has no packets"
             raise InputError(f"{self.folder}: this run has no {name} table: {why}.")

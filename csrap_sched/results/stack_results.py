@@ -57,12 +57,13 @@ def write_results(
     if "video_frames" in scenario.traces:
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
     _write_small_tables(folder, world, recorder, video, coverage)
+    recorder.notes.write(folder)
     summary: dict[str, Any] = {
         **common.identity(world, scheduler),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
         **_phones(folder, world, recorder, deliveries[world.cameras :]),
-        **{name: float(np.mean(values)) for name, values in recorder.notes.items()},
+        **recorder.notes.means(),
         "ues_attached": clock.attached,
         "ns3_zero_ms": recorder.zero_tti,
         "scheduler_p50_ms": percentile(recorder.by_frame["scheduler_ms"], 50),

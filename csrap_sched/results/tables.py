@@ -19,7 +19,7 @@ def labels(codes: Array, names: Sequence[str]) -> Any:
     return pa.DictionaryArray.from_arrays(pa.array(codes.astype(np.int8)), pa.array(names))
 
 
-def text(values: Sequence[str]) -> Any:
+def text(values: Sequence[str | None]) -> Any:
     return pa.array(values, pa.string())
 
 

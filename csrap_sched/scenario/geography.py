@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.errors import InputError
+from csrap_sched.errors import InputError, spelt
 from csrap_sched.extras import extra
 from csrap_sched.lte.tables import Array
 from csrap_sched.scenario.readers.records import WGS84
@@ -94,9 +94,13 @@ def crop_advice(ground: Ground, xy_m: Array, window_m: float = 500) -> str:
     x, y = tried[np.argmax(counts)]
     if ground.on_globe:
         lon, lat = local_projection(ground.enb)(x, y, inverse=True)
-        centre = f"--set site.centre_lat={lat:.5f} --set site.centre_lon={lon:.5f}"
+        values = {"centre_lat": f"{lat:.5f}", "centre_lon": f"{lon:.5f}"}
     else:
         x, y = x + ground.enb[0], y + ground.enb[1]
-        centre = f"--set site.centre_x_m={x:.0f} --set site.centre_y_m={y:.0f}"
-    settings = f"{centre} --set site.window_m={window_m:g}"
+        values = {"centre_x_m": f"{x:.0f}", "centre_y_m": f"{y:.0f}"}
+    values["window_m"] = f"{window_m:g}"
+    settings = spelt(
+        "{" + ", ".join(f'"site.{key}": {value}' for key, value in values.items()) + "}",
+        " ".join(f"--set site.{key}={value}" for key, value in values.items()),
+    )
     return f"Crop it to a window, such as this one with {max(counts)}: {settings}"

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from csrap_sched.errors import InputError, suggestion
+from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import RateLink
 from csrap_sched.lte.tables import Array
@@ -65,7 +65,8 @@ def load_instance(file: str | PathLike[str], encoding: str | None = None) -> Fra
     values = parse_json(read_text(path, encoding), path)
     if not isinstance(values, dict):
         raise InputError(f"{path}: an instance is an object with slots, targets and cameras.")
-    require_all_decoded(values, str(path), "Name it with --encoding, or save the file as UTF-8.")
+    remedy = f"Name it with {spelt('encoding=', '--encoding')}, or save the file as UTF-8."
+    require_all_decoded(values, str(path), remedy)
     check_version(values.get("format_version"), str(path))
     instance = validated(_Instance, values, str(path))
     flows = [*instance.cameras, *instance.traffic]

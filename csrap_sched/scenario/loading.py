@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 import tomli_w
 from pydantic import BaseModel, ValidationError
 
-from csrap_sched.errors import InputError, suggestion
+from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.scenario.text import read_toml
 
@@ -29,6 +29,12 @@ def built_in_names(folder: Path = BUILT_IN_FOLDER) -> list[str]:
 
 def find_file(name: str | PathLike[str], what: str, folder: Path, base: Path = Path()) -> Path:
     """A built-in name, or else a path."""
+    if not isinstance(name, str | PathLike):
+        loader = (
+            "load_scenario('paper', settings)" if what == "scenario" else "sweep(file, settings)"
+        )
+        hint = f" To change settings, use {loader}." if isinstance(name, Mapping) else ""
+        raise InputError(f"A {what} is a built-in name or a file, not {name!r:.80}.{hint}")
     if str(name) in built_in_names(folder):
         return folder / f"{name}.toml"
     path = base / Path(name).expanduser()
@@ -47,7 +53,11 @@ def find_file(name: str | PathLike[str], what: str, folder: Path, base: Path = P
 
 
 def wrong_kind(name: object, kind: str) -> InputError:
-    command = "`csrap sweep`" if kind == "study" else "`csrap run` or `csrap compare`"
+    command = (
+        spelt("sweep()", "`csrap sweep`")
+        if kind == "study"
+        else spelt("simulate() or compare()", "`csrap run` or `csrap compare`")
+    )
     return InputError(f"{name}: this is a {kind}. Use {command}.")
 
 
@@ -59,6 +69,10 @@ def load_scenario(
     `overrides` maps dotted keys to values, as in `{"site.cameras": 20}`. Paths in a file are
     relative to that file, and paths in overrides to the working folder.
     """
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(
+            f"overrides maps keys to values, as in {{'duration_s': 2}}, not {overrides!r:.80}."
+        )
     if isinstance(source, Scenario):
         place, values = "scenario", flatten(source.model_dump(exclude_defaults=True))
     else:
@@ -173,7 +187,7 @@ def validated(model: type[Model], values: Any, place: str, overridden: Iterable[
 def _nearest_key(key: str, known: list[str]) -> str:
     """A key that it is the start of, or that name in another section, or the most similar."""
     if key == "seed" and "seeds" not in known:
-        return " Give the seed with --seed."
+        return f" Give the seed with {spelt('simulate(seed=...)', '--seed')}."
     name = key.rpartition(".")[2]
     likely = [k for k in known if k.startswith(key)]
     likely += [k for k in known if k != key and k.partition(".")[2] == name]

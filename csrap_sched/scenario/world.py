@@ -108,7 +108,7 @@ class World:
 
     def problem(self) -> Problem:
         return make_problem(
-            self.scenario, self.site, self.loss_db, self.demand_bits, self.video_gap_ms
+            self.scenario, self.site, self.loss_db, self.demand_bits, self.video_gap_ms, self.seed
         )
 
     def source(self, ue: int) -> sources.Source:
@@ -165,7 +165,12 @@ def check_seed(seed: int) -> None:
 
 
 def make_problem(
-    scenario: Scenario, site: Site, loss_db: Array, demand_bits: Array, video_gap_ms: float
+    scenario: Scenario,
+    site: Site,
+    loss_db: Array,
+    demand_bits: Array,
+    video_gap_ms: float,
+    seed: int,
 ) -> Problem:
     band = channel.band_of(scenario.radio)
     by_paper, has_packets = scenario.radio.link_model == "paper", scenario.engine == "ns3"
@@ -188,4 +193,5 @@ def make_problem(
         control_delay_ms=scenario.video.control_delay_ms,
         has_server=has_packets,
         video_gap_ms=video_gap_ms,
+        seed=seed,
     )

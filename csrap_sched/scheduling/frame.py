@@ -43,6 +43,16 @@ class Frame:
         return self.index * FRAME_S
 
     @property
+    def seed(self) -> int:
+        """The run's."""
+        return self._problem.seed
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The scheduler's own: one for the whole run, started from its seed."""
+        return self._problem.rng
+
+    @property
     def camera_ids(self) -> tuple[str, ...]:
         return self._problem.camera_ids
 

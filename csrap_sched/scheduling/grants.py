@@ -20,8 +20,8 @@ class Grant(NamedTuple):
 class Plan:
     """Grants, together with the cameras that should stream.
 
-    Without `selected`, those are the cameras with a grant. `notes` appear in `csrap solve`;
-    the mean of each numeric one goes into a run's summary as `note_<name>`.
+    Without `selected`, those are the cameras with a grant. `notes` go into a run's `notes` table,
+    and the mean of each numeric one into its summary as `note_<name>`.
     """
 
     __slots__ = ("grants", "notes", "selected")

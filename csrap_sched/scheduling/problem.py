@@ -10,6 +10,7 @@ from csrap_sched.lte.band import Band
 from csrap_sched.lte.candidates import Candidates
 from csrap_sched.lte.link import Link, LteLink
 from csrap_sched.lte.tables import RLC_HEADER_BYTES, SLOTS, Array
+from csrap_sched.scheduling.randomness import own_generator
 
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 NEVER = -(2**30)  # the time of a report that has not come yet
@@ -35,6 +36,7 @@ class Problem:
     deadline_ms: float = 500
     control_delay_ms: float = 20
     video_gap_ms: float = 1000 / 15  # the longest time between two video frames
+    seed: int = 1
 
     def __post_init__(self) -> None:
         for array in (self.covers, self.demand_bits, self.views_wanted, self.priority):
@@ -49,6 +51,10 @@ class Problem:
     @property
     def least_block_bits(self) -> int:
         return LEAST_BLOCK_BITS * self.has_packets
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return own_generator(self.seed)
 
     @cached_property
     def ue_ids(self) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """Finds a scheduler by name, and makes a fresh one for each run."""
 
 import ast
-import copy
 import inspect
 import re
 import sys
@@ -53,17 +52,16 @@ class SchedulerSpec:
     def labelled(self, label: str) -> "SchedulerSpec":
         return replace(self, label=str(label))
 
-    def build(self, fresh: bool = False) -> Scheduler:
-        """A class is instantiated. With `fresh`, an object is copied, so runs share no state."""
+    def build(self) -> Scheduler:
+        """A class is instantiated."""
+        if not isinstance(self.target, type):
+            return partial(self.target, **self.params) if self.params else self.target
         try:
-            if isinstance(self.target, type):
-                return self.target(**self.params)
-            target = copy.deepcopy(self.target) if fresh else self.target
+            return self.target(**self.params)
         except CsrapError:
             raise
         except Exception as error:
             raise blame(error, f"Scheduler {self.label} failed to start") from error
-        return partial(target, **self.params) if self.params else target
 
 
 def blame(error: BaseException, what: str) -> SchedulerError:

@@ -1,21 +1,19 @@
 """Runs a study's units on dask.distributed. Results come back over the network."""
 
-import contextlib
 import pickle
 import sys
 import time
 from collections.abc import Generator, Sequence
-from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
-from csrap_sched.engines.isolation.parcel import pack
-from csrap_sched.errors import CsrapError, InputError, RunError
+from csrap_sched.engines.isolation.messages import Message, collecting, deliver
+from csrap_sched.engines.isolation.parcel import Parcel
+from csrap_sched.errors import CsrapError, InputError, RunError, spelt
 from csrap_sched.extras import extra
 from csrap_sched.progress import Advance, ignore
-from csrap_sched.results.folder import RUN_FILES, scratch_folder, writing
-from csrap_sched.study.fingerprint import code_fingerprint, local_modules
+from csrap_sched.results.folder import RUN_FILES, writing
+from csrap_sched.results.scratch import Scratch
+from csrap_sched.study.fingerprint import code_fingerprint
 from csrap_sched.study.store import Store
 from csrap_sched.study.units import Row, Unit
 
@@ -29,7 +27,7 @@ def run_on_cluster(
     units: Sequence[Unit], store: Store, address: str, advance: Advance
 ) -> Generator[tuple[Unit, list[Row]], None, None]:
     """Yields as `run_locally` does. Dask itself reruns what a lost worker was doing."""
-    distributed = extra("distributed", "cluster", "--cluster")
+    distributed = extra("distributed", "cluster", spelt("cluster=", "--cluster"))
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -41,7 +39,7 @@ def run_on_cluster(
             room = IN_FLIGHT_PER_THREAD * _worker_threads(client, address)
             while waiting and len(running) < room:
                 unit = waiting.pop()
-                future = client.submit(_remote, _parcel(unit), code_fingerprint(), pure=False)
+                future = client.submit(_remote, pickle.dumps(unit), code_fingerprint(), pure=False)
                 running[future] = unit
             time.sleep(POLL_S)
             for future in [future for future in running if future.done()]:
@@ -74,39 +72,39 @@ def _worker_threads(client: Any, address: str) -> int:
     raise RunError(f"{address}: no worker came for an hour. Start again to go on from here.")
 
 
-def _parcel(unit: Unit) -> bytes:
-    """The user's own modules go along by value, since the workers cannot import them."""
-    known = cloudpickle.list_registry_pickle_by_value()
-    modules = [m for m in local_modules(unit.job.scheduler) if m.__name__ not in known]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return pack(unit)
-    except Exception as error:
+def check_can_travel(parcel: Parcel) -> None:
+    if parcel.shared:
         raise InputError(
-            f"{unit.job.scheduler.label} cannot be sent to a cluster: {error}"
-        ) from None
-    finally:
-        for module in modules:
-            with contextlib.suppress(ValueError):
-                cloudpickle.unregister_pickle_by_value(module)
+            f"{parcel.label} cannot be sent to a cluster, as it holds a {parcel.obstacles}. "
+            "Report through a Plan's notes or through logging, and make other such objects in "
+            "its __init__."
+        )
 
 
-def _remote(parcel: bytes, fingerprint: str) -> list[Row] | dict[str, bytes]:
+Result = list[Row] | dict[str, bytes]  # drops or errors, or else a run's files
+
+
+def _remote(packed: bytes, fingerprint: str) -> tuple[Result, list[Message]]:
     if fingerprint != code_fingerprint():
         raise RunError("A worker has another version of csrap-sched. Install the same on all.")
-    unit: Unit = pickle.loads(parcel)
-    if not unit.has_folder:
-        return unit.run_drops(ignore)
-    with scratch_folder() as folder:
+    unit: Unit = pickle.loads(packed)
+    with collecting() as messages:
+        return _run_files(unit) if unit.has_folder else unit.run_drops(ignore), messages
+
+
+def _run_files(unit: Unit) -> Result:
+    with Scratch() as folder:
         try:
-            unit.run_into(Path(folder), ignore)
+            unit.run_into(folder, ignore)
         except CsrapError as error:
             return unit.failed(error)
-        return {file.name: file.read_bytes() for file in Path(folder).iterdir()}
+        return {file.name: file.read_bytes() for file in folder.iterdir()}
 
 
-def _receive(result: list[Row] | dict[str, bytes], unit: Unit, store: Store) -> list[Row]:
+def _receive(reply: tuple[Result, list[Message]], unit: Unit, store: Store) -> list[Row]:
+    result, messages = reply
+    for message in messages:
+        deliver(message)
     if isinstance(result, list):
         return result
     with writing(store.run_folder(unit, unit.job.seed)) as staging:

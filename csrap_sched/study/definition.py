@@ -98,8 +98,17 @@ def scheduler_list(schedulers: Schedulers) -> list[SchedulerSpec]:
     """Names joined by commas, a list of names and callables, or a mapping from labels to them."""
     if isinstance(schedulers, Mapping):
         return [resolve(each).labelled(label) for label, each in schedulers.items()]
-    names = split_names(schedulers) if isinstance(schedulers, str) else schedulers
-    return [resolve(each) for each in names]
+    if not isinstance(schedulers, Iterable):
+        raise InputError(f"schedulers is a list, such as ['mramc', mine], not {schedulers!r:.80}.")
+    given = split_names(schedulers) if isinstance(schedulers, str) else list(schedulers)
+    specs = [resolve(each) for each in given]
+    labels = [spec.label for spec in specs]
+    # Lambdas, and objects of one class, share a name. The second is called "name 2".
+    for place, each in enumerate(given):
+        earlier = [given[n] for n in range(place) if labels[n] == labels[place]]
+        if earlier and callable(each) and not any(other is each for other in earlier):
+            specs[place] = specs[place].labelled(f"{labels[place]} {len(earlier) + 1}")
+    return specs
 
 
 def load_study(

@@ -2,21 +2,18 @@
 
 import hashlib
 import importlib.metadata
-import inspect
-import sys
 import uuid
 from dataclasses import fields, is_dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from csrap_sched.engines.isolation.parcel import pack
 from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.registry import SchedulerSpec
+from csrap_sched.study.likeness import Likeness
 
 _PACKAGE = Path(__file__).parents[1].resolve()
 _SIMULATING = ("lte", "scheduling", "scenario", "engines", "results")
@@ -53,32 +50,14 @@ def point_fingerprint(scenario: Scenario, inputs: Inputs) -> str:
     return digest(code_fingerprint(), _libraries(), scenario.model_dump_json(), inputs)
 
 
-def scheduler_fingerprint(spec: SchedulerSpec) -> str:
-    helpers = [Path(str(module.__file__)).read_bytes() for module in local_modules(spec)]
+def scheduler_fingerprint(spec: SchedulerSpec) -> tuple[str, str | None]:
+    """The fingerprint, and why it will never be met again, if so."""
     try:
-        code = spec.source or pack(spec.target)
-        return digest(spec.label, spec.stock_type, code, pack(dict(spec.params)), *helpers)
-    except Exception:  # what cannot be pickled cannot be recognised again
-        return uuid.uuid4().hex[:16]
-
-
-def local_modules(spec: SchedulerSpec) -> list[ModuleType]:
-    """The user's own imported modules, in or below the folder of the scheduler's file."""
-    target = spec.target.func if isinstance(spec.target, partial) else spec.target
-    home = inspect.getmodule(target)
-    file = spec.file or getattr(home, "__file__", None)
-    folder = Path(file).resolve().parent if file else Path.cwd()
-    installed = _PACKAGE, Path(sys.prefix).resolve(), Path(sys.base_prefix).resolve()
-    if folder.is_relative_to(_PACKAGE):
-        return []
-
-    def is_local(module: ModuleType) -> bool:
-        name = vars(module).get("__file__")
-        if not (isinstance(name, str) and name.endswith(".py")):
-            return False
-        path = Path(name).resolve()
-        is_installed = "site-packages" in path.parts or any(map(path.is_relative_to, installed))
-        return path.is_relative_to(folder) and not is_installed and path.exists()
-
-    modules = dict(sys.modules)
-    return [m for _, m in sorted(modules.items()) if isinstance(m, ModuleType) and is_local(m)]
+        likeness = Likeness((spec.target, dict(spec.params)))
+        # A file's text says how its objects were made.
+        if spec.source or not likeness.opaque:
+            return digest(spec.label, spec.stock_type, spec.source, likeness.mark), None
+        why = f"it holds a {likeness.opaque[0]}, which cannot be looked into"
+    except RecursionError:
+        why = "its data is nested too deeply"
+    return uuid.uuid4().hex[:16], f"The runs of {spec.label} cannot be resumed later: {why}."

@@ -51,7 +51,11 @@ def run_locally(
     pool = ThreadPoolExecutor(jobs)
     futures = []
     try:
-        futures = [pool.submit(work, *numbered) for numbered in enumerate(units)]
+        futures = [pool.submit(work, n, u) for n, u in enumerate(units) if not u.parcel.shared]
+        # These use the caller's files and random numbers, so they take turns in its own thread.
+        for number, unit in enumerate(units):
+            if unit.parcel.shared:
+                yield work(number, unit)
         for future in as_completed(futures):
             yield future.result()
     finally:

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from csrap_sched.errors import InputError
+from csrap_sched.errors import InputError, spelt
 from csrap_sched.results.folder import STUDY, read_json, write_whole
 from csrap_sched.results.run import Run
+from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version
 from csrap_sched.spreadsheet import csv_bytes, unguard
 from csrap_sched.study.statistics import summarise
@@ -31,9 +32,8 @@ class Results:
         self._study = read_json(folder / STUDY)
         check_version(self._study["format_version"], str(folder / STUDY))
         if not (folder / RESULTS).exists():
-            raise InputError(
-                f"{folder}: this study is unfinished. To go on, repeat its command with --out."
-            )
+            remedy = spelt("its call with out=", "its command with --out")
+            raise InputError(f"{folder}: this study is unfinished. To go on, repeat {remedy}.")
         self.title: str = self._study["title"]
         self.schedulers: list[str] = self._study["schedulers"]
         try:
@@ -44,9 +44,12 @@ class Results:
                 na_values=[""],
                 low_memory=False,
             )
-            self.runs = runs.assign(
-                **{name: runs[name].map(unguard) for name in ("scheduler", "error")}
+            words = (
+                "scheduler",
+                "error",
+                *runs.filter(regex="^note_").select_dtypes(exclude="number"),
             )
+            self.runs = runs.assign(**{name: runs[name].map(unguard) for name in words})
         except (ValueError, KeyError) as error:
             raise InputError(
                 f"{folder / RESULTS}: the file has been changed ({error}). "
@@ -71,6 +74,9 @@ class Results:
         for folder in runs["folder"][wanted].dropna():
             return Run(self.folder / folder, self._keeps_alive)
         raise InputError(f"{self.folder}: there is no run folder of {scheduler} with seed {seed}.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(Results, self.folder, self._keeps_alive)
 
     def __repr__(self) -> str:
         from csrap_sched.report.study_text import study_text

@@ -9,14 +9,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from csrap_sched.engines.isolation.parcel import make_parcel
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import InputError
 from csrap_sched.progress import progress_bar
-from csrap_sched.results.folder import STUDY, scratch_folder, to_json, write_whole
+from csrap_sched.results.folder import STUDY, to_json, write_whole
+from csrap_sched.results.scratch import Scratch
 from csrap_sched.scenario.inputs import read_inputs
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
-from csrap_sched.study.cluster import run_on_cluster
+from csrap_sched.study.cluster import check_can_travel, run_on_cluster
 from csrap_sched.study.definition import (
     Point,
     Schedulers,
@@ -38,6 +40,7 @@ def compare(
     seeds: int | Iterable[int] = 5,
     *,
     jobs: int | None = None,
+    cluster: str | None = None,
     out: str | PathLike[str] | None = None,
     progress: bool = False,
 ) -> Results:
@@ -48,7 +51,7 @@ def compare(
     """
     points = [Point({}, load_scenario(scenario))]
     study = Study("Comparison", points, scheduler_list(schedulers), seed_list(seeds))
-    return _run_study(study, out, jobs, None, progress)
+    return _run_study(study, out, jobs, cluster, progress)
 
 
 def sweep(
@@ -63,8 +66,6 @@ def sweep(
     progress: bool = False,
 ) -> Results:
     """Run a built-in study or a study file. What `out` already holds is not run again."""
-    if cluster and jobs:
-        raise InputError("Give jobs or a cluster, not both: a cluster has its own workers.")
     return _run_study(load_study(study, overrides, seeds, schedulers), out, jobs, cluster, progress)
 
 
@@ -75,10 +76,16 @@ def _run_study(
     cluster: str | None,
     progress: bool,
 ) -> Results:
+    if cluster and jobs:
+        raise InputError("Give jobs or a cluster, not both: a cluster has its own workers.")
     jobs = job_count(jobs)
-    cells, notes = _cells(study)
-    scratch = scratch_folder() if out is None else None
-    store = Store(Path(scratch.name if scratch else out or ""))
+    cells, notes, warnings = _cells(study)
+    for _, cell in cells if cluster else ():
+        check_can_travel(cell.parcel)
+    for warning in warnings if out else ():
+        print(warning, file=sys.stderr)
+    scratch = Scratch() if out is None else None
+    store = Store(Path(scratch.path if scratch else out or ""))
     with store.claimed():
         units = _missing([cell for _, cell in cells], store)
         if progress:
@@ -101,27 +108,29 @@ def _run_study(
         for number, cell in cells:
             done = store.finished(cell)
             settings = {k: _cell_value(v) for k, v in study.points[number].settings.items()}
-            start = {"point": number, **settings, "scheduler": cell.job.scheduler.label}
+            start = {"point": number, **settings, "scheduler": cell.parcel.label}
             rows += [start | (done.get(seed) or errors[cell.key, seed]) for seed in cell.seeds]
         write_whole(store.folder / STUDY, to_json(_description(study)))
         write_tables(store.folder, rows)
     return Results(store.folder, scratch)
 
 
-def _cells(study: Study) -> tuple[list[tuple[int, Unit]], list[str]]:
-    """Each point's number with a unit per scheduler, and the readers' notes at the first."""
-    marks = [scheduler_fingerprint(spec) for spec in study.schedulers]
+def _cells(study: Study) -> tuple[list[tuple[int, Unit]], list[str], list[str]]:
+    """Each point's number with a unit per scheduler, the readers' notes at the first point, and
+    warnings about resuming."""
+    marks, warnings = zip(*map(scheduler_fingerprint, study.schedulers), strict=True)
+    parcels = [make_parcel(spec) for spec in study.schedulers]
     cells = []
     notes: list[str] = []
     for number, point in enumerate(study.points):
         inputs = read_inputs(point.scenario)
         notes = notes or list(inputs.notes)
         mark = point_fingerprint(point.scenario, inputs)
-        for spec, spec_mark in zip(study.schedulers, marks, strict=True):
-            job = Job(point.scenario, inputs, spec, study.seeds[0])
-            job.check()
-            cells.append((number, Unit(digest(mark, spec_mark), job, tuple(study.seeds))))
-    return cells, notes
+        job = Job(point.scenario, inputs, study.seeds[0])
+        for spec, spec_mark, parcel in zip(study.schedulers, marks, parcels, strict=True):
+            job.check(spec)
+            cells.append((number, Unit(digest(mark, spec_mark), job, parcel, tuple(study.seeds))))
+    return cells, notes, list(filter(None, warnings))
 
 
 def _missing(cells: list[Unit], store: Store) -> list[Unit]:
@@ -132,7 +141,7 @@ def _missing(cells: list[Unit], store: Store) -> list[Unit]:
         size = 1 if cell.has_folder else DROPS_PER_BATCH
         for first in range(0, len(seeds), size):
             job = replace(cell.job, seed=seeds[first])
-            units.append(Unit(cell.key, job, tuple(seeds[first : first + size])))
+            units.append(replace(cell, job=job, seeds=tuple(seeds[first : first + size])))
     return units
 
 

@@ -55,7 +55,7 @@ class Store:
             (self.folder / name).unlink(missing_ok=True)
 
     def run_folder(self, unit: Unit, seed: int) -> Path:
-        name = re.sub(r"[^A-Za-z0-9]+", "-", unit.job.scheduler.label.rpartition(".py:")[2])
+        name = re.sub(r"[^A-Za-z0-9]+", "-", unit.parcel.label.rpartition(".py:")[2])
         return self.folder / "runs" / f"{name[:40].strip('-')}-seed{seed}-{unit.key}"
 
     def finished(self, unit: Unit) -> dict[int, Row]:

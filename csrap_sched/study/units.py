@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.parcel import Parcel
 from csrap_sched.engines.isolation.pool import run_isolated
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import CsrapError, DiskFullError
 from csrap_sched.progress import Advance
 from csrap_sched.results.folder import disk_errors
+from csrap_sched.scheduling.notes import plain_notes
+from csrap_sched.scheduling.randomness import seeded
 
 Row = dict[str, Any]  # a run's summary, or its seed and its error
 DROPS_PER_BATCH = 50
@@ -20,6 +23,7 @@ DROPS_PER_BATCH = 50
 class Unit:
     key: str  # the fingerprint of its point and scheduler
     job: Job
+    parcel: Parcel
     seeds: tuple[int, ...]
 
     @property
@@ -27,7 +31,9 @@ class Unit:
         return self.job.scenario.engine == "ns3"
 
     def run_drops(self, advance: Advance) -> list[Row]:
-        task = partial(_drops, self.job, self.seeds)
+        task = partial(_drops, self.job, self.parcel, self.seeds)
+        if self.parcel.shared:
+            return task(Heartbeat(advance))
         try:
             return run_isolated(task, False, self.job.scenario.ns3.timeout_s, advance)
         except CsrapError as error:
@@ -41,7 +47,7 @@ class Unit:
 
     def run_into(self, folder: Path, advance: Advance) -> None:
         with disk_errors(folder):
-            self.job.run(folder, advance)
+            self.job.run(self.parcel, folder, advance)
 
     def failed(self, error: CsrapError) -> list[Row]:
         if isinstance(error, DiskFullError):  # every later run would fail, too
@@ -49,16 +55,20 @@ class Unit:
         return [{"seed": seed, "error": str(error)} for seed in self.seeds]
 
 
-def _drops(job: Job, seeds: tuple[int, ...], heartbeat: Heartbeat) -> list[Row]:
+def _drops(job: Job, parcel: Parcel, seeds: tuple[int, ...], heartbeat: Heartbeat) -> list[Row]:
     from csrap_sched.engines.snapshot import drop, measure
 
     rows = []
     for seed in seeds:
         world = replace(job, seed=seed).world()
         try:
-            _, summary = measure(world, drop(world), job.scheduler, heartbeat, fresh=True)
+            spec = parcel.open(in_child=not parcel.shared)
+            with seeded(seed):
+                solution, _, summary = measure(world, drop(world), spec, heartbeat)
             summary.pop("input_notes", None)  # the same in each of thousands of drops
-            rows.append(summary)
+            # A drop has no table of notes, so its row holds those that are text, too.
+            notes = plain_notes(solution.notes).items()
+            rows.append(summary | {f"note_{k}": v for k, v in notes if isinstance(v, str)})
         except CsrapError as error:
             rows.append({"seed": seed, "error": str(error)})
         heartbeat.report(len(rows) / len(seeds))

@@ -157,3 +157,18 @@ def test_errors_reach_the_users_script():
         return str(error.value)
 
     assert "ZeroDivisionError" in in_ns3(measure)
+
+
+def test_a_script_that_is_run_again_after_an_error_is_told_what_helps():
+    def measure(ns):
+        build(ns, lambda frame: 1 / 0, 1, 100)
+        with pytest.raises(SchedulerError):
+            run_for(ns, 0.1)
+        with pytest.raises(InputError, match=r"earlier simulation.*Simulator\.Destroy"):
+            build(ns, "mramc", 1, 100)
+        ns.Simulator.Destroy()
+        _, bridge = build(ns, "mramc", 1, 100)
+        run_for(ns, 0.3)
+        return len(bridge.blocks)
+
+    assert in_ns3(measure) > 10

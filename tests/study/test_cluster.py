@@ -1,3 +1,4 @@
+import logging
 import socket
 import threading
 
@@ -5,10 +6,16 @@ import pandas as pd
 import psutil
 import pytest
 from distributed import LocalCluster
-from helpers import all_ended, wait_for
+from helpers import all_ended, small, wait_for
 
-from csrap_sched import InputError, sweep
+from csrap_sched import InputError, compare, sweep
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+    "threads_per_worker": 1,
+}
 STUDY = """
 schedulers = ["mramc", "mine.py:f"]
 seeds = 3
@@ -27,13 +34,7 @@ def test_losing_a_worker_midway_changes_no_result(tmp_path):
     )
     (tmp_path / "study.toml").write_text(STUDY)
     out, lost = tmp_path / "remote", []
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-        "local_directory": tmp_path,
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+    with LocalCluster(n_workers=2, local_directory=tmp_path, **LOOPBACK) as cluster:
         ours = [psutil.Process(), *(psutil.Process(n.pid) for n in cluster.workers.values())]
         sockets = [c for process in ours for c in process.net_connections() if c.status == "LISTEN"]
         assert {c.laddr.ip for c in sockets} == {"127.0.0.1"}
@@ -67,3 +68,39 @@ def test_an_address_where_nothing_answers_is_bad_input(monkeypatch):
         ours.bind(("127.0.0.1", 0))  # held, but not listening
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             sweep("figure3", seeds=1, cluster=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+AGENT = """
+import logging, random
+from csrap_sched import Plan
+LENGTH = 2
+def schedule(frame):
+    if frame.index == 0:
+        logging.getLogger("agent").info("seed %d", frame.seed)
+        print("printed")
+    return Plan([(0, 0, 0, LENGTH)], notes={"draw": random.random()})
+"""
+
+
+def test_a_users_scheduler_does_on_a_cluster_what_it_does_here(
+    tmp_path, monkeypatch, caplog, capsys
+):
+    (tmp_path / "cluster_agent.py").write_text(AGENT)
+    scenario = small({"duration_s": 0.1})
+    with LocalCluster(n_workers=1, local_directory=tmp_path / "dask", **LOOPBACK) as cluster:
+        monkeypatch.syspath_prepend(tmp_path)  # after the workers have started without it
+        import cluster_agent
+
+        cluster_agent.LENGTH = 20
+        caplog.set_level(logging.INFO, "agent")
+        remote = compare(scenario, [cluster_agent.schedule], 2, cluster=cluster.scheduler_address)
+        assert sorted(r.message for r in caplog.records if r.name == "agent") == [
+            "seed 1",
+            "seed 2",
+        ]
+        assert capsys.readouterr().err.count("printed") == 2
+        with (tmp_path / "log").open("w") as log, pytest.raises(InputError, match="TextIOWrapper"):
+            compare(scenario, [lambda frame: print(file=log)], cluster=cluster.scheduler_address)
+    local = compare(scenario, [cluster_agent.schedule], 2)
+    columns = ["rbs_per_frame", "note_draw", "folder"]
+    assert remote.runs[columns].equals(local.runs[columns]) and remote.runs.rbs_per_frame[0] == 20

@@ -1,31 +1,94 @@
-"""Pickles a task, the user's own functions included, so that their tracebacks stay readable."""
+"""A scheduler, packed once, of which each run opens a copy of its own."""
 
-import io
-import linecache
-import marshal
-from types import CodeType
+import contextlib
+import functools
+import types
+from collections import OrderedDict, defaultdict, deque
+from dataclasses import dataclass
 from typing import Any
 
-import cloudpickle
+from csrap_sched.engines.isolation.messages import Loggers
+from csrap_sched.engines.isolation.own_code import is_installed
+from csrap_sched.engines.isolation.packer import CACHED_FUNCTION, Packer, pack, unpack
+from csrap_sched.errors import SchedulerError
+from csrap_sched.scheduling.registry import SchedulerSpec
+
+# These are copied even if something in them cannot be.
+_HOLDERS = (
+    *(dict, list, tuple, set, frozenset, OrderedDict, defaultdict, deque, types.SimpleNamespace),
+    *(types.FunctionType, types.CellType, types.MethodType, functools.partial, CACHED_FUNCTION),
+    *(types.ModuleType, staticmethod, classmethod, property, SchedulerSpec),
+)
+_PLAIN = (str, bytes, int, float, bool, types.NoneType, types.CodeType)
 
 
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def reducer_override(self, value: Any) -> Any:
-        # cloudpickle drops the file name, and a notebook cell has no file to read lines from.
-        if isinstance(value, CodeType):
-            return _load_code, (marshal.dumps(value), linecache.getlines(value.co_filename))
-        return super().reducer_override(value)
+@dataclass(frozen=True)
+class Parcel:
+    label: str
+    stock_type: str | None
+    data: bytes
+    # What cannot be copied, such as an open file. The scheduler then stays in this process.
+    shared: tuple[Any, ...]
+    loggers: Loggers
+
+    def open(self, in_child: bool) -> SchedulerSpec:
+        if in_child:
+            self.loggers.forward()
+        try:
+            return unpack(self.data, in_child, self.shared)
+        except Exception as error:
+            raise SchedulerError(
+                f"{self.label} could not be copied into the run's process: {error!r}. "
+                "Give it as a class that makes its parts in __init__."
+            ) from None
+
+    @property
+    def obstacles(self) -> str:
+        return ", ".join(sorted({type(each).__name__ for each in self.shared}))
 
 
-def _load_code(data: bytes, lines: list[str]) -> CodeType:
-    code: CodeType = marshal.loads(data)
-    if lines:
-        linecache.cache[code.co_filename] = 0, None, lines, code.co_filename
-    return code
+def make_parcel(spec: SchedulerSpec) -> Parcel:
+    for packer in (_Sharing(()), _Sharing(None)):
+        with contextlib.suppress(Exception):
+            data = packer.pack(spec)
+            unpack(data, False, packer.shared)  # some classes pickle, but do not unpickle
+            break
+    else:
+        packer = _Sharing((spec.target, spec.params))
+        data = packer.pack(spec)
+    return Parcel(spec.label, spec.stock_type, data, tuple(packer.shared), Loggers.as_set_up())
 
 
-def pack(value: Any) -> bytes:
-    """`pickle.loads` undoes this."""
-    buffer = io.BytesIO()
-    _Pickler(buffer).dump(value)
-    return buffer.getvalue()
+class _Sharing(Packer):
+    """Leaves out the objects in `left_out`, or with None whatever cannot be pickled."""
+
+    def __init__(self, left_out: tuple[Any, ...] | None) -> None:
+        super().__init__()
+        self._left_out = left_out
+        self.shared: list[Any] = []
+
+    def persistent_id(self, value: Any) -> int | None:
+        if self._left_out is None:
+            is_shared = _is_obstacle(value)
+        else:
+            is_shared = any(value is each for each in self._left_out)
+        if is_shared:
+            self.shared.append(value)
+        return len(self.shared) - 1 if is_shared else None
+
+
+def _is_obstacle(value: Any) -> bool:
+    """A library's object is shared whole, as its parts may only work together."""
+    kind = type(value)
+    if kind in _PLAIN or kind in _HOLDERS or isinstance(value, type):
+        return False
+    if kind.__module__ == Packer.__module__:
+        return False
+    try:
+        if is_installed(kind) or kind.__module__.lstrip("_") in ("thread", "csv", "builtins"):
+            pack(value)
+        else:
+            value.__reduce_ex__(5)
+    except Exception:
+        return True
+    return False

@@ -8,12 +8,15 @@ import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.isolation.parcel import pack
-from csrap_sched.engines.isolation.supervisor import Task, memory_file, supervise, tail
+from csrap_sched.engines.isolation.messages import deliver
+from csrap_sched.engines.isolation.packer import pack
+from csrap_sched.engines.isolation.supervisor import Task, memory_file, tail
+from csrap_sched.engines.isolation.surroundings import Surroundings
 from csrap_sched.errors import RunError
 from csrap_sched.progress import Advance
 
@@ -71,41 +74,54 @@ _idle: list[_Worker] = []
 _busy: dict[int, _Worker] = {}  # by thread
 
 
-def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance) -> Any:
-    def emit(message: tuple[str, Any]) -> None:
-        if message[0] == "progress":
-            advance(message[1])
-        else:
-            sys.stderr.write(message[1])
-
-    try:
-        payload = pack(task)
-    except Exception:
-        # The scheduler holds something that cannot be sent, such as a lock. A fork of this
-        # process inherits it, at the price of loading ns-3 again.
-        return supervise(task, timeout_s, emit)
+def run_isolated(
+    task: Task,
+    needs_ns3: bool,
+    timeout_s: float,
+    advance: Advance,
+    answer: Callable[[bytes], bytes] | None = None,
+) -> Any:
+    """`answer` replies to each `ask_caller` of the task."""
+    payload = pack(task)
     worker = _take()
     kind = None
     try:
-        context = str(Path.cwd()), sys.path, dict(os.environ)
-        worker.connection.send((payload, needs_ns3, timeout_s, context))
-        while (message := worker.connection.recv())[0] not in ("result", "error"):
-            emit(message)
-        kind, value = message
-    except (EOFError, ConnectionError):
-        raise RunError(
-            f"The worker process ended; `csrap doctor` may say why.\n{tail(worker.log)}".strip()
-        ) from None
+        with _reaching(worker):
+            worker.connection.send((payload, needs_ns3, timeout_s, Surroundings.here()))
+        while not kind:
+            with _reaching(worker):
+                message = worker.connection.recv()
+            if message[0] in ("result", "error"):
+                kind, value = message
+            elif message[0] == "progress":
+                advance(message[1])
+            elif message[0] == "question" and answer:
+                reply = answer(message[1])
+                with _reaching(worker):
+                    worker.connection.send_bytes(reply)
+            else:
+                deliver(message)
     finally:
         with _lock:
             del _busy[threading.get_ident()]
-            if kind:
+            # A child that died may have left a reply of ours unread.
+            if is_fit := kind == "result" or (kind and not answer):
                 _idle.append(worker)
-        if not kind:
+        if not is_fit:
             worker.end()
     if kind == "error":
         raise value
     return value
+
+
+@contextlib.contextmanager
+def _reaching(worker: _Worker) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, ConnectionError):
+        raise RunError(
+            f"The worker process ended; `csrap doctor` may say why.\n{tail(worker.log)}".strip()
+        ) from None
 
 
 def load_ns3_ahead() -> None:

@@ -8,18 +8,17 @@ import io
 import os
 import resource
 import signal
-import sys
 import time
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn
 
+from csrap_sched.engines.isolation import leaving, messages
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
-from csrap_sched.errors import CsrapError, RunError, SchedulerError
+from csrap_sched.errors import CsrapError, RunError, SchedulerError, too_slow
 
 Task = Callable[[Heartbeat], Any]
-Emit = Callable[[tuple[str, Any]], None]  # gets ("progress", share) and ("output", text)
 
 _POLL_S = 0.1
 _LEAST_PATIENCE_S = 120  # outside the scheduler: loading ns-3 or writing tables may be slow
@@ -37,20 +36,19 @@ def tail(log: io.FileIO, size: int = 4000) -> str:
     return os.pread(log.fileno(), size, max(end - size, 0)).decode(errors="replace").strip()
 
 
-def supervise(task: Task, timeout_s: float, emit: Emit, caller: Connection | None = None) -> Any:
+def supervise(task: Task, timeout_s: float, caller: Connection) -> Any:
     """Return the task's result. If `caller` hangs up, end the task and raise EOFError."""
     heartbeat = Heartbeat()
-    ours, theirs = Pipe(duplex=False)
+    ours, theirs = Pipe()
     with memory_file() as log, ours:
         parent = os.getpid()
         child = os.fork()
         if child == 0:
-            if caller:
-                caller.close()
+            caller.close()
             _be_child(task, heartbeat, theirs, log, parent)
         theirs.close()
         try:
-            outcome = _watch(child, heartbeat, ours, caller, timeout_s, emit)
+            outcome = _watch(child, heartbeat, ours, caller, timeout_s)
         finally:
             # The group holds whatever the scheduler started.
             for kill in (os.killpg, os.kill):
@@ -64,7 +62,7 @@ def supervise(task: Task, timeout_s: float, emit: Emit, caller: Connection | Non
         if kind == "hung":
             raise type(value)(f"{value}\n{tail(log)}".strip())
         if text := tail(log, 2**24):
-            emit(("output", text + "\n"))
+            caller.send(("output", text + "\n"))
     if kind == "error":
         raise value
     return value
@@ -74,15 +72,19 @@ def _watch(
     child: int,
     heartbeat: Heartbeat,
     pipe: Connection,
-    caller: Connection | None,
+    caller: Connection,
     timeout_s: float,
-    emit: Emit,
 ) -> tuple[str, Any]:
     last_beats, last_share, since = -1.0, 0.0, time.monotonic()
+    is_asking = False  # the caller may take as long as it likes to reply
     while True:
-        ready = wait([pipe, caller] if caller else [pipe], _POLL_S)
+        ready = wait([pipe, caller], _POLL_S)
         if caller in ready:
-            raise EOFError
+            reply = caller.recv_bytes()  # or it has hung up
+            with contextlib.suppress(ConnectionError):  # the child has died, as shows below
+                pipe.send_bytes(reply)
+            is_asking = False
+            since = time.monotonic()
         if pipe in ready:
             try:
                 message: tuple[str, Any] = pipe.recv()
@@ -90,40 +92,24 @@ def _watch(
                 # The pipe closes just before the exit status is there to read.
                 os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT)
                 return "died", None
-            if message[0] != "output":
+            if message[0] in ("result", "error"):
                 return message
-            emit(message)
+            is_asking |= message[0] == "question"
+            caller.send(message)
         elif os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT | os.WNOHANG) and not pipe.poll():
             return "died", None  # a process that it started holds the pipe open
         beats, frame, share = heartbeat.read()
         if share != last_share:
-            emit(("progress", last_share := share))
+            caller.send(("progress", last_share := share))
         if beats != last_beats:
             last_beats, since = beats, time.monotonic()
         patience = timeout_s if frame is not None else max(timeout_s, _LEAST_PATIENCE_S)
-        if time.monotonic() - since > patience:
+        if time.monotonic() - since > patience and not is_asking:
             os.kill(child, signal.SIGUSR1)  # writes its Python stack to the log
             time.sleep(2 * _POLL_S)
             if frame is None:
                 return "hung", RunError(f"The run made no progress for {patience:g} s.")
-            return "hung", SchedulerError(
-                f"The scheduler did not answer frame {frame} within {timeout_s:g} s. "
-                "If it is only slow, raise ns3.timeout_s. It was here:"
-            )
-
-
-class _Forwarded(io.TextIOBase):
-    """Sends a scheduler's prints to the caller, also where that is a notebook."""
-
-    def __init__(self, pipe: Connection) -> None:
-        self._pipe = pipe
-
-    def write(self, text: str) -> int:
-        self._pipe.send(("output", text))
-        return len(text)
-
-    def fileno(self) -> int:
-        return 2
+            return "hung", SchedulerError(too_slow(frame, timeout_s))
 
 
 def _be_child(
@@ -140,13 +126,20 @@ def _be_child(
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
         faulthandler.register(signal.SIGUSR1, 2, all_threads=False)
-        sys.stdout = sys.stderr = _Forwarded(pipe)
-        try:
-            pipe.send(("result", task(heartbeat)))
-        except CsrapError as error:
-            pipe.send(("error", type(error)(str(error))))
-        except BaseException as error:
-            full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
-            pipe.send(("error", error if full else RunError(traceback.format_exc().rstrip())))
+        messages.connect(pipe)
+        leaving.begin()
+        outcome = _outcome(task, heartbeat)
+        leaving.tidy_up()
+        messages.send(outcome)
     finally:
         os._exit(0)
+
+
+def _outcome(task: Task, heartbeat: Heartbeat) -> messages.Message:
+    try:
+        return "result", task(heartbeat)
+    except CsrapError as error:
+        return "error", type(error)(str(error))
+    except BaseException as error:
+        full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+        return "error", error if full else RunError(traceback.format_exc().rstrip())

@@ -2,15 +2,15 @@
 
 import contextlib
 import os
-import pickle
-import sys
 from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.packer import unpack
 from csrap_sched.engines.isolation.supervisor import supervise
+from csrap_sched.engines.isolation.surroundings import Surroundings
 from csrap_sched.errors import CsrapError, RunError
 
 
@@ -22,11 +22,11 @@ def serve(descriptor: int) -> None:
                 with contextlib.suppress(CsrapError):  # the first task will report it
                     _prepare(needs_ns3=True)
                 continue
-            payload, needs_ns3, timeout_s, context = request
+            payload, needs_ns3, timeout_s, surroundings = request
             try:
                 _prepare(needs_ns3)
-                task = partial(_run, payload, *context)
-                caller.send(("result", supervise(task, timeout_s, caller.send, caller)))
+                task = partial(_run, payload, surroundings)
+                caller.send(("result", supervise(task, timeout_s, caller)))
             except ConnectionError:
                 raise
             except (CsrapError, OSError) as error:
@@ -50,11 +50,6 @@ def _prepare(needs_ns3: bool) -> None:
             raise RunError(f"ns-3 failed to load: {error}\nRun `csrap doctor`.") from None
 
 
-def _run(
-    payload: bytes, folder: str, path: list[str], environment: dict[str, str], heartbeat: Heartbeat
-) -> Any:
-    """In the child: stand where the caller stands, so that its imports and files are found."""
-    os.chdir(folder)
-    sys.path[:] = path
-    os.environ.update(environment)
-    return pickle.loads(payload)(heartbeat)
+def _run(payload: bytes, surroundings: Surroundings, heartbeat: Heartbeat) -> Any:
+    surroundings.enter()
+    return unpack(payload, settle_in=True)(heartbeat)

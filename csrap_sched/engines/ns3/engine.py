@@ -2,6 +2,7 @@
 
 import gc
 import math
+import threading
 from functools import cache
 from pathlib import Path
 from time import perf_counter
@@ -11,9 +12,10 @@ from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, Network, attributes, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
+from csrap_sched.errors import RunError
 from csrap_sched.lte.tables import SLOTS
-from csrap_sched.results.folder import scratch_folder
 from csrap_sched.results.recorder import Recorder
+from csrap_sched.results.scratch import Scratch
 from csrap_sched.results.stack_results import Clock, write_results
 from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.loading import load_scenario
@@ -24,6 +26,8 @@ ATTACH_LIMIT_MS = 5000  # with control errors, a far UE can take longer than any
 SETTLE_MS = 20  # for bearers and the sounding configuration
 STEP_MS = 250  # between two visits to the recorder
 
+_in_use = threading.Lock()  # a process has one simulator
+
 
 @cache
 def prepare() -> None:
@@ -31,12 +35,29 @@ def prepare() -> None:
     takes seconds in all; children forked afterwards find that done."""
     tiny = {"duration_s": 0.01, "warmup_s": 0, "site.cameras": 1, "video.deadline_ms": 20}
     world = World(load_scenario("paper", tiny | {"site.targets": 1}), Inputs(), 1)
-    with scratch_folder() as folder:
-        run(world, resolve("mramc"), Path(folder), Heartbeat())
+    with Scratch() as folder:
+        run(world, resolve("mramc"), folder, Heartbeat())
     gc.freeze()  # so that a child's collections neither visit nor copy these objects
 
 
 def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
+    if not _in_use.acquire(blocking=False):
+        raise RunError(
+            "Another run is using ns-3 in this process, which has room for one at a time. "
+            "Leave out in_process, and each run gets a process of its own."
+        )
+    try:
+        if load().ns3.NodeList.GetNNodes():
+            raise RunError(
+                "ns-3 in this process holds a network of yours. Leave out in_process, or end "
+                "that simulation first with ns.Simulator.Destroy()."
+            )
+        _run(world, spec, folder, heartbeat)
+    finally:
+        _in_use.release()
+
+
+def _run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
     began = perf_counter()
     ns = load().ns3
     simulation = None

@@ -15,7 +15,7 @@ from csrap_sched.errors import RunError
 NS3_VERSION = "3.44"
 _NS3_HEADERS = (
     "config constant-position-mobility-model internet-stack-helper "
-    "ipv4-address-helper ipv4-static-routing-helper lte-helper point-to-point-epc-helper "
+    "ipv4-address-helper ipv4-static-routing-helper lte-helper node-list point-to-point-epc-helper "
     "point-to-point-helper propagation-loss-model rng-seed-manager simulator "
     "spectrum-channel string"
 )

@@ -99,6 +99,7 @@ class Bridge:
             phone_ids=phone_ids(count - len(covers)),
             has_packets=True,
             deadline_ms=video.deadline_ms,
+            seed=load().ns3.RngSeedManager.GetRun(),
             **self._links(band),
         )
         return Exchange(
@@ -138,7 +139,14 @@ def install_bridge(
     spec, settings = resolve(scheduler, params), load_scenario(scenario)
     session = load().csrap.Session
     if session.FindDevices(True).GetN():
-        raise InputError("Call install_bridge before InstallEnbDevice: that builds the scheduler.")
+        if lte_helper.GetUplinkSpectrumChannel():  # which a helper makes for its first device
+            raise InputError(
+                "Call install_bridge before InstallEnbDevice: that builds the scheduler."
+            )
+        raise InputError(
+            "ns-3 still holds the network of an earlier simulation, such as one that an error "
+            "cut short. Call ns.Simulator.Destroy() before you make the new LteHelper."
+        )
     ideal_rrc = load().ns3.StringValue()
     lte_helper.GetAttribute("UseIdealRrc", ideal_rrc)
     if ideal_rrc.Get() != "true":

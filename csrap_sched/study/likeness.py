@@ -1,0 +1,125 @@
+"""Describes a scheduler by its code and its data, in the same words in every process.
+
+A pickle will not do: it holds addresses, line numbers and the order of sets.
+"""
+
+import hashlib
+import io
+import sys
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, TypeVar
+
+import cloudpickle
+import numpy as np
+
+from csrap_sched.engines.isolation import own_code
+from csrap_sched.engines.isolation.packer import CACHED_FUNCTION, contents, global_generator
+
+_ATOMS = (str, bytes, int, float, complex, bool, type(None), type(...))
+# What Python adds to a class as it is used, or by where it stands. A dataclass's text lists sets.
+_INCIDENTAL = (
+    "__dict__",
+    "__weakref__",
+    "__slotnames__",
+    "_abc_impl",
+    "__firstlineno__",
+    "__doc__",
+)
+_WITHOUT_SAY = ("_thread", "_csv")  # modules whose objects cannot sway a result
+
+
+class Likeness:
+    def __init__(self, value: Any) -> None:
+        self.opaque: list[str] = []  # the types of what could not be looked into
+        self._seen: dict[int, tuple[int, Any]] = {}  # the values stay alive, to keep their ids
+        self.mark = self._mark(value).hex()
+
+    def _mark(self, value: Any) -> bytes:
+        if type(value) in _ATOMS:
+            plain = value if type(value) is bytes else repr(value).encode(errors="replace")
+            return hashlib.sha256(type(value).__name__.encode() + plain).digest()
+        # Whether two equal constants are one object depends on how they were compiled.
+        if type(value) not in (tuple, frozenset):
+            if id(value) in self._seen:
+                return self._mark(("again", self._seen[id(value)][0]))
+            self._seen[id(value)] = len(self._seen), value
+        marks = b"".join(map(self._mark, self._parts(value)))
+        return hashlib.sha256(type(value).__name__.encode() + marks).digest()
+
+    def _parts(self, value: Any) -> Any:
+        kind = type(value)
+        if kind in (tuple, list):
+            return value
+        if kind is dict:
+            return value.items()
+        if kind in (set, frozenset):
+            return sorted(Likeness(each).mark for each in value)
+        if kind is CodeType:
+            return _code_parts(value)
+        if kind is FunctionType or issubclass(kind, type):
+            return _definition_parts(value)
+        if issubclass(kind, ModuleType):
+            return [contents(value)] if own_code.is_own(value) else _installed_parts(value)
+        if kind is CACHED_FUNCTION:
+            return [value.__wrapped__]
+        if kind is TypeVar:
+            return [value.__name__]
+        if kind is np.ndarray and not value.dtype.hasobject:
+            return value.shape, str(value.dtype), value.tobytes()
+        if (
+            hasattr(kind, "__dlpack__")
+            and hasattr(kind, "tolist")
+            and not isinstance(value, np.ndarray)
+        ):
+            return str(value.dtype), repr(value.tolist())  # torch pickles a tensor's address
+        if value is global_generator("random") or value is global_generator("numpy.random"):
+            return []
+        if issubclass(kind, io.IOBase) and hasattr(value, "name") and _is_output(value):
+            return []
+        return self._reduced(value)
+
+    def _reduced(self, value: Any) -> Any:
+        kind = type(value)
+        reducer = cloudpickle.Pickler.dispatch_table.get(kind)
+        try:
+            recipe = reducer(value) if reducer else value.__reduce_ex__(4)
+        except Exception:
+            if kind.__module__ not in _WITHOUT_SAY:
+                self.opaque.append(kind.__name__)
+            return []
+        if isinstance(recipe, str):
+            return [recipe]
+        return [*recipe[:3], *(list(items or ()) for items in recipe[3:5])]
+
+
+def _is_output(file: Any) -> bool:
+    return bool(file.closed or file.writable())
+
+
+def _code_parts(code: CodeType) -> tuple[Any, ...]:
+    names = code.co_names, code.co_varnames, code.co_freevars
+    counts = code.co_argcount, code.co_kwonlyargcount, code.co_flags
+    return code.co_code, code.co_consts, code.co_exceptiontable, names, counts
+
+
+def _definition_parts(thing: Any) -> tuple[Any, ...]:
+    home = own_code.home_of(thing)
+    if own_code.is_installed(thing) or thing.__module__ == "builtins":
+        return thing.__qualname__, home
+    if isinstance(thing, type):
+        members = {name: each for name, each in vars(thing).items() if name not in _INCIDENTAL}
+        return thing.__qualname__, thing.__bases__, members
+    return (
+        thing.__code__,
+        own_code.globals_read(thing),
+        own_code.own_imports(thing),
+        *(thing.__closure__, thing.__defaults__, thing.__kwdefaults__, vars(thing)),
+    )
+
+
+def _installed_parts(module: ModuleType) -> tuple[Any, ...]:
+    top = module.__name__.partition(".")[0]
+    file = Path(vars(module).get("__file__") or "")
+    has_source = top not in sys.stdlib_module_names and file.suffix == ".py" and file.is_file()
+    return module.__name__, own_code.values_set_on(module), has_source and file.read_bytes()
