@@ -32,7 +32,7 @@ def main() -> None:
         population, cells = drops[metric].to_numpy(), []
         for count in SEEDS:
             samples = rng.choice(population, (TRIALS, count))
-            low, high = np.array([interval(pd.Series(sample)) for sample in samples]).T
+            low, high = np.array([interval(pd.Series(sample, dtype=float)) for sample in samples]).T
             cells.append(f"{((low <= population.mean()) & (population.mean() <= high)).mean():.0%}")
         rows.append([f"`{metric}`", name, *cells])
     put("docs/studies.md", "intervals", markdown(rows))

@@ -26,7 +26,7 @@ def test_a_scenario_survives_being_saved(name, tmp_path):
     [
         ("site.camras=3", "unknown key 'site.camras'. Did you mean 'site.cameras'"),
         ("site.camera=3", "Did you mean 'site.cameras'"),
-        ("seed=3", "with --seed"),
+        ("seed=3", r"with simulate\(seed="),
         ("max_mcs=3", "Did you mean 'radio.max_mcs'"),
         ("chanel.fading=none", "Did you mean 'channel.fading'"),
         ("radio.max_mcs=29", "radio.max_mcs = 29: should be less than or equal to 28"),
