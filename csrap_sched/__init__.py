@@ -1,6 +1,7 @@
 """Study LTE uplink schedulers for surveillance cameras inside ns-3's LENA stack.
 
-The names below are the public interface. Everything in the sub-packages may change.
+The names below are the public interface, with those of `plots`, `toolkit` and `schedulers`.
+Everything else in the sub-packages may change.
 """
 
 from importlib import import_module
@@ -13,9 +14,9 @@ if TYPE_CHECKING:
     from csrap_sched.errors import InputError as InputError
     from csrap_sched.errors import RunError as RunError
     from csrap_sched.errors import SchedulerError as SchedulerError
+    from csrap_sched.readers.instance import load_instance as load_instance
     from csrap_sched.results.run import Run as Run
     from csrap_sched.results.run import load_run as load_run
-    from csrap_sched.scenario.instance import load_instance as load_instance
     from csrap_sched.scenario.loading import load_scenario as load_scenario
     from csrap_sched.scenario.settings import Scenario as Scenario
     from csrap_sched.scheduling.frame import Frame as Frame
@@ -48,7 +49,7 @@ _HOMES = {
     "simulate": "simulation",
     "solve": "solving",
     "Solution": "scheduling.solution",
-    "load_instance": "scenario.instance",
+    "load_instance": "readers.instance",
     "compare": "study.runner",
     "sweep": "study.runner",
     "Results": "study.results",

@@ -9,15 +9,15 @@ from typing import Any
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.isolation.parcel import make_parcel
 from csrap_sched.engines.job import Job
+from csrap_sched.engines.spec import resolve
 from csrap_sched.errors import InputError
 from csrap_sched.progress import progress_bar
 from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import Scratch
-from csrap_sched.scenario.inputs import read_inputs
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.scheduling.registry import resolve
+from csrap_sched.world.inputs import read_inputs
 
 
 def simulate(

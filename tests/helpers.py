@@ -17,9 +17,9 @@ from csrap_sched.engines.snapshot import drop
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import RateLink
 from csrap_sched.progress import ignore
-from csrap_sched.scenario.inputs import read_inputs
-from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.problem import Problem, Reports
+from csrap_sched.world.inputs import read_inputs
+from csrap_sched.world.world import World
 
 ROOT = Path(__file__).parents[1]
 CSRAP = [sys.executable, "-m", "csrap_sched"]

@@ -5,7 +5,9 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, csrap, small
+
+from csrap_sched import simulate
 
 EXPECTED = {
     "run_paper.py": r"delivered_coverage +0\.9\d+",
@@ -17,8 +19,10 @@ EXPECTED = {
 }
 
 
-def printed_by(script, folder):
-    done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+def printed_by(script, folder, *arguments):
+    done = subprocess.run(
+        [sys.executable, script, *arguments], cwd=folder, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -35,3 +39,14 @@ def test_the_readmes_own_scheduler(tmp_path):
     (tmp_path / "example.py").write_text(code)
     coverage, rbs = map(float, printed_by("example.py", tmp_path).split())
     assert 0.5 < coverage <= 1 and 100 < rbs <= 500
+
+
+def test_the_worked_analysis_needs_only_the_exports(tmp_path):
+    runs = [simulate(small(), name, out=tmp_path / name) for name in ("mramc", "steady")]
+    assert [csrap("export", run.folder).returncode for run in runs] == [0, 0]
+    script = ROOT / "analysis/plot_traces.py"
+    printed = printed_by(script, tmp_path, "mramc/export", "steady/export")
+    assert "csrap_sched" not in script.read_text() and len(list(tmp_path.glob("*.pdf"))) == 4
+    latency = re.search(r"latency \(ms\) +(\S+) +(\S+)", printed).groups()
+    expected = [run.summary["latency_p50_ms"] for run in runs]
+    assert list(map(float, latency)) == pytest.approx(expected, abs=0.06)

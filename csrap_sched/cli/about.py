@@ -30,7 +30,7 @@ def version(
 def list_built_ins() -> None:
     """Show the built-in schedulers, scenarios and studies."""
     from csrap_sched.scenario.loading import BUILT_IN_FOLDER, STUDY_FOLDER, built_in_names
-    from csrap_sched.scheduling.registry import BUILT_IN, STOCK, STOCK_NOTE, built_in
+    from csrap_sched.schedulers import BUILT_IN, STOCK, STOCK_NOTE, built_in
 
     print("Schedulers")
     for name in BUILT_IN:

@@ -23,9 +23,9 @@ def site(
 ) -> None:
     """Show a scenario's cameras, targets and coverage before simulating it."""
     from csrap_sched.report.site_text import site_json, site_text
-    from csrap_sched.scenario.inputs import read_inputs
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
-    from csrap_sched.scenario.world import World, check_seed
+    from csrap_sched.world.inputs import read_inputs
+    from csrap_sched.world.world import World, check_seed
 
     if out and out.suffix.lower() not in (".png", ".pdf"):
         raise InputError(f"--out {out}: the map's name must end in .png or .pdf.")

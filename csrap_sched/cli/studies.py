@@ -76,7 +76,7 @@ def sweep(
 
 
 def _show(results: Any, out: Path) -> None:
-    from csrap_sched.report.study_text import failures_text, study_text
+    from csrap_sched.study.text import failures_text, study_text
 
     print(study_text(results, with_failures=False), flush=True)
     finish(results, out)

@@ -12,11 +12,11 @@ from typing import Any
 
 from csrap_sched.engines.isolation.messages import ask_caller
 from csrap_sched.errors import SchedulerError, too_slow
+from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Plan
 from csrap_sched.scheduling.notes import plain_notes
 from csrap_sched.scheduling.problem import Problem
-from csrap_sched.scheduling.registry import ask
 from csrap_sched.scheduling.validator import validate
 
 

@@ -9,13 +9,13 @@ from csrap_sched.engines.hosting import Host, Messenger
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.isolation.parcel import Parcel, make_parcel
 from csrap_sched.engines.isolation.pool import run_isolated
+from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import InputError
 from csrap_sched.progress import Advance, ignore
-from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.randomness import seeded
-from csrap_sched.scheduling.registry import SchedulerSpec
+from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.world import World
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.results import common
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import sinr_columns
 from csrap_sched.results.tables import write_table
-from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import Reports
-from csrap_sched.scheduling.registry import SchedulerSpec
 from csrap_sched.scheduling.solution import Solution, solve_frame
+from csrap_sched.world.world import World
 
 
 def drop(world: World) -> Frame:

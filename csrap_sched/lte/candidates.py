@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import Link
-from csrap_sched.lte.tables import Array
 
 _ROWS_AT_ONCE = 128  # keeps the [length, camera, start] array in the processor's cache
 
@@ -28,18 +28,21 @@ def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
 
 
 class Runs:
-    """What every run carries for one UE."""
+    """What every run carries for one UE. Tables are [length - 1, start]."""
 
     def __init__(self, worst: Array, bits: Array) -> None:
-        self.worst = worst
-        bits.flags.writeable = False
-        self.bits = bits  # [length - 1, start]; 0 where the run is illegal or carries nothing
-        self.lengths = np.arange(1, len(bits) + 1)[:, None]
-        self.best = bits.max(axis=1)  # by length
-        self.per_rb = self.best / self.lengths[:, 0]
-        self.efficiency = float(self.per_rb.max())
-        self.most_bits = float(self.best.max())
+        worst.flags.writeable = bits.flags.writeable = False
+        self.worst = worst  # the SINR of the run's worst RB, with the outer loop's offset
+        self.bits = bits  # 0 where the run is illegal or carries nothing
+        self.best = bits.max(axis=1)  # [length - 1]
+        self._lengths = np.arange(1, len(bits) + 1)[:, None]
+        self._per_rb = self.best / self._lengths[:, 0]
+        self.efficiency = float(self._per_rb.max())  # the most bits per RB
         self._longest: dict[float, int] = {}
+
+    def within(self, room: Array, longest: int) -> Array:
+        """`bits` of the runs up to this length, with 0 for those longer than room[start]."""
+        return self.bits[:longest] * (self._lengths[:longest] <= room)
 
     def longest(self, share: float) -> int:
         """The longest run that keeps this share of the UE's best bits per RB.
@@ -48,7 +51,7 @@ class Runs:
         """
         if share not in self._longest:
             self._longest[share] = (
-                int((self.per_rb >= share * self.efficiency).nonzero()[0][-1]) + 1
+                int((self._per_rb >= share * self.efficiency).nonzero()[0][-1]) + 1
             )
         return self._longest[share]
 

@@ -8,8 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
-from csrap_sched.lte.tables import BLOCK_BITS, MAX_MCS, REQUIRED_SINR_DB, STEPS_PER_DB, Array
+from csrap_sched.lte.tables import BLOCK_BITS, MAX_MCS, REQUIRED_SINR_DB, STEPS_PER_DB
 
 MIN_POWER_DBM = -40  # TS 36.101, 6.3.2
 

@@ -1,4 +1,6 @@
-"""The uplink's tables, indexed [MCS, RBs]. `analysis/link_tables.py` measures both from ns-3.
+"""The uplink's tables, indexed [MCS, RBs].
+
+`analysis/benchmarks/link_tables.py` measures both from ns-3.
 
 BLOCK_BITS is TS 36.213 table 7.1.7.2.1-1 through table 8.6.1-1, except that MCS 6 on one RB has
 ns-3's 88 bits for the standard's 328. REQUIRED_SINR_DB is the least flat SINR, in steps of 1/8 dB,
@@ -6,12 +8,10 @@ at which LENA's error model loses at most one first transmission in ten.
 """
 
 from pathlib import Path
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from csrap_sched.arrays import Array
 
 MAX_MCS = 28
 MAX_RBS = 100

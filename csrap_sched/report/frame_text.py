@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.report.text import aligned
+from csrap_sched.columns import aligned
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.solution import Solution
 
@@ -50,7 +50,7 @@ def solution_text(solution: Solution, title: str) -> str:
         rows[slot][start : start + length] = letters[ue] * length
         sees = "(other traffic)"
         if ue < frame.cameras:
-            sees = " ".join(frame.target_ids[t] for t in frame._problem.targets_of[ue])
+            sees = " ".join(frame.target_ids[t] for t in np.flatnonzero(frame.covers[ue]))
         name = frame._problem.ue_ids[ue]
         legend.append((letters[ue], name, str(slot), f"{start}-{start + length - 1}", sees))
     ruler = "".join(f"{rb:<10}" for rb in range(0, frame.rbs, 10)).rstrip()

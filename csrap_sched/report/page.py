@@ -13,12 +13,13 @@ import matplotlib
 import tomli_w
 
 from csrap_sched import __version__
-from csrap_sched.report import run_plots, study_text, text
+from csrap_sched.report import run_plots, text
 from csrap_sched.report.study_plots import panels, plot_curves, plot_tradeoff
 from csrap_sched.report.style import new_axes
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.run import Run
 from csrap_sched.scenario.loading import to_toml
+from csrap_sched.study import text as study_text
 from csrap_sched.study.results import Results
 
 MOST_PANELS = 12

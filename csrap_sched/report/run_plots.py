@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
+from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.lte.tables import SLOTS
 from csrap_sched.report.site_map import draw_site
 from csrap_sched.report.style import (
     SHARE_COLOURS,

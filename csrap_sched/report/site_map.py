@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from csrap_sched.lte.tables import Array
+from csrap_sched.arrays import Array
 from csrap_sched.report.style import SHARE_COLOURS, legend_above
-from csrap_sched.scenario.site import Cameras, Site
+from csrap_sched.world.site.views import Cameras, Site
 
 
 def draw_site(

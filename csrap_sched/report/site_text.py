@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from csrap_sched.columns import aligned
 from csrap_sched.engines.snapshot import drop
-from csrap_sched.report.text import aligned
 from csrap_sched.results.common import input_facts
-from csrap_sched.scenario.world import World
-from csrap_sched.scheduling.grid import shortest
+from csrap_sched.toolkit import shortest
+from csrap_sched.world.world import World
 
 
 def site_json(world: World) -> dict[str, Any]:

@@ -1,32 +1,17 @@
 """Results as text for people."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
+from csrap_sched.columns import aligned
+from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.results.video import BYTE_CLASSES
-from csrap_sched.scheduling.registry import STOCK, STOCK_NOTE
-
-UNSETTLED = (
-    "the cameras' queues were still growing, so coverage and latency look better than they would "
-    "stay. Raise warmup_s until the queues have filled, or lower the load."
-)
+from csrap_sched.schedulers import STOCK, STOCK_NOTE
 
 
 def number(value: float, layout: str) -> str:
     return "n/a" if math.isnan(value) else format(value, layout)
-
-
-def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """A table whose first `left` columns are flush left and whose others are flush right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if i < left else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )
 
 
 def run_title(summary: Mapping[str, Any]) -> str:

@@ -11,11 +11,11 @@ import numpy as np
 from csrap_sched import __version__
 from csrap_sched.results.folder import SUMMARY, to_json
 from csrap_sched.results.tables import Columns, text, write_table
-from csrap_sched.scenario.channel import mean_sinr_db
-from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.loading import to_toml
 from csrap_sched.scenario.settings import FORMAT_VERSION
-from csrap_sched.scenario.world import World
+from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.radio.channel import mean_sinr_db
+from csrap_sched.world.world import World
 
 
 @cache

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.lte.tables import FRAME_S, Array
+from csrap_sched.arrays import Array
+from csrap_sched.lte.tables import FRAME_S
 from csrap_sched.results.video import Delivery
 
 

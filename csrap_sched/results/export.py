@@ -13,8 +13,8 @@ from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS
 from csrap_sched.results.folder import TABLES
 from csrap_sched.results.run import Run
-from csrap_sched.scenario.geography import local_projection
 from csrap_sched.spreadsheet import csv_bytes
+from csrap_sched.world.site.geography import local_projection
 
 Files = dict[str, bytes]
 MAT_LIMIT_BYTES = 2**31  # of one variable in a version 5 file

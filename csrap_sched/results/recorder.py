@@ -6,22 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.lte.tables import HARQ_ROUND_MS, SLOTS, Array
+from csrap_sched.arrays import Array
+from csrap_sched.lte.tables import HARQ_ROUND_MS, SLOTS
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import (
     CHANGES,
     EMPTY,
     LOST,
+    MOVED,
     OK,
+    SHORTENED,
     block_columns,
     grant_columns,
     reception_columns,
     sinr_columns,
 )
 from csrap_sched.results.tables import TableWriter
-from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Plan
+from csrap_sched.world.world import World
 
 _VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration
 
@@ -71,7 +74,7 @@ class Recorder:
             if isinstance(answer, Plan) and answer.notes:
                 self.notes.add(frame.index, answer.notes)
 
-    def add_records(self, transmissions: Array, receptions: Array, dropped_ttis: Array) -> None:
+    def add_records(self, transmissions: Array, receptions: Array, dropped: Array) -> None:
         began = perf_counter()
         self._records.append(
             (
@@ -83,7 +86,7 @@ class Recorder:
         lost = transmissions[transmissions["outcome"] == LOST]
         sent_inside = self._inside(lost["tti"] - HARQ_ROUND_MS * lost["attempt"])
         np.add.at(self.by_ue["blocks_lost"], lost["ue"][sent_inside], 1)
-        self.changed["dropped"] += int(self._inside(dropped_ttis).sum())
+        self.changed["dropped"] += int(self._inside(dropped["tti"]).sum())
         if len(self._waiting) >= self._piece:
             self._flush()
         self.seconds += perf_counter() - began
@@ -139,8 +142,8 @@ class Recorder:
             ("first_tx_failed", first & (sent["outcome"] != OK)),
         ):
             self.by_ue[name] += np.bincount(sent["ue"], values, len(self.by_ue[name])).astype(int)
-        for code, name in enumerate(CHANGES[1:], 1):
-            self.changed[name] += int((sent["change"] == code).sum())
+        for change in (MOVED, SHORTENED):
+            self.changed[CHANGES[change]] += int((sent["change"] == change).sum())
 
     def _write_records(self, sent: Array, receptions: Array) -> None:
         for name, columns, rows in (

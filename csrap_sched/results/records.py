@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from csrap_sched.lte.tables import SLOTS, Array
+from csrap_sched.arrays import Array
+from csrap_sched.lte.tables import SLOTS
 from csrap_sched.results.tables import Columns, labels
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import age_ms
 
-# In the order of the enums in monitor.h.
+# engines/ns3/layout.py checks these against the bridge's.
+EMPTY, OK, RETRIED, LOST = range(4)
+UNCHANGED, MOVED, SHORTENED = range(3)
 OUTCOMES = ("empty", "ok", "retried", "lost")
 CHANGES = ("none", "moved", "shortened")
-EMPTY, OK, RETRIED, LOST = range(4)
 
 
 def grant_columns(sent: Array, zero_tti: int) -> Columns:

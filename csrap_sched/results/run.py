@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.lte.tables import Array
 from csrap_sched.results.folder import STUDY, SUMMARY, read_json
 from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.settings import TRACES, Scenario
-from csrap_sched.scenario.site import Cameras, Site, Targets
-from csrap_sched.scenario.world import make_problem
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import NEVER, Reports
+from csrap_sched.world.site.views import Cameras, Site, Targets
+from csrap_sched.world.world import make_problem
 
 if TYPE_CHECKING:
     import pandas as pd

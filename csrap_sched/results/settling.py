@@ -7,7 +7,7 @@ where it cannot be that sawtooth.
 
 import numpy as np
 
-from csrap_sched.lte.tables import Array
+from csrap_sched.arrays import Array
 from csrap_sched.results.video import Delivery
 
 PARTS = 12  # of the window: they group into halves, thirds and quarters
@@ -15,6 +15,10 @@ COMMON_RISE_MS = 20
 COMMON_RISE_SIGMAS = 3
 FLOOR_RISE_MS = 100
 WANDER = 2
+UNSETTLED = (
+    "the cameras' queues were still growing, so coverage and latency look better than they would "
+    "stay. Raise warmup_s until the queues have filled, or lower the load."
+)
 
 
 def is_settled(cameras: list[Delivery], rate_kbps: Array, duration_s: float, gop_s: float) -> bool:

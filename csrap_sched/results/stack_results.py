@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.lte.tables import Array
+from csrap_sched.arrays import Array
 from csrap_sched.results import common
 from csrap_sched.results.coverage import Coverage, delivered_coverage
 from csrap_sched.results.recorder import Recorder
@@ -21,8 +21,8 @@ from csrap_sched.results.video import (
     share,
     video_columns,
 )
-from csrap_sched.scenario.world import World
 from csrap_sched.scheduling.problem import phone_ids
+from csrap_sched.world.world import World
 
 BYTE_COLUMNS = tuple(f"{name}_bytes" for name in ("offered", *BYTE_CLASSES))
 

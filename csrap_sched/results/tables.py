@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from csrap_sched.lte.tables import Array
+from csrap_sched.arrays import Array
 
 Columns = Mapping[str, Any]
 

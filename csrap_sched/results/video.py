@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.errors import RunError
-from csrap_sched.lte.tables import Array
 
 BYTE_CLASSES = ("good", "late", "undecodable", "lost_on_air", "dropped_at_camera", "still_queued")
 

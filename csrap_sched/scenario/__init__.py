@@ -1,1 +1,1 @@
-"""Settings, and the site, channel and video that a seed makes of them."""
+"""The settings, and loading them."""

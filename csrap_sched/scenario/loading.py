@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
-from csrap_sched.scenario.text import read_toml
+from csrap_sched.text import read_toml
 
 Model = TypeVar("Model", bound=BaseModel)
 

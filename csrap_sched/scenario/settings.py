@@ -1,4 +1,4 @@
-"""Every setting, declared once. `analysis/reference_pages.py` writes docs/settings.md from it."""
+"""Every setting, declared once. The table in docs/settings.md is written from this file."""
 
 import re
 from typing import Annotated, Any, Literal, Self, get_origin

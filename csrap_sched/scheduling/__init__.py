@@ -1,1 +1,1 @@
-"""The scheduler interface, and one file per algorithm."""
+"""The interface between an engine and a scheduler: Frame, Grant, Plan, and the validator."""

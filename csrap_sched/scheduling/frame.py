@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.lte.candidates import Runs
+from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
-from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, Array
+from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import Problem, Reports, age_ms
 
@@ -16,8 +17,8 @@ from csrap_sched.scheduling.problem import Problem, Reports, age_ms
 class Frame:
     """One 10 ms radio frame, as the eNB knows it. Its arrays are safe to keep.
 
-    The engines build frames; `docs/schedulers.md` lists the public attributes. Those that start
-    with an underscore are shared with the built-in schedulers only.
+    The engines build frames; `docs/schedulers.md` lists the public attributes. Arrays by camera
+    leave the phones out. Where a method takes a `ue`, phone i is `cameras + i`.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Frame:
         self.cameras = len(problem.camera_ids)
         self.targets = len(problem.target_ids)
         self.phones = len(problem.phone_ids)
+        self.cells = problem.cells
         self.slots = problem.slots
         self.rbs = problem.band.rbs
         self.covers = problem.covers  # bool [camera, target]
@@ -61,6 +63,46 @@ class Frame:
         return self._problem.target_ids
 
     @property
+    def cell_of(self) -> Array:
+        """[camera]: its serving cell. Runs must not overlap within a cell."""
+        return self._of_cameras(self._problem.serving)
+
+    @property
+    def has_packets(self) -> bool:
+        """True in the full stack. Otherwise a frame stands alone, with its demands as queues."""
+        return self._problem.has_packets
+
+    @property
+    def has_server(self) -> bool:
+        """Whether a video server fills in `video_age_ms`."""
+        return self._problem.has_server
+
+    @property
+    def deadline_ms(self) -> float:
+        """The longest time from a video frame's capture to its arrival."""
+        return self._problem.deadline_ms
+
+    @property
+    def control_delay_ms(self) -> float:
+        """From a selection until the camera acts on it."""
+        return self._problem.control_delay_ms
+
+    @property
+    def video_gap_ms(self) -> float:
+        """The longest time between two captures."""
+        return self._problem.video_gap_ms
+
+    @property
+    def block_overhead_bits(self) -> int:
+        """The part of each block that takes nothing off the queue."""
+        return self._problem.overhead_bits
+
+    @property
+    def least_block_bits(self) -> int:
+        """A smaller block stays empty."""
+        return self._problem.least_block_bits
+
+    @property
     def usable_rbs(self) -> range:
         """The band without the RBs kept for PUCCH."""
         return self._problem.band.usable
@@ -82,6 +124,11 @@ class Frame:
     def views_wanted(self) -> Array:
         views = self._problem.views_wanted
         return np.ones(self.targets, int) if views is None else views
+
+    @property
+    def has_views_wanted(self) -> bool:
+        """Whether the site says how many views it wants."""
+        return self._problem.views_wanted is not None
 
     @property
     def priority(self) -> Array:
@@ -124,17 +171,46 @@ class Frame:
         return self._age(self._reports.good_video_ms)
 
     @property
+    def phone_cell_of(self) -> Array:
+        return self._of_phones(self._problem.serving)
+
+    @property
+    def phone_demand_bits(self) -> Array:
+        """[phone]: the portion in which it asks for RBs."""
+        return self._of_phones(self._problem.demand_bits)
+
+    @property
     def phone_sinr_db(self) -> Array:
-        return _read_only(self._reports.sinr_db[self.cameras :])
+        return self._of_phones(self._reports.sinr_db)
+
+    @property
+    def phone_offset_db(self) -> Array:
+        return self._of_phones(self._reports.offset_db)
 
     @property
     def phone_buffer_bytes(self) -> Array:
-        return _read_only(self._reports.buffer_bytes[self.cameras :])
+        return self._of_phones(self._reports.buffer_bytes)
+
+    @property
+    def rates(self) -> Array:
+        """[camera, rb]: the paper's bits per RB, at the sounded power per RB."""
+        return self._problem.link.rates(self._quality[: self.cameras])
 
     @cached_property
     def candidates(self) -> Array:
         """[camera, start]: the shortest run that meets the demand, or 0 if none does."""
         return self._problem.candidates.lengths(self._quality)[: self.cameras]
+
+    def candidates_for(self, ue: int, bits: float) -> Array:
+        """[start]: one row of `candidates`, for a demand of your own."""
+        needed = self._problem.link.needed(ue, bits)
+        return shortest_runs(self._problem.band, self._quality[ue, None], needed[None])[0]
+
+    def capacities_at(self, ue: int, sinr_db: float) -> Array:
+        """[length - 1]: the bits of each length, if every RB sounded at this SINR."""
+        problem = self._problem
+        bits = (problem.lte or problem.link).bits(ue, np.full((self.rbs, 1), sinr_db))
+        return bits[:, 0] * problem.band.allowed[1:]
 
     def capacities(self, camera: int) -> Array:
         """[length - 1, start]: the bits of each run under link adaptation, 0 if it is unusable."""
@@ -166,6 +242,9 @@ class Frame:
 
     def _of_cameras(self, array: Array) -> Array:
         return _read_only(array[: self.cameras])
+
+    def _of_phones(self, array: Array) -> Array:
+        return _read_only(array[self.cameras :])
 
     def _age(self, times_ms: Array) -> Array:
         return age_ms(times_ms[: self.cameras], self._now_ms)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.candidates import Candidates
 from csrap_sched.lte.link import Link, LteLink
-from csrap_sched.lte.tables import RLC_HEADER_BYTES, SLOTS, Array
+from csrap_sched.lte.tables import RLC_HEADER_BYTES, SLOTS
 from csrap_sched.scheduling.randomness import own_generator
 
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
@@ -37,6 +38,8 @@ class Problem:
     control_delay_ms: float = 20
     video_gap_ms: float = 1000 / 15  # the longest time between two video frames
     seed: int = 1
+    cells: int = 1
+    cell_of: Array | None = None  # [ue]; unset where all are in cell 0
 
     def __post_init__(self) -> None:
         for array in (self.covers, self.demand_bits, self.views_wanted, self.priority):
@@ -65,30 +68,17 @@ class Problem:
         return Candidates(self.band, self.link, self.lte or self.link, self.demand_bits)
 
     @cached_property
-    def seen_by(self) -> Array:
-        """`covers` as numbers, [target, camera]."""
-        return np.ascontiguousarray(self.covers.T, float)
+    def serving(self) -> Array:
+        """[ue]: its cell."""
+        return np.zeros(len(self.ue_ids), int) if self.cell_of is None else self.cell_of
 
     @cached_property
-    def targets_of(self) -> list[list[int]]:
-        return _row_indices(self.covers)
-
-    @cached_property
-    def target_sets(self) -> list[int]:
-        """Each camera's targets as the bits of an integer."""
-        packed = np.packbits(self.covers, axis=1, bitorder="little")
-        return [int.from_bytes(row.tobytes(), "little") for row in packed]
+    def cell_list(self) -> list[int]:
+        return self.serving.tolist()
 
 
 def phone_ids(count: int) -> tuple[str, ...]:
     return tuple(f"phone{i}" for i in range(count))
-
-
-def _row_indices(matrix: Array) -> list[list[int]]:
-    rows: list[list[int]] = [[] for _ in range(len(matrix))]
-    for row, column in zip(*(axis.tolist() for axis in matrix.nonzero()), strict=True):
-        rows[row].append(column)
-    return rows
 
 
 class Reports(NamedTuple):

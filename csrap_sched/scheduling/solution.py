@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.lte.tables import BLOCK_BITS
+from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant, Plan
-from csrap_sched.scheduling.registry import ask
 from csrap_sched.scheduling.validator import validate
 
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator
 
+from csrap_sched.engines.spec import SchedulerSpec, resolve, split_names
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.loading import (
     BUILT_IN_FOLDER,
@@ -24,9 +25,8 @@ from csrap_sched.scenario.loading import (
     wrong_kind,
 )
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
-from csrap_sched.scenario.text import read_toml
-from csrap_sched.scenario.world import MAX_SEED
-from csrap_sched.scheduling.registry import SchedulerSpec, resolve, split_names
+from csrap_sched.text import read_toml
+from csrap_sched.world.world import MAX_SEED
 
 MAX_RUNS = 2_000_000
 MAX_POINTS = 10_000

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.scenario.inputs import Inputs
+from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.scheduling.registry import SchedulerSpec
 from csrap_sched.study.likeness import Likeness
+from csrap_sched.world.inputs import Inputs
 
 _PACKAGE = Path(__file__).parents[1].resolve()
-_SIMULATING = ("lte", "scheduling", "scenario", "engines", "results")
+_SIMULATING = "lte scheduling toolkit schedulers scenario readers world results engines".split()  # noqa: SIM905
 
 
 def digest(*parts: Any) -> str:

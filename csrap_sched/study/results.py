@@ -15,6 +15,7 @@ from csrap_sched.scenario.loading import check_version
 from csrap_sched.spreadsheet import csv_bytes, unguard
 from csrap_sched.study.statistics import summarise
 from csrap_sched.study.store import RESULTS, TABLE
+from csrap_sched.study.text import study_text
 from csrap_sched.study.units import Row
 
 _TEXT = ("scheduler", "error", "folder", "csrap_version", "python_version", "numpy_version")
@@ -79,8 +80,6 @@ class Results:
         return pickled(Results, self.folder, self._keeps_alive)
 
     def __repr__(self) -> str:
-        from csrap_sched.report.study_text import study_text
-
         return study_text(self)
 
     @property

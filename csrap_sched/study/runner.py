@@ -15,7 +15,6 @@ from csrap_sched.errors import InputError
 from csrap_sched.progress import progress_bar
 from csrap_sched.results.folder import STUDY, to_json, write_whole
 from csrap_sched.results.scratch import Scratch
-from csrap_sched.scenario.inputs import read_inputs
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.study.cluster import check_can_travel, run_on_cluster
@@ -32,6 +31,7 @@ from csrap_sched.study.local import job_count, run_locally
 from csrap_sched.study.results import Results, write_tables
 from csrap_sched.study.store import Store
 from csrap_sched.study.units import DROPS_PER_BATCH, Row, Unit
+from csrap_sched.world.inputs import read_inputs
 
 
 def compare(

@@ -7,7 +7,7 @@ import pytest
 from helpers import STATIC, small
 
 from csrap_sched import Grant, Plan, simulate
-from csrap_sched.scheduling.mramc import mramc
+from csrap_sched.schedulers.paper.mramc import mramc
 
 HARSH = {"site.size_m": 1000, "channel.doppler_hz": 30}  # stale reports: many retransmissions
 

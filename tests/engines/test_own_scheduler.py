@@ -231,7 +231,7 @@ def test_a_scheduler_that_stays_here_gives_the_same_run_and_is_never_forked():
     """A fork would not have the thread, and would wait for ever, as OpenMP does."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from csrap_sched.scheduling.steady import Steady
+    from csrap_sched.schedulers.ours.steady import Steady
 
     with ThreadPoolExecutor(1) as pool:
         pool.submit(int).result()

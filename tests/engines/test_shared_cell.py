@@ -7,7 +7,7 @@ from helpers import STATIC, paper, small
 
 from csrap_sched import Grant, simulate
 from csrap_sched.lte.band import is_dft_length
-from csrap_sched.scheduling.registry import BUILT_IN
+from csrap_sched.schedulers import BUILT_IN
 
 
 def test_one_seed_gives_every_scheduler_the_same_site_channel_and_video():

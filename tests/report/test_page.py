@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from csrap_sched import compare, load_run, plots, sweep
 from csrap_sched.report.page import write_report
 from csrap_sched.report.style import scheduler_style
-from csrap_sched.scheduling.registry import BUILT_IN, STOCK
+from csrap_sched.schedulers import BUILT_IN, STOCK
 
 # Loads the report in a frame, and writes down what the browser made of it.
 INSPECTOR = """<iframe src="{url}" onload="

@@ -10,8 +10,8 @@ from typing import Any
 from csrap_sched.engines.isolation.messages import Loggers
 from csrap_sched.engines.isolation.own_code import is_installed
 from csrap_sched.engines.isolation.packer import CACHED_FUNCTION, Packer, pack, unpack
+from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import SchedulerError
-from csrap_sched.scheduling.registry import SchedulerSpec
 
 # These are copied even if something in them cannot be.
 _HOLDERS = (

@@ -36,7 +36,7 @@ def serve(descriptor: int) -> None:
 
 def _prepare(needs_ns3: bool) -> None:
     """Do here, once, what each child would otherwise repeat."""
-    for module in ("engines.job", "engines.snapshot", "scheduling.ilp"):
+    for module in ("engines.job", "engines.snapshot", "schedulers.paper.ilp"):
         import_module(f"csrap_sched.{module}")
 
     if needs_ns3:

@@ -12,15 +12,15 @@ from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, Network, attributes, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
+from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import RunError
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.scratch import Scratch
 from csrap_sched.results.stack_results import Clock, write_results
-from csrap_sched.scenario.inputs import Inputs
 from csrap_sched.scenario.loading import load_scenario
-from csrap_sched.scenario.world import World
-from csrap_sched.scheduling.registry import SchedulerSpec, resolve
+from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.world import World
 
 ATTACH_LIMIT_MS = 5000  # with control errors, a far UE can take longer than any run
 SETTLE_MS = 20  # for bearers and the sounding configuration

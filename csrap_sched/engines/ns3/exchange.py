@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
+from csrap_sched.engines.ns3.layout import FIELDS
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
-from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS, Array
+from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS
 from csrap_sched.scenario.settings import RadioSettings
+from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import NEVER, Problem, Reports
-from csrap_sched.scheduling.queues import Leftovers
-from csrap_sched.scheduling.registry import ask
 from csrap_sched.scheduling.validator import validate
+from csrap_sched.toolkit import Queues, Turns
 
 # Gets each frame with its selection, the scheduler's answer, and the seconds that this took.
 OnFrame = Callable[[Frame, tuple[int, ...], Any, float], None]
+_REPORTED = "BACKLOG", "ACKS", "NACKS", "SOUNDED_TTI", "GOOD_VIDEO_TTI"
 
 
 class Exchange:
@@ -37,10 +40,10 @@ class Exchange:
         self._scheduler, self._on_frame, self._heartbeat = scheduler, on_frame, heartbeat
         ues, rbs = len(problem.ue_ids), problem.band.rbs
         self._sinr = np.full((ues, rbs), -np.inf, np.float32)
-        self._status = np.zeros((layout.FIELDS, ues), np.int32)
-        self._status[[layout.SOUNDED_TTI, layout.GOOD_VIDEO_TTI]] = NEVER
-        self._status[layout.SELECTED, len(problem.camera_ids) :] = 1  # phones always send
-        self._reported = self._status[: layout.GOOD_VIDEO_TTI + 1]
+        self._status = np.zeros((len(FIELDS), ues), np.int32)
+        self._status[[FIELDS["SOUNDED_TTI"], FIELDS["GOOD_VIDEO_TTI"]]] = NEVER
+        self._status[FIELDS["SELECTED"], len(problem.camera_ids) :] = 1  # phones always send
+        self._reported = np.array([FIELDS[name] for name in _REPORTED])
         self._plan = np.zeros(SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
         self._gain = np.zeros((ues, rbs + 1), np.float32)
         self.use(problem)
@@ -50,11 +53,11 @@ class Exchange:
         ours = not observe_only
         self._loop = OuterLoop(ues, radio.bler_target)
         self._adapts = radio.outer_loop and ours
-        self._feedback = self._status[layout.PROBE_ACKS].data, self._status[layout.NACKS].data
+        self._feedback = self._status[FIELDS["PROBE_ACKS"]].data, self._status[FIELDS["NACKS"]].data
         self._required = np.ascontiguousarray(REQUIRED_SINR_DB[: radio.max_mcs + 1].T, np.float32)
         tables = self._required.ctypes.data, self._loop.offsets_db.ctypes.data
         session.Adapt(*tables, radio.max_mcs, PROBE_MARGIN_DB)
-        self._leftovers = Leftovers() if problem.phone_ids and ours else None
+        self._leftovers = Turns() if problem.phone_ids and ours else None
         self._selected: tuple[int, ...] = ()
         self._grants: list[Grant] | None = None  # the last answer, if it was a plain list
         self._written: list[Grant] = []
@@ -70,7 +73,7 @@ class Exchange:
         if self._adapts:
             self._loop.update(*self._feedback)
         # Copies, since a scheduler may keep its frames.
-        backlog, acks, nacks, sounded, good_video = self._reported.copy()
+        backlog, acks, nacks, sounded, good_video = self._status.take(self._reported, axis=0)
         offsets = self._loop.offsets_db.copy()
         reports = Reports(self._sinr.copy(), offsets, backlog, acks, nacks, sounded, good_video)
         index = (tti - self.zero_tti) // SLOTS
@@ -86,16 +89,17 @@ class Exchange:
             grants, selected = validate(frame, answer)
             self._grants = grants if type(answer) is list else None
         self._heartbeat.leave_scheduler()
-        if self._leftovers:
+        if self._leftovers:  # the phones get the RBs that the scheduler left
             began = perf_counter()
-            grants, _ = validate(frame, self._leftovers.add(frame, grants))
+            phones = Queues(frame, range(frame.cameras, frame.cameras + frame.phones), grants)
+            grants, _ = validate(frame, self._leftovers.serve(phones))
             self.scheduler_s += perf_counter() - began
         self.scheduler_s += spent
 
         if selected != self._selected:
             self._selected = selected
-            self._status[layout.SELECTED, : frame.cameras] = 0
-            self._status[layout.SELECTED, list(selected)] = 1
+            self._status[FIELDS["SELECTED"], : frame.cameras] = 0
+            self._status[FIELDS["SELECTED"], list(selected)] = 1
         if grants is not self._written:
             self._write_plan(grants)
         self._on_frame(frame, selected, answer, spent)
@@ -106,14 +110,18 @@ class Exchange:
         write, size = layout.PLANNED_GRANT.pack_into, layout.PLANNED_GRANT.size
         plan = self._plan.data
         for row, (ue, slot, start, length, mcs) in enumerate(grants):
-            write(plan, row * size, ue, slot, start, length, -1 if mcs is None else mcs)
+            write(plan, row * size, ue, slot, start, length, layout.ANY_MCS if mcs is None else mcs)
 
     def take_records(self) -> tuple[Array, Array, Array]:
-        """The transmissions, PHY receptions and TTIs of dropped grants since the last call."""
-        kinds = layout.TRANSMISSION, layout.RECEPTION, np.dtype("i4")
-        a, b, c = (np.empty(self._session.Pending(i), kind) for i, kind in enumerate(kinds))
-        self._session.TakeRecords(a.ctypes.data, b.ctypes.data, c.ctypes.data)
-        return a, b, c
+        """The transmissions, PHY receptions and dropped grants since the last call."""
+        pending = self._session.CountRecords()
+        records = (
+            np.empty(pending.transmissions, layout.TRANSMISSION),
+            np.empty(pending.receptions, layout.RECEPTION),
+            np.empty(pending.dropped, layout.DROPPED_GRANT),
+        )
+        self._session.TakeRecords(*(each.ctypes.data for each in records))
+        return records
 
 
 def _same(answer: Any, grants: list[Grant]) -> bool:

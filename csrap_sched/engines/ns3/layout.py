@@ -1,48 +1,78 @@
-"""The memory layouts that Python shares with the C++ headers."""
+"""The records that Python shares with C++, read from their one definition in cpp/records.h.
 
+A field's name in Python is its C++ name in snake case. Kinds and constants that other rooms need
+have a twin there, and importing this module checks that the two agree.
+"""
+
+import re
 import struct
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-# cell.h
-BACKLOG, ACKS, NACKS, SOUNDED_TTI, GOOD_VIDEO_TTI, PROBE_ACKS, SELECTED, RNTI = range(8)
-FIELDS = 8
+from csrap_sched.lte import tables
+from csrap_sched.readers.video import clip
+from csrap_sched.results import records
+from csrap_sched.scheduling.problem import NEVER
 
-# placer.h: ue, slot, start, length, mcs
+_HEADER = re.sub(r"//.*", "", Path(__file__).with_name("cpp").joinpath("records.h").read_text())
+_TYPES = {"int32_t": "i4", "int64_t": "i8", "float": "f4", "double": "f8"}
+
+
+def _members(keyword: str, name: str, separator: str) -> Iterator[str]:
+    (body,) = re.findall(rf"\b{keyword} {name}\s*\{{(.*?)\}};", _HEADER, re.S)
+    return filter(None, map(str.strip, body.split(separator)))
+
+
+def _record(name: str) -> np.dtype:
+    fields = []
+    for member in _members("struct", name, ";"):
+        ((kind, field, count),) = re.findall(r"^(\w+) (\w+)(?:\[(\d+)\])?(?: = \S+)?$", member)
+        snake = re.sub("[A-Z]", lambda capital: f"_{capital[0].lower()}", field)
+        fields.append((snake, _TYPES[kind], (int(count),) if count else ()))
+    return np.dtype(fields, align=True)  # padded as a C struct is
+
+
+def _kinds(name: str) -> dict[str, int]:
+    return {kind: number for number, kind in enumerate(_members("enum", name, ","))}
+
+
+def _constant(name: str) -> int:
+    (value,) = re.findall(rf"constexpr int {name} = (\S+);", _HEADER)
+    return int(value)
+
+
+FIELDS = _kinds("Field")  # the rows of the status array
+ANY_MCS = _constant("kAnyMcs")
+TRANSMISSION = _record("Transmission")
+RECEPTION = _record("Reception")
+DROPPED_GRANT = _record("DroppedGrant")
+POWERS = _record("Powers")
+SOURCE_FRAME = _record("SourceFrame")
+SENDER_SETTINGS = _record("SenderSettings")
+UNIT = _record("Unit")
+QUEUE_PART = _record("QueuePart")
+# The exchange writes these one at a time, which `struct` does faster than numpy.
 PLANNED_GRANT = struct.Struct("5i")
 
 
-def _int32(names: str) -> list[tuple[str, str]]:
-    return [(name, "i4") for name in names.split()]
+def _twins() -> Iterator[tuple[str, object, object]]:
+    grant = np.dtype([(name, "i4") for name in ("ue", "slot", "start", "length", "mcs")])
+    yield "PlannedGrant", _record("PlannedGrant").descr, grant.descr
+    for name, module in (("Outcome", records), ("Change", records), ("Kind", clip)):
+        for kind, number in _kinds(name).items():
+            yield kind, number, getattr(module, kind, None)
+    for name, value in (
+        ("kSlots", tables.SLOTS),
+        ("kGrantDelay", tables.GRANT_DELAY_MS),
+        ("kFeedbackDelay", tables.HARQ_ROUND_MS),
+        ("kRlcHeader", tables.RLC_HEADER_BYTES),
+        ("kNever", NEVER),
+    ):
+        yield name, _constant(name), value
 
 
-# monitor.h
-TRANSMISSION = np.dtype(
-    [
-        *_int32("tti ue rnti start length mcs bytes attempt change probe outcome payload"),
-        ("predicted", "f4"),
-        ("measured", "f4"),
-        ("information", "f4"),
-    ]
-)
-RECEPTION = np.dtype(_int32("tti ue rnti mcs bytes rv ndi correct"))
-
-# sender.h
-SOURCE_FRAME = np.dtype(
-    [
-        ("capture_us", "i8"),
-        ("ready_us", "i8"),
-        *_int32("kind bytes key_bytes"),
-        ("refs", "i4", 2),
-        ("unused", "i4"),
-    ]
-)
-UNIT = np.dtype(
-    [
-        ("arrival_us", "i8"),
-        *_int32("source kind bytes good dropped received lost discarded queued in_window"),
-    ]
-)
-
-# traffic.h
-QUEUE_PART = np.dtype([(name, "i8") for name in ("least", "sum", "samples")])
+for _name, _in_cpp, _in_python in _twins():
+    if _in_cpp != _in_python:
+        raise ImportError(f"{_name} is {_in_cpp} in records.h, but {_in_python} in Python.")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from csrap_sched.engines.ns3.loader import load
-from csrap_sched.scenario.world import World
+from csrap_sched.world.world import World
 
 ENB_HEIGHT_M, UE_HEIGHT_M = 30, 1.5  # only to keep positions apart: the loss is given per link
 

@@ -10,20 +10,20 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
+from csrap_sched.arrays import Array
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
+from csrap_sched.engines.spec import resolve
 from csrap_sched.errors import InputError
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import LteLink, PaperLink, grant_gain_db
-from csrap_sched.lte.tables import Array
 from csrap_sched.results.records import block_columns, grant_columns
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.scenario.sources import demand_bits
 from csrap_sched.scheduling.problem import Problem, phone_ids
-from csrap_sched.scheduling.registry import resolve
+from csrap_sched.world.video.sources import demand_bits
 
 _installed: list["Bridge"] = []  # ns-3 calls back into these for as long as it runs
 
@@ -39,7 +39,7 @@ class Bridge:
         )
         self._exchange: Exchange | None = None
         self._sent = np.empty(0, layout.TRANSMISSION)
-        self._powers = np.empty((0, 3))
+        self._powers = np.empty(0, layout.POWERS)
         self._callback = self._on_frame  # cppyy keeps only a weak reference
         self._session.Start(self._callback)
 
@@ -62,7 +62,7 @@ class Bridge:
         # Power control follows the path loss, so the gap between sounding and a grant can change.
         powers = np.empty_like(self._powers)
         self._session.ReadPowers(powers.ctypes.data)
-        if (np.abs(powers - self._powers) > 0.1).any():
+        if (np.abs(powers.view(float) - self._powers.view(float)) > 0.1).any():
             self._powers = powers
             self._exchange.use(
                 replace(self._exchange.problem, **self._links(self._exchange.problem.band))
@@ -89,7 +89,7 @@ class Bridge:
         if not band.usable:
             raise InputError(f"radio.pucch_rbs leaves none of the eNB's {band.rbs} RBs.")
         self._session.Watch(enbs, ues)
-        self._powers = np.full((count, 3), 1e3)  # read before the first frame
+        self._powers = np.full(count, 1e3, layout.POWERS)  # read before the first frame
         problem = Problem(
             tuple(f"c{i}" for i in range(len(covers))),
             tuple(f"t{i}" for i in range(covers.shape[1])),
@@ -113,7 +113,7 @@ class Bridge:
         )
 
     def _links(self, band: Band) -> dict[str, Any]:
-        one_rb, most, sounding = self._powers.T
+        one_rb, most, sounding = (self._powers[name] for name in ("one_rb", "most", "sounding"))
         full_band = np.minimum(one_rb + 10 * np.log10(band.rbs), most)
         gain = grant_gain_db(one_rb, most, band.rbs) + (full_band - sounding)[:, None]
         lte = LteLink(band, gain, self._scenario.radio.max_mcs)

@@ -9,7 +9,7 @@ from csrap_sched.engines.ns3.network import Network
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.results.settling import PARTS
 from csrap_sched.results.video import Delivery
-from csrap_sched.scenario.world import World
+from csrap_sched.world.world import World
 
 UNLIMITED = 2**60
 PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
@@ -27,16 +27,12 @@ class Traffic:
             frames["ready_us"] = np.maximum.accumulate(frames["capture_us"])
             for name in ("kind", "bytes", "key_bytes", "refs"):
                 frames[name] = getattr(source, name)
-            settings = np.array(  # SenderSettings in sender.h
-                [
-                    source.gop,
-                    source.packet_bytes,
-                    1000 * (video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS),
-                    source.queue_limit_bytes or UNLIMITED,
-                    round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED)),
-                ],
-                np.int64,
-            )
+            settings = np.zeros(1, layout.SENDER_SETTINGS)
+            deadline_ms = video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS
+            settings["gop"], settings["packet_bytes"] = source.gop, source.packet_bytes
+            settings["deadline_us"] = 1000 * deadline_ms
+            settings["queue_limit"] = source.queue_limit_bytes or UNLIMITED
+            settings["fails_us"] = round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED))
             session.SetSource(ue, frames.ctypes.data, len(frames), settings.ctypes.data)
             self._sources.append((frames, np.rint(source.until_s * 1e6)))
 

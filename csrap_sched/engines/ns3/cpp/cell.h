@@ -1,6 +1,8 @@
 // The state that C++ and Python share, and the map from RNTIs to UEs.
 #pragma once
 
+#include "records.h"
+
 #include "ns3/lte-enb-phy.h"
 #include "ns3/lte-ue-net-device.h"
 #include "ns3/lte-ue-rrc.h"
@@ -14,30 +16,11 @@ namespace csrap
 {
 using namespace ns3;
 
-constexpr int kSlots = 10;
-constexpr int kGrantDelay = 6;    // TTIs from the uplink trigger to the PUSCH
-constexpr int kFeedbackDelay = 7; // TTIs from the trigger to its ACK or NACK
-constexpr int kNever = -(1 << 30);
-constexpr int kRlcHeader = 2; // bytes
-
 inline int
 NowTti()
 {
     return Simulator::Now().GetNanoSeconds() / 1000000;
 }
-
-// Rows of the status array. layout.py lists them in the same order.
-enum Field
-{
-    BACKLOG, // the last buffer report, less what was granted since
-    ACKS,    // this and NACKS count first transmissions since the last frame
-    NACKS,
-    SOUNDED_TTI,    // kNever before the first report
-    GOOD_VIDEO_TTI, // when the server last completed a good video frame, or kNever
-    PROBE_ACKS,     // those of ACKS that count for the outer loop
-    SELECTED,       // written by Python
-    RNTI,           // 0 while not connected
-};
 
 class Cell
 {

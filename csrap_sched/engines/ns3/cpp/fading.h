@@ -1,4 +1,4 @@
-// Applies to the uplink the fading that scenario/fading.py draws, by the same formula.
+// Applies to the uplink the fading that world/radio/fading.py draws, by the same formula.
 #pragma once
 
 #include "cell.h"

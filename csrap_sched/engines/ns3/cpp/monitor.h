@@ -15,47 +15,6 @@
 
 namespace csrap
 {
-enum Outcome
-{
-    EMPTY, // the UE had nothing to send
-    OK,
-    RETRIED,
-    LOST,
-};
-
-enum Change
-{
-    UNCHANGED,
-    MOVED,
-    SHORTENED,
-};
-
-// One uplink DCI. layout.py mirrors this and Reception.
-struct Transmission
-{
-    int32_t tti = 0; // on air
-    int32_t ue = 0;
-    int32_t rnti = 0;
-    int32_t start = 0;
-    int32_t length = 0;
-    int32_t mcs = 0;
-    int32_t bytes = 0;
-    int32_t attempt = 0; // 0 for new data
-    int32_t change = UNCHANGED;
-    int32_t probe = 0; // whether an ACK says something about the link's margin
-    int32_t outcome = EMPTY;
-    int32_t payload = 0; // bytes decoded
-    float predicted = NAN;
-    float measured = NAN;
-    float information = 0; // mutual information per code bit, summed over the earlier attempts
-};
-
-// One row of the eNB's UlPhyReception trace.
-struct Reception
-{
-    int32_t tti, ue, rnti, mcs, bytes, rv, ndi, correct;
-};
-
 class Monitor
 {
   public:

@@ -7,13 +7,6 @@
 
 namespace csrap
 {
-// One row of the plan that Python writes.
-struct PlannedGrant
-{
-    int32_t ue, slot, start, length;
-    int32_t mcs; // -1 leaves it to link adaptation
-};
-
 // Python's tables, in which each grant's MCS is looked up as LteLink.adapt does.
 struct Adaptation
 {
@@ -52,7 +45,7 @@ class Placer
             const float* required = adaptation.required + grant.length * adaptation.levels;
             int supported =
                 std::upper_bound(required, required + adaptation.levels, sinr) - required;
-            grant.mcs = row->mcs >= 0 ? row->mcs : std::max(supported - 1, 0);
+            grant.mcs = row->mcs != kAnyMcs ? row->mcs : std::max(supported - 1, 0);
             grant.probe = sinr - required[grant.mcs] < adaptation.probeMarginDb;
             m_planned[row->slot].push_back(grant);
         }
@@ -71,7 +64,7 @@ class Placer
         {
             if (m_cell.At(RNTI, grant.ue) == 0)
             {
-                dropped.push_back(NowTti() + kGrantDelay);
+                dropped.push_back({NowTti() + kGrantDelay});
                 continue;
             }
             bool clash = (taken & RbRun(grant.start, grant.length)).any() || Has(placed, grant.ue);
@@ -82,7 +75,7 @@ class Placer
         {
             if (!Move(grant, slot, taken) && !Shorten(grant, slot, taken))
             {
-                dropped.push_back(NowTti() + kGrantDelay);
+                dropped.push_back({NowTti() + kGrantDelay});
             }
         }
         placed.clear();
@@ -91,9 +84,9 @@ class Placer
     }
 
     Adaptation adaptation{};
-    int edgeRbs = 0;              // kept for PUCCH at each end of the band
-    bool dftLengths = false;      // only lengths 2^a 3^b 5^c
-    std::vector<int32_t> dropped; // the TTI of each new grant that found no room
+    int edgeRbs = 0;         // kept for PUCCH at each end of the band
+    bool dftLengths = false; // only lengths 2^a 3^b 5^c
+    std::vector<DroppedGrant> dropped;
 
   private:
     static constexpr int kMaxRetransmissions = 3;

@@ -8,50 +8,6 @@
 
 namespace csrap
 {
-enum Kind
-{
-    I_FRAME,
-    P_FRAME,
-    B_FRAME,
-};
-
-// One frame of the source video, in coding order. layout.py mirrors this and Unit.
-struct SourceFrame
-{
-    int64_t captureUs; // from the start of the measured window
-    int64_t readyUs;   // a B frame waits for the later frame that it refers to
-    int32_t kind;
-    int32_t bytes;
-    int32_t keyBytes; // its size if it has to become an I frame
-    int32_t refs[2];  // source frames that it depends on, or -1
-    int32_t unused;
-};
-
-// One encoded video frame, or one burst of a phone.
-struct Unit
-{
-    int64_t arrivalUs = INT64_MIN; // when its last packet reached the server
-    int32_t source = 0;
-    int32_t kind = I_FRAME;
-    int32_t bytes = 0;
-    int32_t good = 0;
-    int32_t dropped = 0;  // whether the camera gave it up
-    int32_t received = 0; // this and the rest: bytes
-    int32_t lost = 0;
-    int32_t discarded = 0;
-    int32_t queued = 0;
-    int32_t inWindow = 0; // of `received`: in blocks that were decoded in the measured window
-};
-
-struct SenderSettings
-{
-    int64_t gop; // 0: the source's own frame types
-    int64_t packetBytes;
-    int64_t deadlineUs;
-    int64_t queueLimit; // no new unit while this many bytes wait
-    int64_t failsUs;
-};
-
 constexpr int kRtpHeader = 12; // bytes; ours holds the UE and the packet's number
 
 class Sender

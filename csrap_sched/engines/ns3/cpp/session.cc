@@ -137,14 +137,13 @@ Session::PythonSeconds() const
     return m_parts->uplink.pythonSeconds;
 }
 
-int
-Session::Pending(int kind) const
+Pending
+Session::CountRecords() const
 {
     const auto& uplink = m_parts->uplink;
-    size_t sizes[] = {uplink.monitor.finished.size(),
-                      uplink.monitor.receptions.size(),
-                      uplink.placer.dropped.size()};
-    return sizes[kind];
+    return {int(uplink.monitor.finished.size()),
+            int(uplink.monitor.receptions.size()),
+            int(uplink.placer.dropped.size())};
 }
 
 void
@@ -187,24 +186,24 @@ Session::Carriers(const NetDeviceContainer& enb)
 }
 
 void
-Session::ReadPowers(address power)
+Session::ReadPowers(address powers)
 {
-    auto* row = reinterpret_cast<double*>(power);
+    auto* row = reinterpret_cast<Powers*>(powers);
     for (auto* device : m_parts->uplink.cell.devices)
     {
         auto phy = device->GetPhy();
         BooleanValue controlled;
         phy->GetAttribute("EnableUplinkPowerControl", controlled);
-        std::fill_n(row, 3, phy->GetTxPower());
+        row->oneRb = row->most = row->sounding = phy->GetTxPower();
         if (controlled.Get())
         {
             auto control = phy->GetUplinkPowerControl();
             std::vector<int> band(m_parts->uplink.cell.rbs);
-            row[0] = control->GetPuschTxPower({0});
-            row[1] = control->GetPcmax();
-            row[2] = control->GetSrsTxPower(band);
+            row->oneRb = control->GetPuschTxPower({0});
+            row->most = control->GetPcmax();
+            row->sounding = control->GetSrsTxPower(band);
         }
-        row += 3;
+        ++row;
     }
 }
 

@@ -1,6 +1,8 @@
 // All that Python calls. Only this header goes through cppyy; session.cc is compiled once and
-// cached. Each `address` is that of a numpy array that Python keeps alive (see layout.py).
+// cached. Each `address` is that of a numpy array that Python keeps alive (see records.h).
 #pragma once
+
+#include "records.h"
 
 #include "ns3/ipv4-address.h"
 #include "ns3/net-device-container.h"
@@ -34,17 +36,14 @@ class Session
     void Advance(int ms);
     void Halt();
     double PythonSeconds() const;
-    // Pending gives the number of each kind of record, in the order of TakeRecords.
-    int Pending(int kind) const;
+    Pending CountRecords() const;
     void TakeRecords(address transmissions, address receptions, address dropped);
 
     // The LTE devices of a network that we did not build, in the order of their nodes.
     static ns3::NetDeviceContainer FindDevices(bool enbs);
     static int UplinkRbs(const ns3::NetDeviceContainer& enb);
     static int Carriers(const ns3::NetDeviceContainer& enb);
-    // power[ue] = {dBm on one RB, most dBm, dBm of the sounding signal}, as a headroom report
-    // would tell.
-    void ReadPowers(address power);
+    void ReadPowers(address powers); // [ue]
 
     void AddTraffic(ns3::Ptr<ns3::Node> server, ns3::Ipv4Address ip, int controlDelayMs);
     void SetSource(int ue, address frames, int count, address settings);

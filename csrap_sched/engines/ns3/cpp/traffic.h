@@ -9,14 +9,6 @@
 
 namespace csrap
 {
-// One UE's RLC queue during one part of the measured window, in bytes.
-struct QueuePart
-{
-    int64_t least;
-    int64_t sum;
-    int64_t samples;
-};
-
 class Traffic
 {
   public:

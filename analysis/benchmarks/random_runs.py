@@ -1,0 +1,96 @@
+"""Short runs on random valid scenarios. Each must finish, with every byte accounted for.
+
+python analysis/benchmarks/random_runs.py [COUNT [FIRST]]
+"""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from random import Random
+from typing import Any
+
+from csrap_sched import CsrapError, load_scenario, simulate
+from csrap_sched.results.video import BYTE_CLASSES
+from csrap_sched.schedulers import BUILT_IN, STOCK
+
+CHOICES: dict[str, list[Any]] = {
+    "warmup_s": [0, 0.1, 0.3],
+    "site.targets": [1, 5, 40],
+    "site.size_m": [20, 500, 2000, 15_000],
+    "site.deployment": ["cell-edge"],
+    "site.view_distance_m": [5, 200],
+    "site.fov_deg": [30, 120],
+    "site.views_wanted": [1, 3],
+    "channel.fading": ["none", "epa", "eva"],
+    "channel.doppler_hz": [0, 20, 300],
+    "channel.shadowing_db": [0, 20],
+    "radio.tx_power_dbm": [-10, 33],
+    "radio.max_mcs": [0, 10, 28],
+    "radio.link_model": ["paper"],
+    "radio.outer_loop": [False],
+    "radio.bler_target": [0.01, 0.5],
+    "radio.srs_period_ms": [80, 320],
+    "radio.power_control": [True],
+    "radio.p0_dbm": [-110, -60],
+    "radio.path_loss_compensation": [0, 1],
+    "radio.pucch_rbs": [1, 2],
+    "radio.dft_lengths": [True],
+    "video.rate_kbps": [1, 64, 2000, 20_000],
+    "video.fps": [1, 120],
+    "video.gop": [1, 300],
+    "video.size_variation": [0, 2],
+    "video.deadline_ms": [20, 100],
+    "video.packet_bytes": [100, 1400],
+    "video.control_delay_ms": [0, 200],
+    "phones.count": [1, 6],
+    "phones.traffic": ["constant", "bursty"],
+    "failures": [[{"camera": "c0", "at_s": 0.2}], [{"camera": "c0", "at_s": 0}]],
+    "ns3.lean": [False],
+    "traces": [[], ["blocks"]],
+}
+SCHEDULERS = [*BUILT_IN, *STOCK]
+
+
+def draw(case: int) -> tuple[str, dict[str, Any]]:
+    rng = Random(case)
+    settings = {key: rng.choice(values) for key, values in CHOICES.items() if rng.random() < 0.3}
+    rbs = rng.choice([6, 15, 25, 50, 75, 100])
+    settings |= {"radio.rbs": rbs, "site.cameras": rng.choice([1, 2, 7, 19, 30])}
+    settings |= {
+        "duration_s": rng.choice([0.01, 0.4, 0.8]),
+        "warmup_s": settings.get("warmup_s", 0.2),
+    }
+    if settings.get("video.rate_kbps") == 20_000 and settings.get("video.fps") == 1:
+        settings["video.fps"] = 5  # or its I frames would be over the limit
+    if rng.random() < 0.2:
+        settings["channel.interference_db"] = [rng.choice([0, 0, 30]) for _ in range(rbs)]
+    name = SCHEDULERS[case % len(SCHEDULERS)]
+    return "ilp(time_limit_s=0.05)" if name == "ilp" else name, settings
+
+
+def fault(case: int) -> str | None:
+    scheduler, settings = draw(case)
+    try:
+        summary = simulate(load_scenario("paper", settings), scheduler, seed=case).summary
+    except CsrapError as error:
+        return f"case {case}, {scheduler}, {settings}:\n{error}"
+    classified = sum(summary[f"{name}_bytes"] for name in BYTE_CLASSES)
+    rbs = summary["rbs_per_frame"] + summary["phone_rbs_per_frame"]
+    is_sound = (
+        classified == summary["offered_bytes"]
+        and rbs <= 10 * settings["radio.rbs"] + 1e-9
+        and -1e-9
+        <= summary["delivered_coverage"]
+        <= summary["targets_in_view"] / summary["targets"] + 1e-9
+    )
+    return None if is_sound else f"case {case}, {scheduler}, {settings}:\n{summary}"
+
+
+def main(count: int = 200, first: int = 0) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        faults = [found for found in pool.map(fault, range(first, first + count)) if found]
+    print(*faults, f"{count - len(faults)} of {count} runs were sound.", sep="\n\n")
+    sys.exit(bool(faults))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

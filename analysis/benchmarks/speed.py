@@ -1,0 +1,154 @@
+"""Speed and memory, as ratios measured in one run. Leave the machine idle: about 8 minutes.
+
+python analysis/benchmarks/speed.py [ratios] [start] [length] [scaling]
+"""
+
+import contextlib
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+
+import psutil
+from pages import hardware, markdown, put
+from yardstick import plain_lena
+
+from csrap_sched import load_scenario, simulate, solve
+from csrap_sched.engines.isolation.pool import run_isolated
+from csrap_sched.engines.snapshot import drop
+from csrap_sched.progress import ignore
+from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.world import World
+
+PAGE = "docs/speed.md"
+SCHEDULERS = "mramc", "steady", "lena-rr"
+PARTS = "scheduler", "bridge", "tracing"
+# cameras: (rounds, seconds of the yardstick). Our own runs are always the scenario's 10 s.
+SIZES = {17: (3, 2), 50: (3, 2), 150: (1, 1), 300: (1, 0.5)}
+
+
+def ratios() -> None:
+    rows = [
+        [
+            "Cameras",
+            "Scheduler",
+            "Wall s per simulated s",
+            "Faster by",
+            "ns-3",
+            *PARTS,
+            "Mbit/s received",
+        ]
+    ]
+    for cameras, (rounds, seconds) in SIZES.items():
+        scenario = load_scenario("paper", {"site.cameras": cameras})
+        world = World(load_scenario(scenario, {"duration_s": seconds}), Inputs(), 1)
+        # Each round has its own yardstick, so a slow spell of the machine hits both sides.
+        measured = [
+            (
+                run_isolated(partial(plain_lena, world), True, 600, ignore),
+                {name: simulate(scenario, name).summary for name in SCHEDULERS},
+            )
+            for _ in range(rounds)
+        ]
+        plain_s = statistics.median(plain[0] for plain, _ in measured)
+        rows.append(
+            [
+                str(cameras),
+                "yardstick",
+                f"{plain_s:.2f}",
+                "",
+                "100%",
+                "",
+                "",
+                "",
+                f"{measured[0][0][1] / 1000:.1f}",
+            ]
+        )
+        for name in SCHEDULERS:
+            runs = [ours[name] for _, ours in measured]
+            assert runs[0]["ues_attached"] == cameras
+            wall_s = statistics.median(run["wall_s_per_sim_s"] for run in runs)
+            ratio = statistics.median(p[0] / ours[name]["wall_s_per_sim_s"] for p, ours in measured)
+            shares = [
+                statistics.median(run[f"wall_share_{part}"] for run in runs) for part in PARTS
+            ]
+            parts = [f"{share:.1%}" for share in (1 - sum(shares), *shares)]
+            rows.append(
+                [
+                    str(cameras),
+                    name,
+                    f"{wall_s:.2f}",
+                    f"{ratio:.1f}×",
+                    *parts,
+                    f"{runs[0]['throughput_kbps'] / 1000:.1f}",
+                ]
+            )
+    put(PAGE, "ratios", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
+
+
+def process(*arguments: str) -> tuple[float, float]:
+    """A whole Python process: its seconds, and the peak MiB of the largest one in its family."""
+    peak, began = 0, time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        quiet = subprocess.DEVNULL
+        running = psutil.Popen([sys.executable, *arguments], cwd=folder, stdout=quiet, stderr=quiet)
+        while running.poll() is None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                peak = max(peak, *(p.memory_info().rss for p in [running, *running.children(True)]))
+            time.sleep(0.1)
+    assert running.returncode == 0
+    return time.perf_counter() - began, peak / 2**20
+
+
+def _run(duration_s: float) -> tuple[float, float]:
+    return process("-m", "csrap_sched", "run", "paper", "--set", f"duration_s={duration_s}")
+
+
+def start() -> None:
+    pairs = [(_run(0.1)[0], process("-c", "from ns import ns")[0]) for _ in range(3)]
+    ours, stock = map(statistics.median, zip(*pairs, strict=True))
+    put(
+        PAGE,
+        "start",
+        f"`csrap run paper --set duration_s=0.1` takes {ours:.1f} s as a whole process, its report "
+        f'included. That is {ours / stock:.2f} of the {stock:.1f} s of `python -c "from ns import ns"`.',
+    )
+
+
+def length() -> None:
+    (short_s, short_mib), (long_s, long_mib) = _run(10), _run(100)
+    put(
+        PAGE,
+        "length",
+        f"`csrap run paper` takes {short_s:.0f} s and {short_mib:.0f} MiB in its largest process. With "
+        f"`--set duration_s=100` it takes {long_s / short_s:.1f} times the time and "
+        f"{long_mib / short_mib:.2f} times the memory.",
+    )
+
+
+def scaling() -> None:
+    rows = [["Cameras × targets", "Product", "ms per drop", "Time", "ms in mramc", "Time"]]
+    first = None
+    for cameras in (50, 125, 250, 500):
+        targets = cameras * 4 // 5
+        scenario = load_scenario("authors", {"site.cameras": cameras, "site.targets": targets})
+        times = []
+        for seed in range(15):
+            began = time.perf_counter()
+            solution = solve(drop(World(scenario, Inputs(), seed)), "mramc")
+            times.append((1000 * (time.perf_counter() - began), solution.solve_ms))
+        whole, solving = map(statistics.median, zip(*times, strict=True))
+        first = first or (whole, solving)
+        growth = f"{(cameras / 50) ** 2:.0f}×", f"{whole:.1f}", f"{whole / first[0]:.1f}×"
+        rows.append(
+            [f"{cameras} × {targets}", *growth, f"{solving:.1f}", f"{solving / first[1]:.1f}×"]
+        )
+    put(PAGE, "scaling", markdown(rows))
+
+
+if __name__ == "__main__":
+    for part in (ratios, start, length, scaling):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()

@@ -1,0 +1,160 @@
+// Every record, kind and constant that C++ and Python share. layout.py reads this very file, so it
+// keeps to a simple form: one declaration per line, of fixed-width numbers.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+namespace csrap
+{
+constexpr int kSlots = 10;
+constexpr int kGrantDelay = 6;    // TTIs from the uplink trigger to the PUSCH
+constexpr int kFeedbackDelay = 7; // TTIs from the trigger to its ACK or NACK
+constexpr int kNever = -1073741824;
+constexpr int kRlcHeader = 2; // bytes
+constexpr int kAnyMcs = -1;   // leaves it to link adaptation
+
+// Rows of the status array.
+enum Field
+{
+    BACKLOG, // the last buffer report, less what was granted since
+    ACKS,    // this and NACKS count first transmissions since the last frame
+    NACKS,
+    SOUNDED_TTI,    // kNever before the first report
+    GOOD_VIDEO_TTI, // when the server last completed a good video frame, or kNever
+    PROBE_ACKS,     // those of ACKS that count for the outer loop
+    SELECTED,       // written by Python
+    RNTI,           // 0 while not connected
+};
+
+enum Outcome
+{
+    EMPTY, // the UE had nothing to send
+    OK,
+    RETRIED,
+    LOST,
+};
+
+enum Change
+{
+    UNCHANGED,
+    MOVED,
+    SHORTENED,
+};
+
+enum Kind
+{
+    I_FRAME,
+    P_FRAME,
+    B_FRAME,
+};
+
+// One row of the plan that Python writes.
+struct PlannedGrant
+{
+    int32_t ue;
+    int32_t slot;
+    int32_t start;
+    int32_t length;
+    int32_t mcs;
+};
+
+// One uplink DCI.
+struct Transmission
+{
+    int32_t tti = 0; // on air
+    int32_t ue = 0;
+    int32_t rnti = 0;
+    int32_t start = 0;
+    int32_t length = 0;
+    int32_t mcs = 0;
+    int32_t bytes = 0;
+    int32_t attempt = 0; // 0 for new data
+    int32_t change = UNCHANGED;
+    int32_t probe = 0; // whether an ACK says something about the link's margin
+    int32_t outcome = EMPTY;
+    int32_t payload = 0; // bytes decoded
+    float predicted = NAN;
+    float measured = NAN;
+    float information = 0; // mutual information per code bit, summed over the earlier attempts
+};
+
+// One row of the eNB's UlPhyReception trace.
+struct Reception
+{
+    int32_t tti;
+    int32_t ue;
+    int32_t rnti;
+    int32_t mcs;
+    int32_t bytes;
+    int32_t rv;
+    int32_t ndi;
+    int32_t correct;
+};
+
+// A new grant that found no room.
+struct DroppedGrant
+{
+    int32_t tti;
+};
+
+// How many of each record wait to be taken.
+struct Pending
+{
+    int32_t transmissions;
+    int32_t receptions;
+    int32_t dropped;
+};
+
+// A UE's powers in dBm, as a headroom report would tell them.
+struct Powers
+{
+    double oneRb;
+    double most;
+    double sounding;
+};
+
+// One frame of the source video, in coding order.
+struct SourceFrame
+{
+    int64_t captureUs; // from the start of the measured window
+    int64_t readyUs;   // a B frame waits for the later frame that it refers to
+    int32_t kind;
+    int32_t bytes;
+    int32_t keyBytes; // its size if it has to become an I frame
+    int32_t refs[2];  // source frames that it depends on, or -1
+};
+
+struct SenderSettings
+{
+    int64_t gop; // 0: the source's own frame types
+    int64_t packetBytes;
+    int64_t deadlineUs;
+    int64_t queueLimit; // no new unit while this many bytes wait
+    int64_t failsUs;
+};
+
+// One encoded video frame, or one burst of a phone.
+struct Unit
+{
+    int64_t arrivalUs = INT64_MIN; // when its last packet reached the server
+    int32_t source = 0;
+    int32_t kind = I_FRAME;
+    int32_t bytes = 0;
+    int32_t good = 0;
+    int32_t dropped = 0;  // whether the camera gave it up
+    int32_t received = 0; // this and the rest: bytes
+    int32_t lost = 0;
+    int32_t discarded = 0;
+    int32_t queued = 0;
+    int32_t inWindow = 0; // of `received`: in blocks that were decoded in the measured window
+};
+
+// One UE's RLC queue during one part of the measured window, in bytes.
+struct QueuePart
+{
+    int64_t least;
+    int64_t sum;
+    int64_t samples;
+};
+} // namespace csrap

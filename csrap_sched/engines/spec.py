@@ -1,0 +1,164 @@
+"""Finds a scheduler by name, and makes a fresh one for each run."""
+
+import ast
+import inspect
+import re
+import sys
+import types
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.errors import CsrapError, InputError, suggestion
+from csrap_sched.schedulers import BUILT_IN, STOCK, built_in
+from csrap_sched.scheduling.calling import blame
+from csrap_sched.scheduling.frame import Frame, Scheduler
+from csrap_sched.scheduling.grants import Plan
+
+
+@dataclass(frozen=True)
+class SchedulerSpec:
+    label: str
+    target: Callable[..., Any]
+    params: Mapping[str, Any] = field(default_factory=dict)
+    stock_type: str | None = None
+    file: Path | None = None  # if it was given as file.py:name
+    source: bytes = b""  # that file's content
+
+    def labelled(self, label: str) -> "SchedulerSpec":
+        return replace(self, label=str(label))
+
+    def build(self) -> Scheduler:
+        """A class is instantiated."""
+        if not isinstance(self.target, type):
+            return partial(self.target, **self.params) if self.params else self.target
+        try:
+            return self.target(**self.params)
+        except CsrapError:
+            raise
+        except Exception as error:
+            raise blame(error, f"Scheduler {self.label} failed to start") from error
+
+
+def select_all(frame: Frame) -> Plan:
+    """Python's part under a stock scheduler: every camera streams."""
+    return Plan([], range(frame.cameras))
+
+
+def resolve(
+    scheduler: "str | Callable[..., Any] | SchedulerSpec",
+    params: Mapping[str, Any] | None = None,
+    folder: Path = Path(),
+) -> SchedulerSpec:
+    """Take a callable, a built-in name or `file.py:name`. A name may end in `(key=value, ...)`."""
+    if isinstance(scheduler, SchedulerSpec):
+        return scheduler
+    given = dict(params or {})
+    file, source = None, b""
+    if callable(scheduler):
+        target = scheduler
+        name = getattr(scheduler, "__name__", type(scheduler).__name__)
+    elif not isinstance(scheduler, str):
+        raise InputError(f"A scheduler is a name or a callable, not {scheduler!r}.")
+    else:
+        name, inline = _split_params(scheduler.strip())
+        given = inline | given
+        if name in STOCK:
+            target = select_all
+        elif name in BUILT_IN:
+            target = built_in(name)
+        else:
+            target, file, source = _from_file(name, folder)
+    _check_params(name, target, given)
+    listed = ", ".join(f"{key}={value!r}" for key, value in given.items())
+    stock_type = STOCK.get(name) if target is select_all else None
+    return SchedulerSpec(
+        f"{name}({listed})" if given else name, target, given, stock_type, file, source
+    )
+
+
+def split_names(text: str) -> list[str]:
+    """Split "a,b(x=1,y=2)" at the commas outside brackets."""
+    names, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([") - (letter in ")]")
+        if letter == "," and depth == 0:
+            names.append("")
+        else:
+            names[-1] += letter
+    return [name.strip() for name in names if name.strip()]
+
+
+def parse_value(text: str) -> Any:
+    """A Python literal, true or false, or else the text itself."""
+    try:
+        return ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
+    except (ValueError, SyntaxError):
+        return text
+
+
+def _split_params(text: str) -> tuple[str, dict[str, Any]]:
+    match = re.fullmatch(r"(.*\.py:\w+|[\w-]+)\((.*)\)", text)
+    if not match:
+        return text, {}
+    params = {}
+    for item in split_names(match[2]):
+        key, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"Scheduler {text}: write each parameter as key=value.")
+        params[key.strip()] = parse_value(value.strip())
+    return match[1], params
+
+
+def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], Path, bytes]:
+    file, _, attribute = name.rpartition(":")
+    if not file.endswith(".py"):
+        raise InputError(
+            f"Unknown scheduler {name!r}.{suggestion(name, [*BUILT_IN, *STOCK])} "
+            "`csrap list` shows the built-in ones; your own is given as file.py:name."
+        )
+    path = (folder / Path(file).expanduser()).resolve()
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}.") from None
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    # Registered only while it runs, as dataclasses need. Afterwards it cannot be imported, so
+    # its code travels to other processes and machines by value.
+    module = types.ModuleType("csrap_user_" + re.sub(r"\W", "_", path.stem))
+    module.__file__ = str(path)
+    module.__package__, module.__path__ = module.__name__, [str(path.parent)]  # for `from .x`
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, path, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise InputError(str(blame(error, f"{file} failed to load"))) from None
+    finally:
+        for loaded in [name for name in sys.modules if name.partition(".")[0] == module.__name__]:
+            del sys.modules[loaded]
+    target = getattr(module, attribute, None)
+    if not callable(target):
+        hint = suggestion(attribute, vars(module))
+        raise InputError(f"{file} defines no function or class {attribute!r}.{hint}")
+    return target, path, source
+
+
+def _check_params(name: str, target: Callable[..., Any], params: Mapping[str, Any]) -> None:
+    try:
+        signature = inspect.signature(target)
+    except ValueError:
+        return
+    frame_argument = () if inspect.isclass(target) else (None,)
+    try:
+        signature.bind(*frame_argument, **params)
+    except TypeError as error:
+        known = list(signature.parameters)[len(frame_argument) :]
+        raise InputError(
+            f"Scheduler {name}: {error}. It is called with one frame, "
+            f"and its parameters are: {', '.join(known) or 'none'}."
+        ) from None
+    if name in BUILT_IN and inspect.isclass(target):
+        target(**params)  # a wrong value is refused before any run starts

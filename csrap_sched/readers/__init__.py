@@ -1,0 +1,1 @@
+"""Users' files: sites, video traces and instances."""

@@ -1,0 +1,1 @@
+"""Files of cameras, targets and buildings."""

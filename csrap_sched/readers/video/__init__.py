@@ -1,0 +1,1 @@
+"""Video traces and video files."""

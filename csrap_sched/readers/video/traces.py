@@ -1,0 +1,142 @@
+"""Video traces: EvalVid, ns-3's UdpTraceClient, ASU verbose, ffprobe, and video files."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.arrays import Array
+from csrap_sched.errors import InputError
+from csrap_sched.readers.numbers import Numbers
+from csrap_sched.readers.records import check_row_count
+from csrap_sched.readers.video.clip import (
+    B_FRAME,
+    I_FRAME,
+    P_FRAME,
+    Clip,
+    coding_order,
+    display_order,
+)
+from csrap_sched.readers.video.trace_layouts import KINDS, Layout, find_layout
+from csrap_sched.readers.video.video_file import read_packets
+from csrap_sched.scenario.settings import VideoSettings
+from csrap_sched.text import check_file, decode, read_text
+
+MAX_VIDEO_BYTES = 16 * 2**30
+MAX_FRAME_BYTES = 50_000_000
+
+
+def read_trace(path: Path, video: VideoSettings) -> Clip:
+    check_file(path, MAX_VIDEO_BYTES)
+    try:
+        with path.open("rb") as file:
+            start = decode(file.read(4096))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    if re.search(r"[\x00-\x08]", start) or start.count("\ufffd") > 2:
+        times, is_key, sizes = read_packets(path)
+        return _clip(path, times, _packet_kinds(times, is_key), sizes, video)
+    text = read_text(path)
+    check_row_count(text.count("\n"), path)
+    layout = find_layout(text, path)
+    numbers = Numbers(
+        (cells[layout.time] for _, cells in layout.rows if layout.time is not None),
+        layout.delimiter,
+    )
+
+    def column(index: int, name: str, parse: Callable[[Any], Any]) -> Array:
+        values = []
+        for line, cells in layout.rows:
+            try:
+                values.append(parse(cells[index]))
+            except ValueError as error:
+                raise InputError(
+                    f"{path}, line {line}: the {name} {cells[index]!r} {error}"
+                ) from None
+        return np.array(values)
+
+    sizes = column(layout.size, "size", _size) / layout.size_per_byte
+    if layout.time is None:
+        if not video.trace_fps:
+            raise InputError(f"{path}: it has no times. Give the frame rate as video.trace_fps.")
+        times = np.arange(len(sizes)) / video.trace_fps
+    else:
+        # A time in seconds has its three decimals after any mark: 1.033 is no thousand.
+        in_seconds = layout.time_per_s == 1
+        times = column(layout.time, "time", lambda cell: numbers.read(cell, below_1000=in_seconds))
+        times = times / layout.time_per_s
+    if layout.has_flags:
+        kinds = _packet_kinds(
+            times, column(layout.kind, "flags", lambda cell: cell.startswith("K"))
+        )
+    else:
+        kinds = column(layout.kind, "type", _kind)
+    return _ordered(path, layout, times, kinds, sizes, video)
+
+
+def _size(cell: str) -> int:
+    if not re.fullmatch(r"\d+([.,]0{1,2})?|\d{1,3}([,.' \u00a0\u202f]\d{3})+", cell):
+        raise ValueError("is not a whole number from 0.")
+    return min(int(re.sub(r"[.,]0{1,2}$|\D", "", cell)), 10**15)
+
+
+def _kind(cell: str) -> int:
+    if cell.upper() not in KINDS:
+        raise ValueError(f"is none of {', '.join(KINDS)}.")
+    return KINDS[cell.upper()]
+
+
+def _packet_kinds(times: Array, is_key: Array) -> Array:
+    """For packets in coding order: one that is shown before an earlier one is a B frame."""
+    is_b = times < np.maximum.accumulate(times)
+    return np.where(is_key, I_FRAME, np.where(is_b, B_FRAME, P_FRAME))
+
+
+def _ordered(
+    path: Path, layout: Layout, times: Array, kinds: Array, sizes: Array, video: VideoSettings
+) -> Clip:
+    rising = np.diff(times) >= 0
+    for row in np.flatnonzero(~rising & (kinds[1:] != B_FRAME))[:1]:
+        raise InputError(
+            f"{path}, line {layout.rows[row + 1][0]}: the time goes back, but this is no B frame."
+        )
+    if rising.all() and (kinds == B_FRAME).any():
+        # In coding order, the second frame cannot be a B frame: it would have nothing to refer to.
+        if layout.has_send_times and kinds[1] != B_FRAME:
+            times[display_order(kinds)] = times.copy()
+        else:
+            order = coding_order(kinds)
+            times, kinds, sizes = times[order], kinds[order], sizes[order]
+    return _clip(path, times, kinds, sizes, video, layout.has_send_times)
+
+
+def _clip(
+    path: Path, times: Array, kinds: Array, sizes: Array, video: VideoSettings, sent: bool = False
+) -> Clip:
+    if len(times) < 2 or I_FRAME not in kinds:
+        raise InputError(
+            f"{path}: a trace needs at least two video frames, one of them an I frame."
+        )
+    if sizes.max() > MAX_FRAME_BYTES or not sizes.any():
+        raise InputError(
+            f"{path}: its largest video frame has {sizes.max():,.0f} bytes; "
+            f"the limits are 1 and {MAX_FRAME_BYTES:,}."
+        )
+    gaps = np.diff(np.sort(times))
+    usual = gaps[np.abs(gaps - np.median(gaps)) <= np.median(gaps) / 4]
+    # A few odd gaps are a trace's cut ends. Many are a variable frame rate, whose times are kept.
+    is_steady = len(usual) >= 0.9 * len(gaps) and gaps.max() < 5 * np.median(gaps)
+    mean_gap = usual.mean() if is_steady else gaps.mean()
+    fps = video.trace_fps or (1 / mean_gap if mean_gap else np.inf)
+    if not 0.1 <= fps <= 300:
+        raise InputError(
+            f"{path}: its times give {fps:.3g} video frames per s, so they may be in another unit. "
+            "Give the frame rate as video.trace_fps."
+        )
+    if is_steady or sent or video.trace_fps or not gaps.all():
+        # Ties in sending times are settled by the frame types.
+        rank = np.argsort(display_order(kinds))
+        times = np.argsort(np.lexsort((rank, times))) / fps
+    return Clip(times - times.min(), kinds, sizes.astype(float), float(fps))

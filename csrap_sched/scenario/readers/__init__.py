@@ -1,1 +1,0 @@
-"""Readers of users' files. Each site format yields the same Records; `places` interprets them."""

@@ -1,0 +1,1 @@
+"""Coverage-blind schedulers, which serve queues. They treat phones like cameras."""

@@ -1,0 +1,180 @@
+"""A comparison or sweep as tables of text, for the terminal and for the report."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, Protocol
+
+import pandas as pd
+
+from csrap_sched.columns import aligned
+from csrap_sched.results.settling import UNSETTLED
+from csrap_sched.schedulers import STOCK, STOCK_NOTE
+from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
+
+UNSETTLED_MARK = " *"
+
+
+class Results(Protocol):
+    """As much of `study.results.Results` as its text needs."""
+
+    title: str
+    schedulers: list[str]
+    runs: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame: ...
+    @property
+    def failures(self) -> pd.DataFrame: ...
+    @property
+    def _points(self) -> list[dict[str, Any]]: ...
+
+
+class Column(NamedTuple):
+    metric: str
+    title: str
+    scale: float
+    digits: int
+
+
+DELIVERED = Column("delivered_coverage", "delivered %", 100, 1)
+STACK_COLUMNS = (
+    DELIVERED,
+    Column("planned_coverage", "planned %", 100, 1),
+    Column("rbs_per_frame", "RBs/frame", 1, 0),
+    Column("goodput_kbps", "goodput Mbit/s", 1e-3, 1),
+    Column("latency_p50_ms", "latency p50 ms", 1, 0),
+    Column("latency_p99_ms", "p99 ms", 1, 0),
+)
+PHONES = Column("phone_throughput_kbps", "phones Mbit/s", 1e-3, 2)
+SNAPSHOT_COLUMNS = (
+    Column("planned_coverage", "planned %", 100, 2),
+    Column("missed_share", "drops with a miss %", 100, 1),
+    Column("rbs_full_cover", "RBs/frame", 1, 1),
+)
+
+
+class Block(NamedTuple):
+    caption: str
+    rows: list[list[str]]  # the first is the header
+
+
+Figures = Mapping[Any, Any]  # a row of Results.table
+
+
+def mean_cell(figures: Figures, column: Column) -> str:
+    """A share with its worst seed or, given enough seeds, its 95% interval. Else mean ± t."""
+    if math.isnan(figures["mean"]):
+        return "n/a"
+    mean = _shown(figures["mean"], column)
+    if figures["runs"] < 2:
+        return mean
+    if column.metric not in SHARES:
+        return f"{mean} ± {_shown(figures['ci95'], column)}"
+    parts = [mean]
+    if figures["runs"] >= SEEDS_FOR_SHARE_INTERVAL:
+        parts.append(f"[{_shown(figures['low95'], column)}, {_shown(figures['high95'], column)}]")
+    if column.metric != "missed_share":  # its worst drop is at 100% by definition
+        parts.append(f"(worst {_shown(figures['min'], column)})")
+    return " ".join(parts)
+
+
+def difference_cell(figures: Figures, column: Column) -> str:
+    """For a share, with its range over the seeds. Else mean ± t."""
+    if math.isnan(figures["difference"]):
+        return "n/a"
+    mean = _shown(figures["difference"], column, "+")
+    if figures["pairs"] < 2:
+        return mean
+    if column.metric not in SHARES:
+        return f"{mean} ± {_shown(figures['difference_ci95'], column)}"
+    low, high = (_shown(figures[f"difference_{end}"], column, "+") for end in ("min", "max"))
+    return f"{mean} ({low} to {high})"
+
+
+def _shown(value: float, column: Column, sign: str = "") -> str:
+    return f"{value * column.scale:{sign}z.{column.digits}f}"
+
+
+def point_name(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in settings.items())
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """For each point, the means and then the paired differences."""
+    for number, point in enumerate(results._points):
+        scenario = point["scenario"]
+        columns: tuple[Column, ...] = SNAPSHOT_COLUMNS
+        if scenario["engine"] == "ns3":
+            columns = (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
+        table = results.table[results.table["point"] == number]
+        figures = {(row["scheduler"], row["metric"]): row for row in table.to_dict("records")}
+        caption = "Mean over the seeds"
+        if point["settings"]:
+            caption = f"{point_name(point['settings'])}. {caption}"
+        full = figures.get((results.schedulers[0], "rbs_full_cover"))
+        if full and scenario["engine"] == "snapshot":
+            caption += f"; RBs over the {full['runs']} drops in which no scheduler missed a target"
+        yield Block(caption, _rows(figures, results.schedulers, columns, False))
+        if len(results.schedulers) > 1:
+            caption = f"Paired difference from {results.schedulers[0]}; in brackets, its range"
+            yield Block(caption, _rows(figures, results.schedulers[1:], columns, True))
+
+
+def _rows(
+    figures: Mapping[Any, Figures], names: list[str], columns: tuple[Column, ...], paired: bool
+) -> list[list[str]]:
+    count, cell = ("pairs", difference_cell) if paired else ("runs", mean_cell)
+    nothing = {count: 0, "mean": math.nan, "difference": math.nan}
+    rows = [["scheduler", count, *(column.title for column in columns)]]
+    for name in names:
+        found = [figures.get((name, column.metric), nothing) for column in columns]
+        cells = [cell(each, column) for each, column in zip(found, columns, strict=True)]
+        mark = UNSETTLED_MARK * int(figures.get((name, "settled"), nothing)["mean"] < 1)
+        rows.append([name + mark, str(found[0][count]), *cells])
+    return rows
+
+
+def warnings(results: Results) -> list[str]:
+    unsettled = int(results.runs.get("settled", pd.Series()).eq(False).sum())
+    runs = f"{unsettled} of the {len(results.runs)} runs"
+    return [f"{UNSETTLED_MARK.strip()} Not settled, in {runs}: {UNSETTLED}"] if unsettled else []
+
+
+def notes(results: Results) -> list[str]:
+    found = []
+    if (seeds := results.runs["seed"].nunique()) > 1:
+        found.append(
+            "± is Student's t interval, which is too narrow where a few seeds lie far out. "
+            + (
+                "[ ] is a 95% interval that allows for such seeds."
+                if seeds >= SEEDS_FOR_SHARE_INTERVAL
+                else f"Coverage often has such seeds, and {seeds} are too few to bound its mean: "
+                f"an interval is shown from {SEEDS_FOR_SHARE_INTERVAL} seeds."
+            )
+        )
+    if STOCK.keys() & set(results.schedulers):
+        found.append(STOCK_NOTE)
+    if unproved := (results.runs.get("note_optimal", pd.Series([1])) < 1).sum():
+        found.append(f"In {unproved} runs, time ran out before an optimum was proved.")
+    return found
+
+
+def failures_text(results: Results, most: int = 20) -> str:
+    failures = results.failures
+    lines = [f"{len(failures)} of {len(results.runs)} runs failed:"]
+    for row in failures.head(most).to_dict("records"):
+        where = point_name(results._points[row["point"]]["settings"])
+        lines.append(
+            f"- {row['scheduler']}, seed {row['seed']}{', ' * bool(where)}{where}: {row['error']}"
+        )
+    if len(failures) > most:
+        lines.append("The others are in the error column of results.csv.")
+    return "\n".join(lines)
+
+
+def study_text(results: Results, with_failures: bool = True) -> str:
+    parts = [results.title, *(f"{caption}\n{aligned(rows)}" for caption, rows in blocks(results))]
+    parts += [*warnings(results), *notes(results)]
+    if with_failures and len(results.failures):
+        parts.append(failures_text(results))
+    return "\n\n".join(parts)

@@ -1,0 +1,33 @@
+"""Parts to build schedulers from. The built-in ones use nothing but these and the Frame.
+
+The names below are public; the modules behind them are not. docs/schedulers.md lists them.
+"""
+
+from csrap_sched.arrays import Array
+from csrap_sched.lte.candidates import Runs
+from csrap_sched.toolkit.grid import Grid
+from csrap_sched.toolkit.intervals import assign_slots, undominated
+from csrap_sched.toolkit.packing import pack
+from csrap_sched.toolkit.queues import Queues, Turns
+from csrap_sched.toolkit.runs import by_length, runs_of, shortest
+from csrap_sched.toolkit.set_cover import cheapest_cover
+from csrap_sched.toolkit.sight import Sight, sight_of
+from csrap_sched.toolkit.squeezing import squeeze
+
+__all__ = [
+    "Array",
+    "Grid",
+    "Queues",
+    "Runs",
+    "Sight",
+    "Turns",
+    "assign_slots",
+    "by_length",
+    "cheapest_cover",
+    "pack",
+    "runs_of",
+    "shortest",
+    "sight_of",
+    "squeeze",
+    "undominated",
+]

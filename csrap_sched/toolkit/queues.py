@@ -1,0 +1,98 @@
+"""Serves queues with contiguous, channel-aware runs. Schedulers built on it differ only in whom
+they serve first."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Grant
+from csrap_sched.toolkit.grid import Grid
+
+EFFICIENT = 0.8  # of a UE's best bits per RB
+
+
+class Queues:
+    """The queues of some UEs during one frame, after the grants in `granted`.
+
+    `backlog` has the bits still waiting, for each UE that has any and can send. The grants
+    collect in `grid`.
+    """
+
+    def __init__(self, frame: Frame, ues: Iterable[int], granted: Iterable[Grant] = ()) -> None:
+        self.frame = frame
+        self.grid = Grid(frame, granted)
+        self._overhead, self._least = frame.block_overhead_bits, frame.least_block_bits
+        buffers = frame._reports.buffer_bytes.tolist()
+        self.backlog: dict[int, float] = {ue: 8 * buffers[ue] for ue in ues if buffers[ue] > 0}
+        self._runs = {ue: frame._runs(ue) for ue in self.backlog}
+        for ue, runs in self._runs.items():
+            if runs.best.max() <= self._least:
+                del self.backlog[ue]
+        for grant in self.grid.grants:
+            if grant.camera in self.backlog:
+                self._deduct(grant)
+
+    def efficiency(self, ue: int) -> float:
+        """The most bits per RB that the UE can reach now."""
+        return self._runs[ue].efficiency
+
+    def share(self, slot: int, order: Iterable[int]) -> list[tuple[int, float]]:
+        """Give each waiting UE in turn its best free run. Returns the UEs served and their bits."""
+        by_cell: dict[int, list[int]] = {}
+        cell_of, is_sending = self.grid.cell_of, self.grid.is_sending
+        for ue in order:
+            if ue in self.backlog and not is_sending(ue, slot):
+                by_cell.setdefault(cell_of[ue], []).append(ue)
+        return [each for cell, ues in by_cell.items() for each in self._share(cell, slot, ues)]
+
+    def _share(self, cell: int, slot: int, waiting: list[int]) -> list[tuple[int, float]]:
+        grid, served = self.grid, []
+        room = grid.room(cell, slot)
+        widest = int(room.max())
+        for position, ue in enumerate(waiting):
+            if not widest:
+                break
+            runs = self._runs[ue]
+            # While others wait, a run stays efficient.
+            fair = -(-grid.free(cell, slot) // (len(waiting) - position))
+            longest = min(max(runs.longest(EFFICIENT), fair), widest)
+            bits = runs.within(room, longest)
+            # The shortest run that empties the queue, or else the one that carries most.
+            wanted = max(self.backlog[ue] + self._overhead, self._least)
+            length, start = divmod(int(np.minimum(bits, wanted).argmax()), self.frame.rbs)
+            if bits[length, start] > 0 and bits[length, start] >= self._least:
+                grant = Grant(ue, slot, start, length + 1)
+                grid.add(grant)
+                served.append((ue, self._deduct(grant)))
+                room = grid.room(cell, slot)
+                widest = int(room.max())
+        return served
+
+    def _deduct(self, grant: Grant) -> float:
+        bits = float(self._runs[grant.camera].bits[grant.length - 1, grant.start])
+        self.backlog[grant.camera] -= bits - self._overhead
+        if self.backlog[grant.camera] <= 0:
+            del self.backlog[grant.camera]
+        return bits
+
+
+class Turns:
+    """Round robin over many frames: the UE that has had the fewest RBs lately goes first."""
+
+    _KEPT_PER_FRAME = 0.9
+
+    def __init__(self) -> None:
+        self._rbs: dict[int, float] = {}
+
+    def serve(self, queues: Queues) -> list[Grant]:
+        """Fill one frame, and return all its grants."""
+        had = {ue: rbs * self._KEPT_PER_FRAME for ue, rbs in self._rbs.items()}
+        grants = queues.grid.grants
+        for slot in range(queues.frame.slots):
+            before = len(grants)
+            queues.share(slot, sorted(queues.backlog, key=lambda ue: had.get(ue, 0)))
+            for grant in grants[before:]:
+                had[grant.camera] = had.get(grant.camera, 0) + grant.length
+        self._rbs = had
+        return grants

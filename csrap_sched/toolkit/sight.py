@@ -1,0 +1,32 @@
+"""Who sees what, in the forms that a fast loop wants."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from csrap_sched.arrays import Array
+from csrap_sched.scheduling.frame import Frame
+
+
+class Sight:
+    """`frame.covers`, three ways. It is shared by a run's frames, so leave it unchanged."""
+
+    def __init__(self, covers: Array) -> None:
+        self.seen_by: Array = np.ascontiguousarray(covers.T, float)  # 0 or 1, [target, camera]
+        self.seen_by.flags.writeable = False
+        self.targets_of: list[list[int]] = [[] for _ in covers]  # by camera
+        for camera, target in zip(*(axis.tolist() for axis in covers.nonzero()), strict=True):
+            self.targets_of[camera].append(target)
+        # By camera: bit t of the integer is set if it sees target t.
+        rows = np.packbits(covers, axis=1, bitorder="little")
+        self.target_sets: list[int] = [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+
+_known: WeakKeyDictionary[object, Sight] = WeakKeyDictionary()
+
+
+def sight_of(frame: Frame) -> Sight:
+    """Computed once per run."""
+    if frame._problem not in _known:
+        _known[frame._problem] = Sight(frame.covers)
+    return _known[frame._problem]

@@ -1,0 +1,1 @@
+"""What a seed makes of a scenario."""

@@ -1,0 +1,165 @@
+"""What a scenario's files hold. Read once, where the user is, and sent along with each run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csrap_sched.arrays import Array
+from csrap_sched.errors import InputError
+from csrap_sched.readers.site.formats import read_records
+from csrap_sched.readers.site.places import Places, read_places
+from csrap_sched.readers.video.clip import Clip
+from csrap_sched.readers.video.traces import read_trace
+from csrap_sched.scenario.settings import MAX_CAMERAS, MAX_TARGETS, Scenario, SiteSettings
+from csrap_sched.world.radio.channel import reach_m
+from csrap_sched.world.site.buildings import Buildings, make_buildings
+from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
+from csrap_sched.world.site.views import Cameras, Targets
+
+FIXED_FOV_DEG = 120  # the paper's directional camera
+FAR_SHARE = 0.1  # with more cameras than this out of reach, a site is no single cell's
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    cameras: Cameras | None = None
+    targets: Targets | None = None
+    buildings: Buildings | None = None
+    clip: Clip | None = None
+    ground: Ground | None = None
+    notes: tuple[str, ...] = ()  # what was read, cropped, skipped and filled in
+    too_wide: str | None = None  # why no one cell can serve the site
+
+
+def read_inputs(scenario: Scenario) -> Inputs:
+    site, video = scenario.site, scenario.video
+    clip = read_trace(Path(video.trace), video) if video.trace else None
+    notes = [f"{Path(video.trace or '').name}: {clip.describe(video)}."] if clip else []
+    notes += [
+        f"The failure of {failure.camera} at {failure.at_s:g} s lies past the measured window."
+        for failure in scenario.failures
+        if failure.at_s >= scenario.duration_s
+    ]
+    sources = {"camera": site.cameras, "target": site.targets}
+    files = {r: read_places(Path(s), r, site) for r, s in sources.items() if isinstance(s, str)}
+    if not files:
+        placing = (site.window_m, site.centre_lat, site.centre_x_m, site.enb_x_m, site.buildings)
+        if any(value is not None for value in placing):
+            raise InputError(
+                "A window, buildings and site.enb_x_m apply to files, but site.cameras and "
+                "site.targets are both counts."
+            )
+        return Inputs(clip=clip, ground=find_ground(site, []), notes=tuple(notes))
+    ground = find_ground(site, [(places.points, places.crs) for places in files.values()])
+    cameras = targets = buildings = too_wide = None
+    if "camera" in files:
+        ids, xy_m, rows = _crop(files["camera"], "camera", MAX_CAMERAS, ground, notes)
+        cameras = _cameras(ids, xy_m, rows, site, notes)
+        too_wide = _too_wide(files["camera"].path, "cameras", xy_m, scenario, ground, notes)
+    if "target" in files:
+        ids, xy_m, rows = _crop(files["target"], "target", MAX_TARGETS, ground, notes)
+        views = _filled(rows, "views", site.views_wanted or 1, site.views_wanted is not None)
+        priority = _filled(rows, "priority", 1, False)
+        targets = Targets(ids, xy_m, None if views is None else views.astype(int), priority)
+        if not cameras:
+            too_wide = _too_wide(files["target"].path, "targets", xy_m, scenario, ground, notes)
+    else:
+        notes.append(
+            f"site.targets is a count, so {site.targets} are placed in the cameras' views."
+        )
+    if site.buildings:
+        records = read_records(Path(site.buildings), "building", encoding=site.encoding)
+        if not ground.on_globe:
+            raise InputError("site.buildings is on the map: give site.enb_lat and site.enb_lon.")
+        points = np.vstack([part.xy_m for part in (cameras, targets) if part])
+        around_m = np.abs(points - ground.centre_m).max() + site.view_distance_m
+        buildings = make_buildings(records, Path(site.buildings), ground, around_m)
+        count = len(buildings.outlines())
+        skipped = "".join(f"; {n} skipped because {why}" for why, n in records.skipped.items())
+        notes.append(f"{Path(site.buildings).name}: {count} buildings block views{skipped}.")
+    return Inputs(cameras, targets, buildings, clip, ground, tuple(notes), too_wide)
+
+
+def _crop(
+    places: Places, role: str, limit: int, ground: Ground, notes: list[str]
+) -> tuple[tuple[str, ...], Array, list[dict[str, Any]]]:
+    xy_m = ground.metres(places.points, places.crs)
+    kept = np.flatnonzero(ground.inside(xy_m))
+    if not len(kept):
+        raise InputError(
+            f"{places.path}: none of its {len(xy_m):,} {role}s is inside the window. "
+            f"{crop_advice(ground, xy_m, ground.window_m or 500)}"
+        )
+    if len(kept) > limit:
+        raise InputError(
+            f"{places.path}: {len(kept):,} {role}s are over the limit of {limit:,}. "
+            f"{crop_advice(ground, xy_m)}"
+        )
+    parts = [f"{len(xy_m) + sum(places.skipped.values()):,} rows read"]
+    parts += [f"{count:,} skipped because {why}" for why, count in places.skipped.items()]
+    if len(kept) < len(xy_m):
+        parts.append(f"{len(xy_m) - len(kept):,} cropped as outside the window")
+    parts += [f"{len(kept):,} {role}s kept", *places.remarks]
+    notes.append(f"{places.path.name}: {'; '.join(parts)}.")
+    return tuple(places.ids[i] for i in kept), xy_m[kept], [places.details[i] for i in kept]
+
+
+def _filled(rows: list[dict[str, Any]], name: str, default: float, always: bool) -> Array | None:
+    is_given = always or any(name in row for row in rows)
+    return np.array([row.get(name, default) for row in rows], float) if is_given else None
+
+
+def _cameras(
+    ids: tuple[str, ...],
+    xy_m: Array,
+    rows: list[dict[str, Any]],
+    site: SiteSettings,
+    notes: list[str],
+) -> Cameras:
+    def default_fov(row: dict[str, Any]) -> float:
+        if "heading" not in row:
+            return 360
+        return FIXED_FOV_DEG if row["is_fixed"] and site.fov_deg == 360 else site.fov_deg
+
+    aimed = [default_fov(row) for row in rows if "heading" in row and "fov" not in row]
+    fov = max(aimed, default=0)
+    idle = ", so their headings have no effect" * (fov == 360)
+    gaps = (
+        (sum("heading" not in row for row in rows), "have no heading and see all round"),
+        (len(aimed), f"get a field of view of {fov:g}°{idle} (change it with site.fov_deg)"),
+        (
+            sum("view_distance" not in row for row in rows),
+            f"see {site.view_distance_m:g} m (site.view_distance_m)",
+        ),
+        (sum("rate" not in row for row in rows), "take their rate from the video settings"),
+    )
+    if filled := [f"{count} {what}" for count, what in gaps if count]:
+        notes.append(f"Defaults for cameras: {'; '.join(filled)}.")
+    headings = [row.get("heading", [0]) for row in rows]
+    return Cameras(
+        ids,
+        xy_m,
+        np.array([each[0] for each in headings], float),
+        np.array([row.get("fov", default_fov(row)) for row in rows], float),
+        np.array([row.get("view_distance", site.view_distance_m) for row in rows], float),
+        np.array([row.get("rate", np.nan) for row in rows], float),
+        tuple((camera, more) for camera, each in enumerate(headings) for more in each[1:]),
+    )
+
+
+def _too_wide(
+    path: Path, what: str, xy_m: Array, scenario: Scenario, ground: Ground, notes: list[str]
+) -> str | None:
+    distance_m, reach = np.hypot(*xy_m.T), reach_m(scenario)
+    far = int((distance_m > reach).sum())
+    problem = (
+        f"{far} of its {len(xy_m)} {what} lie beyond the uplink's reach of {reach / 1000:.1f} km, "
+        f"up to {distance_m.max() / 1000:,.1f} km from the eNB"
+    )
+    if far > FAR_SHARE * len(xy_m):
+        return f"{path}: no one cell can serve this site: {problem}. {crop_advice(ground, xy_m)}"
+    if far:
+        notes.append(f"{path.name}: {problem}. site.window_m would crop them.")
+    return None

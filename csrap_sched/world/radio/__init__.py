@@ -1,0 +1,1 @@
+"""The channel from each UE."""

@@ -1,0 +1,1 @@
+"""Where the cameras and targets stand, and who sees what."""

@@ -1,0 +1,1 @@
+"""What the cameras and phones have to send."""

@@ -1,0 +1,57 @@
+"""A built-in scheduler is a model for a user's: a copy of its source works as it stands."""
+
+import ast
+import inspect
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, small
+
+import csrap_sched
+from csrap_sched import Frame, schedulers, simulate, toolkit
+from csrap_sched.schedulers import BUILT_IN, built_in
+
+SOURCES = sorted(Path(schedulers.__file__).parent.glob("*/**/*.py"))
+BUSY = {"duration_s": 0.3, "site.size_m": 900, "site.view_distance_m": 200, "phones.count": 1}
+
+
+def copy_of(name, folder):
+    source = Path(inspect.getfile(built_in(name)))
+    if source.name == "__init__.py":
+        return shutil.copytree(source.parent, folder / "mine") / source.name
+    return shutil.copy(source, folder / "mine.py")
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_a_copy_gives_the_built_ins_grants(name, tmp_path):
+    copy = f"{copy_of(name, tmp_path)}:{built_in(name).__name__}"
+    ours, theirs = (simulate(small(BUSY), each).grants for each in (name, copy))
+    assert ours.camera.nunique() > 2 and ours.equals(theirs)
+
+
+def test_a_change_to_any_file_of_the_copy_takes_effect(tmp_path):
+    main = copy_of("steady", tmp_path)
+    before = simulate(small(), f"{main}:Steady").summary["latency_p50_ms"]
+    part = main.with_name("allocation.py")
+    part.write_text(part.read_text().replace("EAGER_SHARE = 0.3", "EAGER_SHARE = 1"))
+    assert simulate(small(), f"{main}:Steady").summary["latency_p50_ms"] < before / 2
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: "/".join(path.parts[-2:]))
+def test_it_uses_public_names_alone(source):
+    public = {each.__name__: each.__all__ for each in (csrap_sched, toolkit, schedulers)}
+    for node in ast.walk(ast.parse(source.read_text())):
+        if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
+            assert ast.unparse(node.value) == "self", ast.unparse(node)
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            names = {each.name for each in node.names}
+            assert not any(name.startswith(("_", "csrap_sched")) for name in names)
+            if (getattr(node, "module", None) or "").startswith("csrap_sched"):
+                assert names <= set(public[node.module])
+
+
+def test_the_docs_list_the_whole_interface():
+    page = (ROOT / "docs/schedulers.md").read_text()
+    names = [*toolkit.__all__, *(name for name in vars(Frame) if not name.startswith("_"))]
+    assert [name for name in names if f"`{name}" not in page] == []
