@@ -1,10 +1,10 @@
 """The plots of the report, for your own figures. Each takes an optional `ax` and returns it."""
 
+from csrap_sched.report.cell_plots import plot_cells, plot_frame
 from csrap_sched.report.run_plots import (
     plot_blind_spells,
     plot_bytes,
     plot_coverage,
-    plot_frame,
     plot_sinr,
     plot_site,
 )
@@ -13,6 +13,7 @@ from csrap_sched.report.study_plots import plot_curves, plot_tradeoff
 __all__ = [
     "plot_blind_spells",
     "plot_bytes",
+    "plot_cells",
     "plot_coverage",
     "plot_curves",
     "plot_frame",

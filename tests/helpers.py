@@ -35,6 +35,13 @@ def small(*changes):
     return paper(SMALL, *changes)
 
 
+def urban(*changes):
+    """A third of its cameras, for a short time."""
+    short = {"site.cameras": 30, "site.targets": 24, "duration_s": 0.3, "warmup_s": 0.2}
+    short |= {"video.deadline_ms": 200}
+    return load_scenario("urban", short | {k: v for change in changes for k, v in change.items()})
+
+
 def sets(*changes):
     return [f"--set={key}={value}" for change in changes for key, value in change.items()]
 

@@ -10,6 +10,7 @@ from helpers import ROOT, csrap, small
 from csrap_sched import simulate
 
 EXPECTED = {
+    "network.py": r"(?s) -6 .* 0 +(0\.9\d+|1\.000) .* 6 .*\n2 +2 +240\.0 ",
     "run_paper.py": r"delivered_coverage +0\.9\d+",
     "compare_schedulers.py": r"(?s)Paired difference from mramc.*greedy +2 ",
     "own_scheduler.py": r"loyal +2 +\d\d",

@@ -47,6 +47,17 @@ CHOICES: dict[str, list[Any]] = {
     "ns3.lean": [False],
     "traces": [[], ["blocks"]],
 }
+NETWORK_CHOICES: dict[str, list[Any]] = {
+    "network.sectors": [1],
+    "network.spacing_m": [20, 200, 5000],
+    "network.background_load": [0.01, 0.5, 1],
+    "network.height_m": [2, 100],
+    "network.tilt_deg": [-20, 45],
+    "network.antenna_elements": [1, 64],
+    "network.interference_memory_ms": [1, 5000],
+    "site.camera_height_m": [1.5, 22.5],
+    "ns3.summed_interference": [True, False],
+}
 SCHEDULERS = [*BUILT_IN, *STOCK]
 
 
@@ -63,8 +74,25 @@ def draw(case: int) -> tuple[str, dict[str, Any]]:
         settings["video.fps"] = 5  # or its I frames would be over the limit
     if rng.random() < 0.2:
         settings["channel.interference_db"] = [rng.choice([0, 0, 30]) for _ in range(rbs)]
+    if rng.random() < 2 / 3:
+        settings |= _network(rng, settings)
     name = SCHEDULERS[case % len(SCHEDULERS)]
     return "ilp(time_limit_s=0.05)" if name == "ilp" else name, settings
+
+
+def _network(rng: Random, others: dict[str, Any]) -> dict[str, Any]:
+    settings = {
+        k: rng.choice(values) for k, values in NETWORK_CHOICES.items() if rng.random() < 0.3
+    }
+    model = rng.choice(["tr36814", "uma", "umi", "free-space"])
+    settings |= {"channel.model": model, "network.sites": rng.choice([1, 1, 7, 19])}
+    if others.get("ns3.lean") is False:  # plain LENA's work grows with the square of the cells
+        settings["network.sites"] = 1
+    if model in ("uma", "umi"):
+        settings["channel.indoor_share"] = rng.choice([0, 0.8])
+        settings["channel.shadowing_db"] = rng.choice([0, 8])
+        settings["channel.carrier_ghz"] = rng.choice([0.7, 2, 6])
+    return settings
 
 
 def fault(case: int) -> str | None:
@@ -77,7 +105,8 @@ def fault(case: int) -> str | None:
     rbs = summary["rbs_per_frame"] + summary["phone_rbs_per_frame"]
     is_sound = (
         classified == summary["offered_bytes"]
-        and rbs <= 10 * settings["radio.rbs"] + 1e-9
+        and rbs <= 10 * settings["radio.rbs"] * summary["cells"] + 1e-9
+        and summary["interference_rise_db"] >= -1e-9
         and -1e-9
         <= summary["delivered_coverage"]
         <= summary["targets_in_view"] / summary["targets"] + 1e-9

@@ -43,11 +43,17 @@ def site(
         options.tell(f"Warning: {world.inputs.too_wide}")
     if out:
         from csrap_sched.report.page import Plot
-        from csrap_sched.report.site_map import draw_site
+        from csrap_sched.report.site_map import MastMarks, draw_site
         from csrap_sched.results.folder import disk_errors, write_whole
 
         rings = world.inputs.buildings.rings() if world.inputs.buildings else None
-        plot = Plot("site", "", partial(draw_site, site=world.site, rings=rings), height=6.4)
+        masts, live, others = None, world.masts, world.layout.background
+        if settings.network.sites is not None:
+            masts = MastMarks(
+                live.xy_m, live.bearing_deg, others.site_xy_m if others else live.xy_m[:0]
+            )
+        draw = partial(draw_site, site=world.site, rings=rings, masts=masts)
+        plot = Plot("site", "", draw, height=6.4)
         with disk_errors(out):
             out.parent.mkdir(parents=True, exist_ok=True)
         write_whole(out, plot.render(out.suffix[1:].lower(), dpi=150))

@@ -1,6 +1,7 @@
 """A scheduler that stays in the caller's process, while ns-3 runs in a child."""
 
 import contextlib
+import math
 import pickle
 import signal
 import sys
@@ -16,23 +17,24 @@ from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Plan
 from csrap_sched.scheduling.notes import plain_notes
-from csrap_sched.scheduling.problem import Problem
-from csrap_sched.scheduling.validator import validate
+from csrap_sched.scheduling.problem import Lasting, Problem
+from csrap_sched.scheduling.validator import power_offsets, validate
 
 
 class Messenger:
-    """In the child: a scheduler that passes each frame on. The Problem goes only once."""
+    """In the child: a scheduler that passes each frame on. The Problem goes only when it is new."""
 
     def __init__(self) -> None:
-        self._has_sent_problem = False
+        self._sent: Problem | None = None
 
     def __call__(self, frame: Frame) -> Plan:
         problem = frame._problem
-        parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
+        parts = None
+        if problem is not self._sent:
+            parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
         news = frame._reports, frame.index, frame.previous, frame._now_ms
-        question = pickle.dumps((None if self._has_sent_problem else parts, news))
-        self._has_sent_problem = True
-        return Plan(*pickle.loads(ask_caller(question)))
+        self._sent = problem
+        return pickle.loads(ask_caller(pickle.dumps((parts, news))))
 
 
 class Host:
@@ -40,17 +42,24 @@ class Host:
 
     def __init__(self, scheduler: Scheduler, timeout_s: float) -> None:
         self._scheduler, self._timeout_s = scheduler, timeout_s
+        self._lasting = Lasting()
 
     def __call__(self, question: bytes) -> bytes:
         parts, news = pickle.loads(question)
         if parts:
-            self._problem = Problem(**parts)
+            self._problem = Problem(**parts | {"lasting": self._lasting})
         frame = Frame(self._problem, *news)
         with _time_limit(frame.index, self._timeout_s), _prints_to_stderr():
             answer = ask(self._scheduler, frame)
             grants, selected = validate(frame, answer)
         notes = plain_notes(answer.notes) if isinstance(answer, Plan) else None
-        return pickle.dumps((grants, selected, notes))
+        offsets = power_offsets(frame, answer)
+        changed = (
+            None
+            if offsets is None
+            else {c: dB for c, dB in enumerate(offsets.tolist()) if not math.isnan(dB)}
+        )
+        return pickle.dumps(Plan(grants, selected, notes, power_offsets_db=changed))
 
 
 def _is_main_thread() -> bool:

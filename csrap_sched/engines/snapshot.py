@@ -8,9 +8,11 @@ import numpy as np
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.spec import SchedulerSpec
+from csrap_sched.lte.interference import rise_db
 from csrap_sched.results import common
+from csrap_sched.results.cells import CellResults
 from csrap_sched.results.notes import NoteBook
-from csrap_sched.results.records import sinr_columns
+from csrap_sched.results.records import interference_columns, sinr_columns
 from csrap_sched.results.tables import write_table
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import Reports
@@ -21,7 +23,17 @@ from csrap_sched.world.world import World
 def drop(world: World) -> Frame:
     """The channel is the one that the ns-3 engine has at time 0 for the same seed."""
     problem = world.problem()
-    return Frame(problem, Reports.perfect(world.sinr_db(0), problem.demand_bits))
+    sinr_db, interference_db = world.snr_db(0), None
+    if world.has_interference:
+        interference_db = rise_db(world.expected_over_noise())
+        sinr_db = sinr_db - interference_db[world.cell_of]
+    return Frame(problem, Reports.perfect(sinr_db, problem.demand_bits, interference_db))
+
+
+def _cells(world: World, solution: Solution) -> CellResults:
+    grants = solution.grants + solution.traffic_grants
+    rbs = np.bincount([g.camera for g in grants], [g.length for g in grants], world.ues)
+    return CellResults(world, rbs, world.expected_over_noise())
 
 
 def measure(
@@ -46,6 +58,7 @@ def measure(
             "views_planned": float(np.mean(solution.views)),
             "cameras_selected": len(solution.served),
             "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
+            **_cells(world, solution).metrics(),
             **notes.means(),
             "scheduler_p50_ms": solution.solve_ms,
             "scheduler_p99_ms": solution.solve_ms,
@@ -59,6 +72,7 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
     frame = drop(world)
     solution, notes, summary = measure(world, frame, spec, heartbeat)
     notes.write(folder)
+    _cells(world, solution).write(folder)
     grants = [grant[:4] for grant in solution.grants + solution.traffic_grants]
     camera, slot, start, length = np.array(grants, np.int32).reshape(-1, 4).T
     selected = np.isin(np.arange(world.ues), solution.served)
@@ -77,7 +91,13 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
     write_table(folder, "frames", {"frame": [0], "time_s": [0.0], "rbs": [solution.rbs], **planned})
     if "grants" in world.scenario.traces:
         where = {"slot": slot, "camera": camera, "start": start, "length": length}
-        write_table(folder, "grants", {"frame": 0 * slot, **where})
+        write_table(
+            folder,
+            "grants",
+            {"frame": 0 * slot, **where, "cell": world.cell_of[camera].astype(np.int32)},
+        )
     if "sinr" in world.scenario.traces:
         write_table(folder, "sinr", sinr_columns([frame], selected[None], selected[None] & False))
+        if world.has_interference:
+            write_table(folder, "interference", interference_columns([frame]))
     common.write_summary(folder, world, summary)

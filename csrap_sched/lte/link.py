@@ -3,6 +3,7 @@
 That is the paper's robust-rate rule. "Quality" is an SINR in dB, or for an instance a rate.
 """
 
+import copy
 from bisect import bisect_right
 from typing import Protocol
 
@@ -11,8 +12,6 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.tables import BLOCK_BITS, MAX_MCS, REQUIRED_SINR_DB, STEPS_PER_DB
-
-MIN_POWER_DBM = -40  # TS 36.101, 6.3.2
 
 
 class Link(Protocol):
@@ -63,6 +62,7 @@ class LteLink:
     """Real block sizes. gain_db[ue, length] is a grant's SINR over the sounded one."""
 
     _FLOOR_DB, _CEILING_DB = -16, 32
+    _DEMANDS_KEPT = 10_000
 
     def __init__(self, band: Band, gain_db: Array, max_mcs: int = MAX_MCS) -> None:
         self.max_mcs = max_mcs
@@ -72,14 +72,22 @@ class LteLink:
         self._required = REQUIRED_SINR_DB[: max_mcs + 1, : band.rbs + 1]
         self._sizes = BLOCK_BITS[: max_mcs + 1, : band.rbs + 1]
         self._required_rows = self._required.T.tolist()
-        self._gain_rows = self.gain_db.tolist()
+        self._least: dict[float, Array] = {}  # by bits: the SINR that each length needs
         steps = np.arange(self._FLOOR_DB, self._CEILING_DB + 1, 1 / STEPS_PER_DB)
         usable = self._required[:, 1:, None] <= steps
         self._bits_by_step = (usable * self._sizes[:, 1:, None]).max(axis=0)
 
     def needed(self, ue: int, bits: float) -> Array:
-        least = np.where(self._sizes >= bits, self._required, np.inf).min(axis=0)
+        if (least := self._least.get(bits)) is None:
+            least = np.where(self._sizes >= bits, self._required, np.inf).min(axis=0)
+            if len(self._least) < self._DEMANDS_KEPT:
+                self._least[bits] = least
         return np.asarray(least - self.gain_db[ue])[1:]
+
+    def with_gain(self, gain_db: Array) -> "LteLink":
+        link = copy.copy(self)
+        link.gain_db = on_grid(gain_db)
+        return link
 
     def bits(self, ue: int, worst: Array) -> Array:
         count = len(worst)
@@ -92,7 +100,7 @@ class LteLink:
 
     def adapt(self, ue: int, worst: float, length: int, mcs: int | None) -> tuple[int, float]:
         """The MCS and its margin in dB. Unless given, it is the highest that the run supports."""
-        sinr = worst + self._gain_rows[ue][length]
+        sinr = worst + float(self.gain_db[ue, length])
         required = self._required_rows[length]
         if mcs is None:
             mcs = (bisect_right(required, sinr) or 1) - 1
@@ -106,15 +114,3 @@ class LteLink:
 def on_grid(decibels: Array) -> Array:
     """Round to the resolution of LENA's SINR reports."""
     return np.asarray(np.rint(decibels * STEPS_PER_DB) / STEPS_PER_DB, np.float32)
-
-
-def grant_gain_db(one_rb_dbm: Array, max_dbm: Array | float, rbs: int) -> Array:
-    """gain[ue, length]: a grant's power per RB over that of the full-band sounding signal.
-
-    A UE sends min(max, one_rb + 10·log10(n)) dBm on n RBs (TS 36.213, 5.1.1.1). With power
-    control off, `one_rb_dbm` is the maximum, and the gain is 10·log10(rbs / n).
-    """
-    spread = 10 * np.log10(np.maximum(np.arange(rbs + 1), 1))
-    total = np.clip(one_rb_dbm[:, None] + spread, MIN_POWER_DBM, np.reshape(max_dbm, (-1, 1)))
-    per_rb = total - spread
-    return np.asarray(per_rb - per_rb[:, -1:])

@@ -14,7 +14,8 @@ Line = list[tuple[float, float]]
 
 # In lower case, without spaces or punctuation. The first is the documented name.
 SYNONYMS = {
-    "id": "id cameraid camid targetid osmid camera cam target ref number no name label title",
+    "id": "id cameraid camid targetid osmid camera cam target ref number no name label title "
+    "cellid mastid mast siteid",
     "x": "xm x easting eastings eastingm east xcoord xcoordinate posx pointx xmetres xmeters",
     "y": "ym y northing northings northingm north ycoord ycoordinate posy pointy ymetres ymeters",
     "lat": "lat latitude latdeg latitudedeg latitudewgs84 latwgs84 gpslat gpslatitude latdd",
@@ -25,6 +26,8 @@ SYNONYMS = {
     "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview",
     "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem",
     "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate",
+    "height": "heightm height antennaheight antennaheightm mastheight mastheightm",
+    "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt",
     "views": "viewswanted views",
     "priority": "priority weight importance",
 }

@@ -12,11 +12,12 @@ from csrap_sched.scheduling.solution import Solution
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:
-    ids = solution.frame._problem.ue_ids
+    ids, cell_of = solution.frame._problem.ue_ids, solution.frame._problem.cell_list
 
     def listed(grants: list[Grant], key: str) -> list[dict[str, Any]]:
         return [
             {key: ids[g.camera], "slot": g.slot, "start": g.start, "length": g.length}
+            | ({"cell": cell_of[g.camera]} if solution.frame.cells > 1 else {})
             for g in grants
         ]
 
@@ -44,10 +45,10 @@ def solution_text(solution: Solution, title: str) -> str:
     grants = solution.grants + solution.traffic_grants
     ues = dict.fromkeys(grant.camera for grant in grants)
     letters = dict(zip(ues, itertools.cycle(string.ascii_uppercase + string.ascii_lowercase)))
-    rows = [["."] * frame.rbs for _ in range(frame.slots)]
+    grids = [[["."] * frame.rbs for _ in range(frame.slots)] for _ in range(frame.cells)]
     legend = [("", "id", "slot", "RBs", "sees")]
     for ue, slot, start, length, _ in grants:
-        rows[slot][start : start + length] = letters[ue] * length
+        grids[frame._problem.cell_list[ue]][slot][start : start + length] = letters[ue] * length
         sees = "(other traffic)"
         if ue < frame.cameras:
             sees = " ".join(frame.target_ids[t] for t in np.flatnonzero(frame.covers[ue]))
@@ -58,12 +59,11 @@ def solution_text(solution: Solution, title: str) -> str:
         f"{title}: {solution.rbs} RBs cover {solution.covered} of {frame.targets} targets "
         f"({solution.solve_ms:.2f} ms)",
         *(f"{name}: {note}" for name, note in solution.notes.items()),
-        "",
-        f"{'RB':<9}{ruler}",
-        *(f"slot {slot:<4}{''.join(row)}" for slot, row in enumerate(rows)),
-        "",
-        aligned(legend, left=5),
     ]
+    for cell, rows in enumerate(grids):
+        lines += ["", f"{f'cell {cell}' if frame.cells > 1 else 'RB':<9}{ruler}"]
+        lines += [f"slot {slot:<4}{''.join(row)}" for slot, row in enumerate(rows)]
+    lines += ["", aligned(legend, left=5)]
     if solution.uncovered:
         lines.append(f"Uncovered: {' '.join(solution.uncovered)}")
     return "\n".join(lines)

@@ -13,7 +13,8 @@ import matplotlib
 import tomli_w
 
 from csrap_sched import __version__
-from csrap_sched.report import run_plots, text
+from csrap_sched.report import cell_plots, run_plots, text
+from csrap_sched.report.listings import listings
 from csrap_sched.report.study_plots import panels, plot_curves, plot_tradeoff
 from csrap_sched.report.style import new_axes
 from csrap_sched.results.folder import write_whole
@@ -23,6 +24,7 @@ from csrap_sched.study import text as study_text
 from csrap_sched.study.results import Results
 
 MOST_PANELS = 12
+OPEN_ROWS = 15  # of a table; further ones are folded
 
 
 class Plot(NamedTuple):
@@ -47,16 +49,21 @@ def plots_of(source: Run | Results) -> list[Plot]:
 
 
 def _run_plots(run: Run) -> Iterator[Plot]:
-    for name, caption, table, height in (
-        ("site", "The site", "cameras", 5.4),
-        ("bytes", "Where each camera's bytes went", "blind_spells", 5.4),
-        ("coverage", "Coverage over time", "blind_spells", 5),
-        ("blind_spells", "Each target's blind spells", "blind_spells", 5),
-        ("frame", "One frame's grants", "grants", 5),
-        ("sinr", "SINR over the RBs", "sinr", 5),
+    cells = run.summary.get("cells", 1)
+    is_network = run.scenario.network.sites is not None
+    grid_height = max(5, 1.2 * cells / cell_plots.CELLS_ACROSS)
+    for name, caption, is_there, height in (
+        ("site", "The site", True, 5.4),
+        ("cells", "Each cell's load and interference", is_network, 5.4),
+        ("bytes", "Where each camera's bytes went", run._has("blind_spells"), 5.4),
+        ("coverage", "Coverage over time", run._has("blind_spells"), 5),
+        ("blind_spells", "Each target's blind spells", run._has("blind_spells"), 5),
+        ("frame", "One frame's grants", run._has("grants"), grid_height),
+        ("sinr", "SINR over the RBs", run._has("sinr"), 5),
     ):
-        if run._has(table):
-            yield Plot(name, caption, partial(getattr(run_plots, f"plot_{name}"), run), height)
+        if is_there:
+            draw = (vars(run_plots) | vars(cell_plots))[f"plot_{name}"]
+            yield Plot(name, caption, partial(draw, run), height)
 
 
 def _study_plots(results: Results) -> Iterator[Plot]:
@@ -80,7 +87,7 @@ def write_report(source: Run | Results) -> Path:
     template = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
     page = jinja2.Environment(autoescape=True).from_string(template)
     path = source.folder / "report.html"
-    write_whole(path, page.render(content, plots=plots, version=__version__))
+    write_whole(path, page.render(content, plots=plots, open_rows=OPEN_ROWS, version=__version__))
     return path
 
 
@@ -91,29 +98,9 @@ def _run_content(run: Run) -> dict[str, Any]:
         "warnings": text.run_warnings(run.summary),
         "notes": text.run_notes(run.summary),
         "first_tables": [],
-        "tables": [
-            _listing(
-                run.cameras,
-                "Cameras",
-                "targets_seen selected_share good_share mean_sinr_db rbs_per_frame",
-            ),
-            _listing(
-                run.targets,
-                "Targets",
-                "seen_by planned_coverage delivered_coverage longest_blind_s",
-            ),
-        ],
+        "tables": list(listings(run)),
         "settings": to_toml(run.scenario),
     }
-
-
-def _listing(table: Any, caption: str, columns: str) -> study_text.Block:
-    names = [name for name in columns.split() if name in table]
-    rows = table[["id", *names]].itertuples(index=False)
-    cells = [
-        [row[0], *(f"{v:.3f}" if isinstance(v, float) else str(v) for v in row[1:])] for row in rows
-    ]
-    return study_text.Block(caption, [["id", *names], *cells])
 
 
 def _study_content(results: Results) -> dict[str, Any]:

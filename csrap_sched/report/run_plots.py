@@ -7,13 +7,11 @@ from matplotlib.patches import Patch
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.lte.tables import SLOTS
-from csrap_sched.report.site_map import draw_site
+from csrap_sched.report.site_map import MastMarks, draw_site
 from csrap_sched.report.style import (
     SHARE_COLOURS,
     axes,
     legend_above,
-    literal,
     name_rows,
     scheduler_style,
 )
@@ -21,73 +19,44 @@ from csrap_sched.results.run import Run
 from csrap_sched.results.video import BYTE_CLASSES
 
 _CLASS_COLOURS = "#0072B2", "#E69F00", "#CC79A7", "#000000", "#D55E00", "#BBBBBB"
-_GRANT_COLOURS = {"camera": "#56B4E9", "phone": "#BBBBBB", "retransmission": "#E69F00"}
 
 
-def _boxes(left: Array, right: Array, row: Array, height: float = 0.8) -> list[Array]:
+def boxes(left: Array, right: Array, row: Array, height: float = 0.8) -> list[Array]:
     low, high = row - height / 2, row + height / 2
     return list(
         np.stack([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
     )
 
 
-def _legend(ax: Axes, colours: dict[str, str]) -> None:
+def patch_legend(ax: Axes, colours: dict[str, str]) -> None:
     handles = [Patch(color=colour, label=name) for name, colour in colours.items()]
     legend_above(ax, 3, handles, list(colours))
 
 
-def _frame_number(run: Run, frame: int | None) -> int:
+def frame_number(run: Run, frame: int | None) -> int:
     if frame is not None and not 0 <= frame < len(run.frames):
         raise InputError(f"There is no frame {frame}; they are 0 to {len(run.frames) - 1}.")
     return len(run.frames) // 2 if frame is None else frame
 
 
 def plot_site(run: Run, ax: Axes | None = None) -> Axes:
-    """The map, with fields of view. Targets are coloured by the coverage that they got."""
+    """The map, with cells and fields of view. Targets are coloured by their coverage."""
     what = "delivered_coverage" if "delivered_coverage" in run.targets else "planned_coverage"
     rings = None
     if run._has("buildings"):
         rings = run.buildings[["x_m", "y_m"]].to_numpy(), run.buildings["ring"].to_numpy()
     shares = run.targets[what].to_numpy(), run.cameras["selected_share"].to_numpy()
-    return draw_site(axes(ax), run._site, rings, *shares, what=what.replace("_", " "))
-
-
-def plot_frame(run: Run, frame: int | None = None, ax: Axes | None = None) -> Axes:
-    """One frame's grants on the RB grid; by default, the middle frame."""
-    ax, frame = axes(ax), _frame_number(run, frame)
-    grants = run._read("grants", filters=[("frame", "==", frame)])
-    ue, slot, start, length = (
-        grants[name].to_numpy() for name in ("camera", "slot", "start", "length")
-    )
-    kinds = np.where(ue < run.summary["cameras"], "camera", "phone").astype(object)
-    if "attempt" in grants:
-        kinds[grants["attempt"].to_numpy() > 0] = "retransmission"
-    colours = [_GRANT_COLOURS[kind] for kind in kinds]
-    ax.add_collection(
-        PolyCollection(
-            _boxes(start, start + length, slot, 0.9), facecolors=colours, edgecolors="white"
-        )
-    )
-    names, rbs = [*run.cameras["id"], *run.phones["id"]], run.scenario.radio.rbs
-    for who, row, left, width in zip(ue, slot, start, length, strict=True):
-        if (room := int(95 * width / rbs)) >= min(len(names[who]), 6):
-            ax.text(
-                left + width / 2,
-                row,
-                literal(names[who], room),
-                ha="center",
-                va="center",
-                fontsize=7,
-            )
-    ax.set(xlim=(0, rbs), ylim=(SLOTS - 0.5, -0.5), yticks=range(SLOTS))
-    ax.set(xlabel="RB (180 kHz each)", ylabel=f"subframe (1 ms each) of frame {frame}")
-    _legend(ax, _GRANT_COLOURS)
-    return ax
+    masts = None
+    if run.scenario.network.sites is not None:
+        others = run.background_sites if run._has("background_sites") else run.cells[:0]
+        live_m, others_m = (table[["x_m", "y_m"]].to_numpy() for table in (run.cells, others))
+        masts = MastMarks(live_m, run.cells["bearing_deg"].to_numpy(), others_m)
+    return draw_site(axes(ax), run._site, rings, masts, *shares, what=what.replace("_", " "))
 
 
 def plot_sinr(run: Run, frame: int | None = None, ax: Axes | None = None) -> Axes:
     """Each camera's sounded SINR over the RBs, as the scheduler saw it in one frame."""
-    ax, frame = axes(ax), _frame_number(run, frame)
+    ax, frame = axes(ax), frame_number(run, frame)
     sinr = np.ma.masked_invalid(run.frame(frame).sinr_db)
     image = ax.imshow(sinr, cmap=SHARE_COLOURS, aspect="auto", interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label=f"sounded SINR in frame {frame} (dB)")
@@ -125,14 +94,14 @@ def plot_blind_spells(run: Run, ax: Axes | None = None) -> Axes:
     fills = list(np.where(run.targets["seen_by"].to_numpy()[target] > 0, *colours.values()))
     ax.add_collection(
         PolyCollection(
-            _boxes(start, end, target), facecolors=fills, edgecolors=fills, linewidths=0.4
+            boxes(start, end, target), facecolors=fills, edgecolors=fills, linewidths=0.4
         )
     )
     if not len(spells):
         ax.text(0.5, 0.5, "No target was ever blind.", ha="center", transform=ax.transAxes)
     name_rows(ax, list(run.targets["id"]), "target")
     ax.set(xlabel="time (s)", xlim=(0, run.summary["duration_s"]))
-    _legend(ax, colours)
+    patch_legend(ax, colours)
     return ax
 
 
@@ -147,10 +116,12 @@ def plot_bytes(run: Run, ax: Axes | None = None) -> Axes:
     for name, colour in zip(BYTE_CLASSES, _CLASS_COLOURS, strict=True):
         right = left + cameras[f"{name}_bytes"].to_numpy() / 1000
         ax.add_collection(
-            PolyCollection(_boxes(left, right, rows, 0.85), facecolors=colour, linewidths=0)
+            PolyCollection(boxes(left, right, rows, 0.85), facecolors=colour, linewidths=0)
         )
         left = right
     name_rows(ax, list(cameras["id"]), "camera", list(cameras["camera"]))
     ax.set(xlabel="video offered (kB)", xlim=(0, 1.02 * max(left.max(), 1)))
-    _legend(ax, {n.replace("_", " "): c for n, c in zip(BYTE_CLASSES, _CLASS_COLOURS, strict=True)})
+    patch_legend(
+        ax, {n.replace("_", " "): c for n, c in zip(BYTE_CLASSES, _CLASS_COLOURS, strict=True)}
+    )
     return ax

@@ -1,6 +1,6 @@
 """The site from above."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,10 +11,17 @@ from csrap_sched.report.style import SHARE_COLOURS, legend_above
 from csrap_sched.world.site.views import Cameras, Site
 
 
+class MastMarks(NamedTuple):
+    xy_m: Array  # [cell, 2]
+    bearing_deg: Array  # NaN without sectors
+    background_xy_m: Array  # [site, 2]
+
+
 def draw_site(
     ax: Axes,
     site: Site,
     rings: tuple[Array, Array] | None,
+    masts: MastMarks | None,
     target_share: Array | None = None,
     camera_share: Array | None = None,
     what: str = "",
@@ -52,16 +59,45 @@ def draw_site(
         ax.figure.colorbar(dots, ax=ax, label=f"{what} (%)", shrink=0.8)
     if not seen.all():
         mark(targets[~seen], "#D55E00", "x", "target in no view")
-    mark(np.zeros((1, 2)), "black", "*", "eNB", 90 / size)
+    if masts is None:
+        mark(np.zeros((1, 2)), "black", "*", "eNB", 90 / size)
+    else:
+        mark(masts.xy_m, "black", "*", "live site", 90 / size)
+        _number_cells(ax, masts)
+        # Only the background that is near, or the cameras would shrink to a spot.
+        near = ax.dataLim.expanded(1.6, 1.6)
+        if shown := [point for point in masts.background_xy_m if near.contains(*point)]:
+            mark(np.array(shown), "#999999", "*", "background site", 70 / size)
     ax.autoscale_view()
     if rings is not None and len(rings[0]):
         walls = np.split(rings[0], np.flatnonzero(np.diff(rings[1])) + 1)
         ax.add_collection(
             LineCollection(walls, colors="#555555", linewidths=0.6, zorder=0), autolim=False
         )
-    ax.set(xlabel="east of the eNB (m)", ylabel="north of the eNB (m)", aspect="equal")
+    origin = " of the eNB" * (masts is None)
+    ax.set(xlabel=f"east{origin} (m)", ylabel=f"north{origin} (m)", aspect="equal")
     legend_above(ax, 3)
     return ax
+
+
+def _number_cells(ax: Axes, masts: MastMarks) -> None:
+    """A line along each sector's bearing, with the cell's number at its end."""
+    box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "black", "lw": 0.5}
+    points = 22 if len(masts.xy_m) <= 21 else 13
+    for cell, (place, bearing) in enumerate(zip(masts.xy_m, masts.bearing_deg, strict=True)):
+        turn = np.radians(np.nan_to_num(bearing, nan=45))
+        line = None if np.isnan(bearing) else {"arrowstyle": "-", "lw": 1, "shrinkA": 0}
+        ax.annotate(
+            str(cell),
+            tuple(place),
+            (points * np.sin(turn), points * np.cos(turn)),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=7,
+            bbox=box,
+            arrowprops=line,
+        )
 
 
 def _views(cameras: Cameras) -> tuple[list[int], list[Array]]:

@@ -13,6 +13,7 @@ from csrap_sched.world.world import World
 
 def site_json(world: World) -> dict[str, Any]:
     cameras, targets = world.site.cameras, world.site.targets
+    masts = world.masts
     views, priority = targets.views_wanted, targets.priority
     facts = input_facts(world.inputs)
     facts.pop("input_notes", None)
@@ -25,6 +26,7 @@ def site_json(world: World) -> dict[str, Any]:
                 "fov_deg": float(cameras.fov_deg[i]),
                 "view_distance_m": float(cameras.view_distance_m[i]),
                 "rate_kbps": float(world.rate_kbps[i]),
+                "cell": int(world.cell_of[i]),
                 "covers": [targets.ids[t] for t in np.flatnonzero(world.site.covers[i])],
             }
             for i, name in enumerate(cameras.ids)
@@ -36,6 +38,16 @@ def site_json(world: World) -> dict[str, Any]:
                 "priority": 1.0 if priority is None else float(priority[i]),
             }
             for i, name in enumerate(targets.ids)
+        ],
+        "cells": [
+            {
+                **_place(str(masts.name[i]), masts.xy_m[i]),
+                "site": int(masts.site[i]),
+                "height_m": float(masts.height_m[i]),
+                "bearing_deg": None if np.isnan(bearing) else float(bearing),
+                "tilt_deg": None if np.isnan(bearing) else float(masts.tilt_deg[i]),
+            }
+            for i, bearing in enumerate(masts.bearing_deg)
         ],
         **facts,
     }
@@ -50,22 +62,31 @@ def site_text(world: World) -> str:
     covers, frame = world.site.covers, drop(world)
     views, rbs = covers.sum(axis=0), shortest(frame.candidates)
     usable = np.isfinite(rbs)
-    distance_m = np.hypot(*world.site.cameras.xy_m.T)
+    distance_m = np.hypot(*(world.xy_m - world.masts.xy_m[world.cell_of])[: world.cameras].T)
     unseen = [world.site.targets.ids[t] for t in np.flatnonzero(views == 0)]
     rows = [
         ("Cameras", f"{world.cameras}, of which {np.sum(covers.sum(axis=1) > 0)} see a target"),
         ("Targets", f"{len(views)}, of which {np.sum(views > 0)} are in view"),
         ("Views per target", f"{views.mean():.2f} on average; {np.sum(views == 1)} have only one"),
         (
-            "From the eNB",
+            "From the eNB" if world.cells == 1 else "From their masts",
             f"{np.median(distance_m):,.0f} m median, {distance_m.max():,.0f} m at most",
         ),
         (
             "Uplink at time 0",
             f"{usable.sum()} cameras can meet their demand in one grant, and would take "
-            f"{rbs[usable].sum():.0f} of {frame.slots * len(frame.usable_rbs)} RBs",
+            f"{rbs[usable].sum():.0f} of {frame.cells * frame.slots * len(frame.usable_rbs)} RBs",
         ),
     ]
+    if world.scenario.network.sites is not None:
+        ues, others = np.bincount(world.cell_of, minlength=world.cells), world.layout.background
+        rows.append(
+            (
+                "Cells",
+                f"{world.cells} live, with {ues.min()} to {ues.max()} UEs each; "
+                f"{len(others) if others else 'none'} in the background",
+            )
+        )
     if unseen:
         rows.append(("In no view", ", ".join(unseen[:8]) + ", ..." * (len(unseen) > 8)))
     return "\n".join([aligned(rows, left=2), *world.inputs.notes])

@@ -16,9 +16,10 @@ def number(value: float, layout: str) -> str:
 
 def run_title(summary: Mapping[str, Any]) -> str:
     span = f"{summary['duration_s']:g} s in ns-3" if summary["engine"] == "ns3" else "one snapshot"
+    cells = f"{summary['cells']} cells, " if summary.get("cells", 1) > 1 else ""
     return (
         f"{summary['scheduler']}: {summary['cameras']} cameras, {summary['targets']} targets, "
-        f"seed {summary['seed']}, {span}"
+        f"{cells}seed {summary['seed']}, {span}"
     )
 
 
@@ -30,6 +31,9 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Planned coverage", show("planned_coverage", ".2%")),
         ("RBs per frame", show("rbs_per_frame", ".1f")),
     ]
+    if "load" in summary:
+        rise = f"interference and noise {show('interference_rise_db', '.1f')} dB over thermal"
+        planned.append(("Load", f"{show('load', '.1%')} of the usable RBs; {rise}"))
     if summary["engine"] != "ns3":
         return [*planned, ("Cameras selected", show("cameras_selected"))]
     offered = summary["offered_bytes"]
@@ -51,7 +55,8 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Latency", f"{show('latency_p50_ms')} ms median, {show('latency_p99_ms')} ms at 99%"),
         (
             "Blocks",
-            f"{show('first_tx_bler', '.2%')} failed at first, {show('residual_bler', '.2%')} lost",
+            f"{show('first_tx_bler', '.2%')} failed at first, {show('residual_bler', '.2%')} lost"
+            + (f", {show('top_mcs_share', '.0%')} at the top MCS" if "load" in summary else ""),
         ),
         (
             "Cameras",

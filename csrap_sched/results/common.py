@@ -14,7 +14,7 @@ from csrap_sched.results.tables import Columns, text, write_table
 from csrap_sched.scenario.loading import to_toml
 from csrap_sched.scenario.settings import FORMAT_VERSION
 from csrap_sched.world.inputs import Inputs
-from csrap_sched.world.radio.channel import mean_sinr_db
+from csrap_sched.world.radio.channel import mean_snr_db
 from csrap_sched.world.world import World
 
 
@@ -38,6 +38,7 @@ def identity(world: World, scheduler: str) -> dict[str, Any]:
         "targets": len(world.site.targets.ids),
         "targets_in_view": int(world.site.covers.any(axis=0).sum()),
         "phones": world.ues - world.cameras,
+        "cells": world.cells,
         "video_gap_ms": world.video_gap_ms,
         **input_facts(world.inputs),
     }
@@ -99,8 +100,9 @@ def ue_columns(world: World, ues: slice, ids: tuple[str, ...]) -> Columns:
         "id": text(ids),
         "x_m": world.xy_m[ues, 0],
         "y_m": world.xy_m[ues, 1],
+        "cell": world.cell_of[ues].astype(np.int32),
         "loss_db": world.loss_db[ues],
-        "mean_sinr_db": mean_sinr_db(world.scenario, world.loss_db[ues]),
+        "mean_sinr_db": mean_snr_db(world.scenario, world.loss_db[ues]),
     }
 
 

@@ -75,7 +75,7 @@ def as_lena(run: Run) -> Files:
     made_ms = air_ms(grants) - GRANT_DELAY_MS
     mac = {
         "time": made_ms / 1000,
-        "cellId": 1,
+        "cellId": grants.get("cell", 0) + 1,
         "IMSI": grants["camera"] + 1,
         "frame": made_ms // SLOTS + 1,
         "sframe": made_ms % SLOTS + 1,
@@ -85,7 +85,7 @@ def as_lena(run: Run) -> Files:
     }
     phy = {
         "time": air_ms(heard),
-        "cellId": 1,
+        "cellId": heard.get("cell", 0) + 1,
         "IMSI": heard["camera"] + 1,
         "RNTI": heard["rnti"],
         "layer": 0,
@@ -97,14 +97,14 @@ def as_lena(run: Run) -> Files:
 
 
 def as_geojson(run: Run) -> Files:
-    """A point for the eNB and for each camera and target, with its results."""
+    """A point for each cell, camera and target, with its results."""
     if "enb_lat" not in run.summary:
         raise InputError(
             f"{run.folder}: this site is in plain metres. To put it on a map, run it with "
             "site.enb_lat and site.enb_lon."
         )
     projection = local_projection((run.summary["enb_lon"], run.summary["enb_lat"]))
-    enb = pd.DataFrame([{"id": "eNB", "x_m": 0.0, "y_m": 0.0}])
+    enb = run.cells if run._has("cells") else pd.DataFrame([{"id": "eNB", "x_m": 0.0, "y_m": 0.0}])
     features = [
         {
             "type": "Feature",

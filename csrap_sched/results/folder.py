@@ -30,6 +30,10 @@ TABLES = (
     "phones",
     "buildings",
     "notes",
+    "cells",
+    "links",
+    "interference",
+    "background_sites",
 )
 RUN_FILES = (
     SUMMARY,

@@ -18,6 +18,7 @@ from csrap_sched.results.records import (
     SHORTENED,
     block_columns,
     grant_columns,
+    interference_columns,
     reception_columns,
     sinr_columns,
 )
@@ -32,14 +33,17 @@ _VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration
 class Recorder:
     """Only the measured window is recorded."""
 
-    def __init__(self, folder: Path, world: World) -> None:
+    def __init__(self, folder: Path, world: World, top_mcs: int) -> None:
+        self._top_mcs = top_mcs
         self.frames, self._cameras = world.scenario._frames, world.cameras
         self._covers = world.site.covers.astype(np.float32)
-        self._writers = {
+        self._writers: dict[str, TableWriter] = {
             name: TableWriter(folder, name)
             for name in world.scenario.traces
             if name != "video_frames"
         }
+        if "sinr" in self._writers and world.has_interference:
+            self._writers["interference"] = TableWriter(folder, "interference")
         self._piece = max(_VALUES_PER_PIECE // (world.ues * world.scenario.radio.rbs), 1)
         self._waiting: list[tuple[Frame, tuple[int, ...]]] = []
         self._records: list[tuple[Array, Array]] = []
@@ -59,7 +63,15 @@ class Recorder:
         }
         self.by_ue = {
             name: np.zeros(world.ues, int)
-            for name in ("rbs", "first_tx", "first_tx_failed", "blocks_lost", "selected", "starts")
+            for name in (
+                "rbs",
+                "first_tx",
+                "first_tx_failed",
+                "at_top_mcs",
+                "blocks_lost",
+                "selected",
+                "starts",
+            )
         }
         self.notes = NoteBook()
         self.planned_frames = np.zeros(self._covers.shape[1], int)  # by target
@@ -129,6 +141,8 @@ class Recorder:
         self.planned_frames += (views > 0).sum(axis=0)
         if "sinr" in self._writers:
             self._writers["sinr"].append(sinr_columns(frames, selected, chosen[:-1]))
+        if "interference" in self._writers:
+            self._writers["interference"].append(interference_columns(frames))
 
     def _count(self, sent: Array) -> None:
         frame = (sent["tti"] - self.zero_tti) // SLOTS
@@ -139,6 +153,7 @@ class Recorder:
         for name, values in (
             ("rbs", sent["length"]),
             ("first_tx", first),
+            ("at_top_mcs", first & (sent["mcs"] >= self._top_mcs)),
             ("first_tx_failed", first & (sent["outcome"] != OK)),
         ):
             self.by_ue[name] += np.bincount(sent["ue"], values, len(self.by_ue[name])).astype(int)

@@ -16,7 +16,7 @@ CHANGES = ("none", "moved", "shortened")
 
 
 def grant_columns(sent: Array, zero_tti: int) -> Columns:
-    extra = {"change": labels(sent["change"], CHANGES), "rnti": sent["rnti"]}
+    extra = {"change": labels(sent["change"], CHANGES), "rnti": sent["rnti"], "cell": sent["cell"]}
     return {**_run_columns(sent, zero_tti), **extra}
 
 
@@ -28,12 +28,14 @@ def block_columns(sent: Array, zero_tti: int) -> Columns:
         "decoded_bytes": used["payload"],
         "predicted_sinr_db": used["predicted"],
         "sinr_db": used["measured"],
+        "cell": used["cell"],
+        "power_dbm": used["power"],
     }
 
 
 def reception_columns(rows: Array, zero_tti: int) -> Columns:
     extra = {name: rows[name] for name in ("rnti", "mcs", "rv", "ndi", "correct")}
-    return {**_when(rows, zero_tti), **extra, "block_bytes": rows["bytes"]}
+    return {**_when(rows, zero_tti), **extra, "block_bytes": rows["bytes"], "cell": rows["cell"]}
 
 
 def _when(records: Array, zero_tti: int) -> Columns:
@@ -55,7 +57,8 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
     """A row per frame and UE: all that the scheduler was told."""
     ues = selected.shape[1]
     sinr, offset, buffer, acks, nacks, sounded, good_video = (
-        np.concatenate(parts) for parts in zip(*(frame._reports for frame in frames), strict=True)
+        np.concatenate(parts)
+        for parts in zip(*(frame._reports[:-1] for frame in frames), strict=True)
     )
     now = np.repeat([frame._now_ms for frame in frames], ues)
     return {
@@ -69,5 +72,25 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
         "acks": acks,
         "nacks": nacks,
         "video_age_ms": age_ms(good_video, now),
-        **{f"rb{rb}": column for rb, column in enumerate(np.ascontiguousarray(sinr.T))},
+        **_by_rb(sinr),
+        "power_offset_db": np.concatenate([_power_offsets(frame) for frame in frames]),
     }
+
+
+def interference_columns(frames: list[Frame]) -> Columns:
+    """A row per frame and cell: what it had lately measured."""
+    cells = frames[0].cells
+    return {
+        "frame": np.repeat([frame.index for frame in frames], cells).astype(np.int32),
+        "cell": np.tile(np.arange(cells, dtype=np.int32), len(frames)),
+        **_by_rb(np.concatenate([frame.interference_db for frame in frames])),
+    }
+
+
+def _by_rb(values: Array) -> Columns:
+    return {f"rb{rb}": column for rb, column in enumerate(np.ascontiguousarray(values.T))}
+
+
+def _power_offsets(frame: Frame) -> Array:
+    assert frame._problem.powers
+    return frame._problem.powers.offsets_db

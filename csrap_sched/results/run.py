@@ -19,8 +19,8 @@ from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.settings import TRACES, Scenario
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import NEVER, Reports
+from csrap_sched.world.problem import make_problem
 from csrap_sched.world.site.views import Cameras, Site, Targets
-from csrap_sched.world.world import make_problem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,6 +58,10 @@ class Run:
     phones = _Table()
     buildings = _Table()
     notes = _Table()
+    cells = _Table()
+    links = _Table()
+    interference = _Table()
+    background_sites = _Table()
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
         self.folder = folder.resolve()
@@ -96,18 +100,30 @@ class Run:
                 f"{self.folder}: there is no frame {index}; they are 0 to {len(self.frames) - 1}."
             )
         rows = self._read("sinr", filters=[("frame", "==", index)])
-        loss_db = np.append(self.cameras["loss_db"], self.phones["loss_db"])
         demand_bits = self.cameras["demand_bits"].to_numpy()
         gap_ms = self.summary["video_gap_ms"]
         problem = make_problem(
-            self.scenario, self._site, loss_db, demand_bits, gap_ms, self.summary["seed"]
+            self.scenario, self._site, self._links_db, demand_bits, gap_ms, self.summary["seed"]
         )
+        if "power_offset_db" in rows and rows["power_offset_db"].any():
+            problem = problem.with_power_offsets(rows["power_offset_db"].to_numpy())
+        interference = None
+        if self._has("interference"):
+            by_cell = self._read("interference", filters=[("frame", "==", index)])
+            interference = np.ascontiguousarray(by_cell[_rb_columns(problem.band.rbs)])
         reports = Reports(
             np.ascontiguousarray(rows[_rb_columns(problem.band.rbs)]),
             *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
             *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
-        )
+        )._replace(interference_db=interference)
         return Frame(problem, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist()))
+
+    @cached_property
+    def _links_db(self) -> Array:
+        """[ue, cell]. Folders from before networks have one cell, and no table of links."""
+        if "cells" not in self.summary:
+            return np.append(self.cameras["loss_db"], self.phones["loss_db"])[:, None]
+        return self.links["loss_db"].to_numpy().reshape(-1, self.summary["cells"])
 
     @cached_property
     def _site(self) -> Site:
@@ -155,6 +171,12 @@ class Run:
                 why = "the `traces` setting left it out"
             elif name == "buildings":
                 why = "site.buildings was not set"
+            elif name in ("cells", "links") and "cells" not in self.summary:
+                why = "it comes from a release that had one cell only"
+            elif name == "interference":
+                why = "it needs other cells, and `sinr` among the `traces`"
+            elif name == "background_sites":
+                why = "network.background_load is 0"
             elif name == "notes":
                 why = "its scheduler gave none"
             elif self.scenario.engine == "snapshot":

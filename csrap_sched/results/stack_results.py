@@ -9,6 +9,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.results import common
+from csrap_sched.results.cells import CellResults
 from csrap_sched.results.coverage import Coverage, delivered_coverage
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.settling import is_settled
@@ -46,8 +47,10 @@ def write_results(
     scheduler: str,
     recorder: Recorder,
     deliveries: list[Delivery],
+    over_noise: Array,
     clock: Clock,
 ) -> None:
+    """`over_noise` is the window's mean interference, [cell, rb]."""
     finishing = perf_counter()
     recorder.finish()
     scenario, cameras = world.scenario, deliveries[: world.cameras]
@@ -58,10 +61,13 @@ def write_results(
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
     _write_small_tables(folder, world, recorder, video, coverage)
     recorder.notes.write(folder)
+    cells = CellResults(world, recorder.by_ue["rbs"] / recorder.frames, over_noise)
+    cells.write(folder)
     summary: dict[str, Any] = {
         **common.identity(world, scheduler),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
+        **cells.metrics(),
         **_phones(folder, world, recorder, deliveries[world.cameras :]),
         **recorder.notes.means(),
         "ues_attached": clock.attached,
@@ -105,6 +111,7 @@ def _camera_metrics(
         "latency_p50_ms": percentile(video["latency_ms"], 50),
         "latency_p99_ms": percentile(video["latency_ms"], 99),
         "first_tx_bler": float(share(blocks["first_tx_failed"], blocks["first_tx"])),
+        "top_mcs_share": float(share(blocks["at_top_mcs"], blocks["first_tx"])),
         "residual_bler": float(share(blocks["blocks_lost"], blocks["first_tx"])),
         "cameras_selected": float(by_frame["cameras_selected"].mean()),
         "camera_switches_per_s": float(by_frame["cameras_started"].sum() / duration_s),

@@ -20,7 +20,7 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside the package.
 BUILT_IN_FOLDER = (_PACKAGE if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent) / "scenarios"
 STUDY_FOLDER = BUILT_IN_FOLDER / "studies"
-FILE_KEYS = ("site.cameras", "site.targets", "site.buildings", "video.trace")
+FILE_KEYS = ("site.cameras", "site.targets", "site.buildings", "network.sites", "video.trace")
 
 
 def built_in_names(folder: Path = BUILT_IN_FOLDER) -> list[str]:
@@ -75,6 +75,8 @@ def load_scenario(
         )
     if isinstance(source, Scenario):
         place, values = "scenario", flatten(source.model_dump(exclude_defaults=True))
+        if source.network.sites is not None:  # where the margin has another default
+            values["channel.interference_margin_db"] = source.channel.interference_margin_db
     else:
         path = find_file(source, "scenario", BUILT_IN_FOLDER)
         place, values = str(source), anchor_files(flatten(read_toml(path)), path.parent)

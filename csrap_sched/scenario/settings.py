@@ -6,7 +6,10 @@ from typing import Annotated, Any, Literal, Self, get_origin
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 FORMAT_VERSION = 1
-MAX_UES = 310  # LENA sounds at most 320 UEs, and attach needs a few spare places
+MAX_UES = 310  # per cell: LENA sounds at most 320, and attach needs a few spare places
+MAX_CELLS = 64  # live ones
+GRID_SIZES = 1, 7, 19
+PLAIN_SHADOWING_DB = 8
 MAX_CAMERAS = 5_000
 MAX_TARGETS = 10_000
 MAX_I_FRAME_BYTES = 5_000_000  # on average
@@ -55,22 +58,38 @@ class TargetColumns(Columns):
     priority: str | None = None
 
 
+class MastColumns(Columns):
+    heading: str | None = None
+    height: str | None = None
+    tilt: str | None = None
+
+
 class SiteSettings(Section):
     cameras: int | str = setting(50, "How many cameras to place, or a file of them.")
     targets: int | str = setting(40, "How many targets to place, or a file of them.")
-    size_m: float = setting(500, "Side of the square in which they are placed.", gt=0, le=20_000)
+    size_m: float = setting(
+        500,
+        "Side of the square in which they are placed. On a grid of sites, they are "
+        "placed over the live sites' hexagons instead.",
+        gt=0,
+        le=20_000,
+    )
     deployment: Literal["random", "cell-edge", "grid"] = setting(
         "random",
         "`random`: a camera in reach of each target, the rest anywhere. `cell-edge`: the same, "
-        "with the targets and spare cameras at least 0.4 × size_m from the eNB. `grid`: as many "
-        "cameras as it takes to see the whole square, whatever `cameras` says.",
+        "with the targets and spare cameras at least 0.4 × size_m from the eNB, or 0.4 × "
+        "spacing_m from a grid's sites. `grid`: as many cameras as it takes to see the whole "
+        "square, whatever `cameras` says.",
     )
     view_distance_m: float = setting(50, "How far a camera sees.", gt=0, le=20_000)
     fov_deg: float = setting(360, "Field of view; 360 is omnidirectional.", gt=0, le=360)
+    camera_height_m: float = setting(5, "For the radio; views are flat.", ge=1.5, le=22.5)
     views_wanted: int | None = setting(
         None, "Cameras wanted on each target, for the schedulers that honour it.", ge=1, le=1000
     )
-    buildings: str | None = setting(None, "A map file whose building outlines block views.")
+    buildings: str | None = setting(
+        None, "A map file whose building outlines block views, and under TR 38.901 the radio."
+    )
     window_m: float | None = setting(None, "Side of the square to crop files to.", gt=0, le=1e6)
     centre_lat: float | None = setting(None, "The window's centre. Unset: the eNB.", ge=-90, le=90)
     centre_lon: float | None = setting(None, "See centre_lat.", ge=-180, le=180)
@@ -78,8 +97,8 @@ class SiteSettings(Section):
     centre_y_m: float | None = setting(None, "See centre_x_m.")
     enb_lat: float | None = setting(
         None,
-        "Where the eNB stands. Unset: the window's centre; else the cameras' median on a map, "
-        "or (0, 0) in metres.",
+        "Where the eNB, or a grid's centre, stands. Unset: the window's centre; else the "
+        "cameras' median on a map, or (0, 0) in metres.",
         ge=-90,
         le=90,
     )
@@ -93,16 +112,21 @@ class SiteSettings(Section):
     target_tags: tuple[str, ...] = setting(
         (), "Which are targets: `key=value`, `key`, or a shorthand such as `crossings`."
     )
+    mast_tags: tuple[str, ...] = setting(
+        (), "Which are masts. On OpenStreetMap, unset is communication:mobile_phone."
+    )
     camera_columns: CameraColumns = CameraColumns()
     target_columns: TargetColumns = TargetColumns()
+    mast_columns: MastColumns = MastColumns()
     camera_sheet: str | None = setting(None, "The workbook's sheet with the cameras.")
     target_sheet: str | None = setting(None, "The workbook's sheet with the targets.")
+    mast_sheet: str | None = setting(None, "The workbook's sheet with the masts.")
     encoding: str | None = setting(None, "Of site files that do not say theirs, such as `cp1252`.")
     decimal: Literal[".", ","] | None = setting(
         None, "The decimal mark, where a file leaves it open."
     )
 
-    @field_validator("camera_tags", "target_tags", mode="before")
+    @field_validator("camera_tags", "target_tags", "mast_tags", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         if not isinstance(value, str):
@@ -145,18 +169,93 @@ class SiteSettings(Section):
         return value
 
 
+class NetworkSettings(Section):
+    sites: int | str | None = setting(
+        None, "1, 7 or 19 live sites on a hexagonal grid, or a file of masts. Unset: one eNB."
+    )
+    sectors: Literal[1, 3] = setting(3, "Cells per site, where a file gives no bearing.")
+    spacing_m: float = setting(500, "Distance between a grid's sites.", ge=20, le=20_000)
+    background_load: float = setting(
+        0, "Share of their RBs that the surrounding cells grant.", ge=0, le=1
+    )
+    height_m: float | None = setting(
+        None, "Of the masts. Unset: 25, or 10 under `umi`.", ge=2, le=300
+    )
+    tilt_deg: float = setting(12, "Of a sector's beam, down from the horizon.", ge=-20, le=45)
+    antenna_elements: int = setting(10, "In a sector's column. Each has 8 dBi.", ge=1, le=64)
+    interference_memory_ms: float = setting(
+        100, "Time constant of each cell's measure of its interference.", ge=1, le=60_000
+    )
+    snapshot_load: float = setting(
+        0.5,
+        "In the snapshot engine: how busy each cell takes the other live ones to be.",
+        ge=0,
+        le=1,
+    )
+
+    @field_validator("sites")
+    @classmethod
+    def _grid_or_file(cls, value: int | str | None) -> int | str | None:
+        if isinstance(value, str) and value.strip().isdecimal():
+            value = int(value)
+        if isinstance(value, int) and value not in GRID_SIZES:
+            raise ValueError("a grid has 1, 7 or 19 sites; for others, give a file of masts")
+        return value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.sites is None and self.background_load:
+            raise ValueError("background_load needs network.sites")
+        return self
+
+
 class ChannelSettings(Section):
+    model: Literal["tr36814", "uma", "umi", "free-space"] = setting(
+        "tr36814", "Path loss: TR 36.814's macro cell, TR 38.901's urban macro or micro, or Friis."
+    )
+    carrier_ghz: float = setting(2, "For all models but `tr36814`, which is at 2.", ge=0.5, le=100)
+    indoor_share: float = setting(
+        0,
+        "Under `uma` and `umi`: the share of UEs that are indoors, on a random floor.",
+        ge=0,
+        le=1,
+    )
     fading: Literal["etu", "eva", "epa", "none"] = setting(
         "etu", "Multipath profile of TS 36.104 annex B."
     )
     doppler_hz: float = setting(1, "Largest Doppler shift.", ge=0, le=300)
-    shadowing_db: float = setting(8, "Standard deviation of each link's shadowing.", ge=0, le=20)
-    antenna_gain_db: float = setting(8, "Both antennas together.", ge=-30, le=40)
+    shadowing_db: float = setting(
+        PLAIN_SHADOWING_DB,
+        "Standard deviation of each link's shadowing. `uma` and `umi` have their own, "
+        "which 0 turns off.",
+        ge=0,
+        le=20,
+    )
+    antenna_gain_db: float = setting(
+        8, "Both antennas together, for a cell without sectors.", ge=-30, le=40
+    )
     noise_figure_db: float = setting(5, "Of the eNB's receiver.", ge=0, le=30)
-    interference_margin_db: float = setting(3, "Noise rise on every RB.", ge=0, le=40)
+    interference_margin_db: float = setting(
+        3,
+        "Noise rise on every RB, for cells that are not simulated. "
+        "With `network.sites`, 0 unless you give it.",
+        ge=0,
+        le=40,
+    )
     interference_db: tuple[Annotated[float, Field(ge=0, le=60)], ...] = setting(
         (), "Further noise rise, one value per RB."
     )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        is_tr38901 = self.model in ("uma", "umi")
+        if is_tr38901 and self.shadowing_db not in (0, PLAIN_SHADOWING_DB):
+            raise ValueError(f"{self.model} has its own shadowing; shadowing_db can only be 0")
+        if self.indoor_share and not is_tr38901:
+            raise ValueError("indoor_share needs the model uma or umi")
+        if self.model == "tr36814" and self.carrier_ghz != 2:
+            raise ValueError("the model tr36814 is for 2 GHz; for carrier_ghz, take uma or umi")
+        return self
 
 
 class RadioSettings(Section):
@@ -171,7 +270,8 @@ class RadioSettings(Section):
         0.1, "First-transmission error rate that the outer loop aims at.", ge=0.001, le=0.5
     )
     srs_period_ms: Literal[2, 5, 10, 20, 40, 80, 160, 320] | None = setting(
-        None, "Sounding period; it must exceed the number of UEs. Unset: the shortest that does."
+        None,
+        "Sounding period; it must exceed the UEs of every cell. Unset: the shortest that does.",
     )
     power_control: bool = setting(False, "Open-loop uplink power control (TS 36.213, 5.1.1).")
     p0_dbm: int = setting(-80, "With power control: nominal power per RB.", ge=-126, le=24)
@@ -227,7 +327,7 @@ class VideoSettings(Section):
 
 
 class PhoneSettings(Section):
-    count: int = setting(0, "Phones that share the cell, placed anywhere.", ge=0, le=MAX_UES)
+    count: int = setting(0, "Phones that share the cells, placed anywhere.", ge=0, le=MAX_CAMERAS)
     traffic: Literal["constant", "bursty", "full-buffer"] = setting(
         "full-buffer", "Evenly spaced packets, Poisson bursts, or always more to send."
     )
@@ -248,6 +348,20 @@ class Ns3Settings(Section):
     lena_stats: bool = setting(
         False, "Have ns-3 write its own UlMacStats.txt and UlRxPhyStats.txt into the run folder."
     )
+    summed_interference: bool | None = setting(
+        None, "Hand each eNB one sum of the other cells' signals. Unset: as `lean`."
+    )
+
+    @property
+    def _sums_interference(self) -> bool:
+        return self.lean if self.summed_interference is None else self.summed_interference
+
+
+def _given(section: Any) -> dict[str, Any] | None:
+    """The values that a user gave for a section; None if it is no section."""
+    if isinstance(section, Section):
+        return section.model_dump(exclude_unset=True)
+    return {} if section is None else section if isinstance(section, dict) else None
 
 
 class Scenario(Section):
@@ -263,6 +377,7 @@ class Scenario(Section):
     warmup_s: float = setting(1, "Scheduling and video before that window.", ge=0, le=60)
     traces: tuple[Trace, ...] = setting(TRACES, "The large tables to keep.")
     site: SiteSettings = SiteSettings()
+    network: NetworkSettings = NetworkSettings()
     channel: ChannelSettings = ChannelSettings()
     radio: RadioSettings = RadioSettings()
     video: VideoSettings = VideoSettings()
@@ -275,8 +390,21 @@ class Scenario(Section):
     def _names_with_commas(cls, value: Any) -> Any:
         return value.replace(",", " ").split() if isinstance(value, str) else value
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_margin_in_a_network(cls, values: Any) -> Any:
+        """The margin stands for other cells, which would then count twice."""
+        if not isinstance(values, dict):
+            return values
+        network, channel = (_given(values.get(name)) for name in ("network", "channel"))
+        if network is None or channel is None or network.get("sites") is None:
+            return values
+        return values | {"channel": {"interference_margin_db": 0} | channel}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.network.sites is None and self.phones.count > MAX_UES:
+            raise ValueError(f"phones.count is over one cell's limit of {MAX_UES}")
         if len(self.channel.interference_db) not in (0, self.radio.rbs):
             raise ValueError(
                 f"channel.interference_db has {len(self.channel.interference_db)} values, "

@@ -15,7 +15,7 @@ from csrap_sched.scheduling.problem import Problem, Reports, age_ms
 
 
 class Frame:
-    """One 10 ms radio frame, as the eNB knows it. Its arrays are safe to keep.
+    """One 10 ms radio frame, as the eNBs know it. Its arrays are safe to keep.
 
     The engines build frames; `docs/schedulers.md` lists the public attributes. Arrays by camera
     leave the phones out. Where a method takes a `ue`, phone i is `cameras + i`.
@@ -137,8 +137,39 @@ class Frame:
 
     @property
     def sinr_db(self) -> Array:
-        """[camera, rb]: the last sounding report, -inf before the first. An instance's rates."""
+        """[camera, rb]: `snr_db` less its cell's `interference_db`. An instance's rates."""
         return self._of_cameras(self._reports.sinr_db)
+
+    @cached_property
+    def snr_db(self) -> Array:
+        """[camera, rb]: the last sounding report, -inf before the first."""
+        return _read_only(self.sinr_db + self.interference_db[self.cell_of])
+
+    @cached_property
+    def interference_db(self) -> Array:
+        """[cell, rb]: interference plus noise over the noise, as each cell has lately measured."""
+        measured = self._reports.interference_db
+        return _read_only(
+            np.zeros((self.cells, self.rbs), np.float32) if measured is None else measured
+        )
+
+    @property
+    def loss_db(self) -> Array:
+        """[camera, cell]: the slow loss to each live cell, antennas included."""
+        if self._problem.loss_db is None:
+            raise InputError("This frame has rates per RB, and no losses.")
+        return self._of_cameras(self._problem.loss_db)
+
+    @property
+    def has_power_control(self) -> bool:
+        """Whether a Plan may set `power_offsets_db`."""
+        return bool(self._problem.powers and self._problem.powers.is_controlled)
+
+    @property
+    def power_offsets_db(self) -> Array:
+        """[camera]: those in force in this frame. Candidates and capacities include them."""
+        powers = self._problem.powers
+        return self._of_cameras(powers.offsets_db if powers else np.zeros(self.cameras))
 
     @property
     def sinr_age_ms(self) -> Array:

@@ -22,22 +22,31 @@ class Plan:
 
     Without `selected`, those are the cameras with a grant. `notes` go into a run's `notes` table,
     and the mean of each numeric one into its summary as `note_<name>`.
+
+    `power_offsets_db` has a value for each camera, or maps some cameras to one. Each is added to
+    its camera's P0 after the control delay, and holds until a later Plan changes it.
     """
 
-    __slots__ = ("grants", "notes", "selected")
+    __slots__ = ("grants", "notes", "power_offsets_db", "selected")
 
     def __init__(
         self,
         grants: Iterable[Grant],
         selected: Iterable[int] | None = None,
         notes: Mapping[str, object] | None = None,
+        *,
+        power_offsets_db: Iterable[float] | Mapping[int, float] | None = None,
     ) -> None:
         self.grants = list(grants)
         self.selected = None if selected is None else list(selected)
         self.notes = dict(notes or {})
+        self.power_offsets_db = power_offsets_db
 
     def __iter__(self) -> Iterator[Grant]:
         return iter(self.grants)
 
     def __repr__(self) -> str:
-        return f"Plan({self.grants}, selected={self.selected}, notes={self.notes})"
+        powers = (
+            "" if self.power_offsets_db is None else f", power_offsets_db={self.power_offsets_db}"
+        )
+        return f"Plan({self.grants}, selected={self.selected}, notes={self.notes}{powers})"

@@ -1,6 +1,6 @@
 """The two halves of a Frame: what stays the same during a run, and what the eNB last heard."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,11 +10,18 @@ from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.candidates import Candidates
 from csrap_sched.lte.link import Link, LteLink
+from csrap_sched.lte.power import Powers
 from csrap_sched.lte.tables import RLC_HEADER_BYTES, SLOTS
 from csrap_sched.scheduling.randomness import own_generator
 
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 NEVER = -(2**30)  # the time of a report that has not come yet
+
+
+class Lasting:
+    """What stays with a run, also where its Problem is replaced by one with other powers."""
+
+    rng: np.random.Generator | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +47,9 @@ class Problem:
     seed: int = 1
     cells: int = 1
     cell_of: Array | None = None  # [ue]; unset where all are in cell 0
+    loss_db: Array | None = None  # [ue, cell]
+    powers: Powers | None = None
+    lasting: Lasting = field(default_factory=Lasting)
 
     def __post_init__(self) -> None:
         for array in (self.covers, self.demand_bits, self.views_wanted, self.priority):
@@ -55,9 +65,21 @@ class Problem:
     def least_block_bits(self) -> int:
         return LEAST_BLOCK_BITS * self.has_packets
 
-    @cached_property
+    @property
     def rng(self) -> np.random.Generator:
-        return own_generator(self.seed)
+        if self.lasting.rng is None:
+            self.lasting.rng = own_generator(self.seed)
+        return self.lasting.rng
+
+    def with_powers(self, powers: Powers) -> "Problem":
+        lte = self.lte and self.lte.with_gain(powers.gain_db(self.band.rbs))
+        link = lte if lte and self.link is self.lte else self.link
+        return replace(self, powers=powers, lte=lte, link=link)
+
+    def with_power_offsets(self, offsets_db: Array) -> "Problem":
+        """`offsets_db` is by UE."""
+        assert self.powers
+        return self.with_powers(replace(self.powers, offsets_db=offsets_db))
 
     @cached_property
     def ue_ids(self) -> tuple[str, ...]:
@@ -82,7 +104,7 @@ def phone_ids(count: int) -> tuple[str, ...]:
 
 
 class Reports(NamedTuple):
-    """One row per UE. Times are on the clock of the Frame's `now_ms`."""
+    """One row per UE, but for the last. Times are on the clock of the Frame's `now_ms`."""
 
     sinr_db: Array  # [ue, rb]
     offset_db: Array
@@ -91,13 +113,18 @@ class Reports(NamedTuple):
     nacks: Array
     sounded_ms: Array
     good_video_ms: Array
+    interference_db: Array | None = None  # [cell, rb], which `sinr_db` is against
 
     @classmethod
-    def perfect(cls, sinr_db: Array, demand_bits: Array) -> "Reports":
+    def perfect(
+        cls, sinr_db: Array, demand_bits: Array, interference_db: Array | None = None
+    ) -> "Reports":
         """A frame that stands alone: a fresh channel, and one frame's demand in each buffer."""
         zeros = np.zeros(len(sinr_db), np.int32)
         offsets = np.zeros(len(sinr_db), np.float32)
-        return cls(sinr_db, offsets, demand_bits / 8, zeros, zeros, zeros, zeros + NEVER)
+        return cls(
+            sinr_db, offsets, demand_bits / 8, zeros, zeros, zeros, zeros + NEVER, interference_db
+        )
 
 
 def age_ms(times_ms: Array, now_ms: Array | int) -> Array:

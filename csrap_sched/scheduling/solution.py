@@ -11,7 +11,8 @@ from csrap_sched.lte.tables import BLOCK_BITS
 from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant, Plan
-from csrap_sched.scheduling.validator import validate
+from csrap_sched.scheduling.problem import Lasting
+from csrap_sched.scheduling.validator import power_offsets, validate
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,13 @@ class Solution:
 
 def solve_frame(frame: Frame, scheduler: Scheduler) -> Solution:
     # A fresh copy has no tables left over from another scheduler, so the time is this one's own.
-    problem = replace(frame._problem)
+    problem = replace(frame._problem, lasting=Lasting())
     frame = Frame(problem, frame._reports, frame.index, frame.previous, frame._now_ms)
     began = perf_counter()
     answer = ask(scheduler, frame)
     solve_ms = 1000 * (perf_counter() - began)
     grants, _ = validate(frame, answer)
+    power_offsets(frame, answer)  # checked, though they would act only in a later frame
     carried = np.zeros(len(problem.ue_ids))
     for grant in grants:
         carried[grant.camera] += _carried_bits(frame, grant)

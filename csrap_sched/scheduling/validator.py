@@ -1,12 +1,14 @@
 """The one check that every scheduler's answer passes before an engine acts on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import index
 from typing import Any, NoReturn
 
 import numpy as np
 
+from csrap_sched.arrays import Array
 from csrap_sched.errors import GrantError
+from csrap_sched.lte.power import MAX_OFFSET_DB
 from csrap_sched.lte.tables import MAX_MCS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan
@@ -24,7 +26,8 @@ def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
     first, stop = problem.band.usable.start, problem.band.usable.stop
     any_length = not problem.band.dft_lengths
     max_mcs = problem.lte.max_mcs if problem.lte else MAX_MCS
-    used = [0] * slots
+    cell_of = problem.cell_list
+    used = [0] * (slots * problem.cells)
     sending = [0] * slots
     grants: list[Grant] = []
     for grant in answer:
@@ -50,14 +53,40 @@ def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
         if mcs is not None and not 0 <= mcs <= max_mcs:
             _refuse(frame, grant, f"the MCS must be from 0 to {max_mcs} (radio.max_mcs)")
         run = ((1 << length) - 1) << start
-        if used[slot] & run or sending[slot] >> ue & 1:
+        place = cell_of[ue] * slots + slot
+        if used[place] & run or sending[slot] >> ue & 1:
             _refuse_clash(frame, grant, grants)
-        used[slot] |= run
+        used[place] |= run
         sending[slot] |= 1 << ue
         grants.append(grant)
     if isinstance(answer, Plan) and answer.selected is not None:
         return grants, _selection(frame, answer.selected)
     return grants, tuple(sorted({grant[0] for grant in grants if grant[0] < frame.cameras}))
+
+
+def power_offsets(frame: Frame, answer: Any) -> Array | None:
+    """[camera]: those that the answer sets, with NaN for the cameras that it leaves alone."""
+    given = answer.power_offsets_db if isinstance(answer, Plan) else None
+    if given is None:
+        return None
+
+    def refuse(rule: str) -> NoReturn:
+        raise GrantError(f"Frame {frame.index}: power_offsets_db is refused: {rule}.")
+
+    offsets = np.full(frame.cameras, np.nan)
+    try:
+        cameras = [*map(index, given if isinstance(given, Mapping) else range(frame.cameras))]
+        values = np.array(list(given.values() if isinstance(given, Mapping) else given), float)
+    except (TypeError, ValueError):
+        values, cameras = np.zeros(1), []
+    if values.shape != (len(cameras),) or not all(0 <= c < frame.cameras for c in cameras):
+        refuse(f"give a number for each of the {frame.cameras} cameras, or map cameras to numbers")
+    if not (np.abs(values) <= MAX_OFFSET_DB).all():
+        refuse(f"each must be from -{MAX_OFFSET_DB} to {MAX_OFFSET_DB} dB")
+    if values.any() and not frame.has_power_control:
+        refuse("it is added to P0, which needs radio.power_control")
+    offsets[cameras] = values
+    return offsets
 
 
 def _as_grant(frame: Frame, item: Any) -> Grant:
@@ -83,7 +112,10 @@ def _selection(frame: Frame, selected: list[Any]) -> tuple[int, ...]:
 
 
 def _refuse_clash(frame: Frame, grant: Grant, earlier: list[Grant]) -> NoReturn:
-    same_slot = [other for other in earlier if other.slot == grant.slot]
+    cell_of = frame._problem.cell_list
+    same_slot = [
+        g for g in earlier if g.slot == grant.slot and cell_of[g.camera] == cell_of[grant.camera]
+    ]
     for other in same_slot:
         if other.camera == grant.camera:
             _refuse(frame, grant, f"a camera gets one grant per subframe, and it has {other}")
@@ -92,7 +124,11 @@ def _refuse_clash(frame: Frame, grant: Grant, earlier: list[Grant]) -> NoReturn:
         for other in same_slot
         if other.start < grant.start + grant.length and grant.start < other.start + other.length
     )
-    _refuse(frame, grant, f"it overlaps {other}")
+    _refuse(
+        frame,
+        grant,
+        f"it overlaps {other}" + f" in cell {cell_of[grant.camera]}" * (frame.cells > 1),
+    )
 
 
 def _refuse(frame: Frame, grant: object, rule: str) -> NoReturn:

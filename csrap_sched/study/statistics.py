@@ -23,8 +23,19 @@ METRICS = (
     "phone_rbs_per_frame",
     "phone_delay_p50_ms",
     "settled",
+    "load",
+    "interference_rise_db",
+    "top_mcs_share",
 )
-SHARES = ("delivered_coverage", "planned_coverage", "missed_share", "first_tx_bler", "settled")
+SHARES = (
+    "delivered_coverage",
+    "planned_coverage",
+    "missed_share",
+    "first_tx_bler",
+    "settled",
+    "load",
+    "top_mcs_share",
+)
 # With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
 SEEDS_FOR_SHARE_INTERVAL = 30
 _TAIL = 0.025

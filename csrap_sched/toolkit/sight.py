@@ -27,6 +27,7 @@ _known: WeakKeyDictionary[object, Sight] = WeakKeyDictionary()
 
 def sight_of(frame: Frame) -> Sight:
     """Computed once per run."""
-    if frame._problem not in _known:
-        _known[frame._problem] = Sight(frame.covers)
-    return _known[frame._problem]
+    run = frame._problem.lasting
+    if run not in _known:
+        _known[run] = Sight(frame.covers)
+    return _known[run]

@@ -13,13 +13,16 @@ from csrap_sched.readers.site.places import Places, read_places
 from csrap_sched.readers.video.clip import Clip
 from csrap_sched.readers.video.traces import read_trace
 from csrap_sched.scenario.settings import MAX_CAMERAS, MAX_TARGETS, Scenario, SiteSettings
+from csrap_sched.world.radio import tr38901
 from csrap_sched.world.radio.channel import reach_m
+from csrap_sched.world.radio.mast_file import layout_from_file
+from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
 from csrap_sched.world.site.buildings import Buildings, make_buildings
 from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
 from csrap_sched.world.site.views import Cameras, Targets
 
 FIXED_FOV_DEG = 120  # the paper's directional camera
-FAR_SHARE = 0.1  # with more cameras than this out of reach, a site is no single cell's
+FAR_SHARE = 0.1  # with more cameras than this out of reach, the cells cannot serve a site
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,8 @@ class Inputs:
     clip: Clip | None = None
     ground: Ground | None = None
     notes: tuple[str, ...] = ()  # what was read, cropped, skipped and filled in
-    too_wide: str | None = None  # why no one cell can serve the site
+    too_wide: str | None = None  # why the cells cannot serve the site
+    layout: Layout | None = None  # from a file of masts
 
 
 def read_inputs(scenario: Scenario) -> Inputs:
@@ -42,7 +46,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
         for failure in scenario.failures
         if failure.at_s >= scenario.duration_s
     ]
-    sources = {"camera": site.cameras, "target": site.targets}
+    sources = {"camera": site.cameras, "target": site.targets, "mast": scenario.network.sites}
     files = {r: read_places(Path(s), r, site) for r, s in sources.items() if isinstance(s, str)}
     if not files:
         placing = (site.window_m, site.centre_lat, site.centre_x_m, site.enb_x_m, site.buildings)
@@ -53,19 +57,24 @@ def read_inputs(scenario: Scenario) -> Inputs:
             )
         return Inputs(clip=clip, ground=find_ground(site, []), notes=tuple(notes))
     ground = find_ground(site, [(places.points, places.crs) for places in files.values()])
-    cameras = targets = buildings = too_wide = None
+    cameras = targets = buildings = too_wide = layout = None
+    if "mast" in files:
+        layout = layout_from_file(scenario, files["mast"], ground, notes)
+    masts = (layout or built_in_layout(scenario)).live
     if "camera" in files:
         ids, xy_m, rows = _crop(files["camera"], "camera", MAX_CAMERAS, ground, notes)
         cameras = _cameras(ids, xy_m, rows, site, notes)
-        too_wide = _too_wide(files["camera"].path, "cameras", xy_m, scenario, ground, notes)
+        too_wide = _too_wide(files["camera"].path, "cameras", xy_m, scenario, masts, ground, notes)
     if "target" in files:
         ids, xy_m, rows = _crop(files["target"], "target", MAX_TARGETS, ground, notes)
         views = _filled(rows, "views", site.views_wanted or 1, site.views_wanted is not None)
         priority = _filled(rows, "priority", 1, False)
         targets = Targets(ids, xy_m, None if views is None else views.astype(int), priority)
         if not cameras:
-            too_wide = _too_wide(files["target"].path, "targets", xy_m, scenario, ground, notes)
-    else:
+            too_wide = _too_wide(
+                files["target"].path, "targets", xy_m, scenario, masts, ground, notes
+            )
+    elif cameras:
         notes.append(
             f"site.targets is a count, so {site.targets} are placed in the cameras' views."
         )
@@ -73,13 +82,19 @@ def read_inputs(scenario: Scenario) -> Inputs:
         records = read_records(Path(site.buildings), "building", encoding=site.encoding)
         if not ground.on_globe:
             raise InputError("site.buildings is on the map: give site.enb_lat and site.enb_lon.")
-        points = np.vstack([part.xy_m for part in (cameras, targets) if part])
+        corner = np.full((1, 2), site.size_m / 2)  # of the square in which counts are placed
+        points = np.vstack([part.xy_m for part in (cameras, targets) if part] or [corner, -corner])
+        blocks_radio = scenario.channel.model in tr38901.SHADOWING
+        points = np.vstack([points, masts.xy_m]) if blocks_radio else points
         around_m = np.abs(points - ground.centre_m).max() + site.view_distance_m
         buildings = make_buildings(records, Path(site.buildings), ground, around_m)
         count = len(buildings.outlines())
         skipped = "".join(f"; {n} skipped because {why}" for why, n in records.skipped.items())
-        notes.append(f"{Path(site.buildings).name}: {count} buildings block views{skipped}.")
-    return Inputs(cameras, targets, buildings, clip, ground, tuple(notes), too_wide)
+        what = "views and the radio's line of sight" if blocks_radio else "views"
+        notes.append(f"{Path(site.buildings).name}: {count} buildings block {what}{skipped}.")
+        if blocks_radio and cameras and (inside := buildings.is_indoors(cameras.xy_m).sum()):
+            notes.append(f"{inside} cameras lie inside an outline, and have the loss of its walls.")
+    return Inputs(cameras, targets, buildings, clip, ground, tuple(notes), too_wide, layout)
 
 
 def _crop(
@@ -150,16 +165,27 @@ def _cameras(
 
 
 def _too_wide(
-    path: Path, what: str, xy_m: Array, scenario: Scenario, ground: Ground, notes: list[str]
+    path: Path,
+    what: str,
+    xy_m: Array,
+    scenario: Scenario,
+    masts: Masts,
+    ground: Ground,
+    notes: list[str],
 ) -> str | None:
-    distance_m, reach = np.hypot(*xy_m.T), reach_m(scenario)
+    distance_m = np.linalg.norm(xy_m[:, None] - masts.site_xy_m, axis=2).min(axis=1)
+    reach, is_alone = reach_m(scenario, masts), scenario.network.sites is None
     far = int((distance_m > reach).sum())
     problem = (
         f"{far} of its {len(xy_m)} {what} lie beyond the uplink's reach of {reach / 1000:.1f} km, "
-        f"up to {distance_m.max() / 1000:,.1f} km from the eNB"
+        f"up to {distance_m.max() / 1000:,.1f} km from the {'eNB' if is_alone else 'nearest mast'}"
     )
     if far > FAR_SHARE * len(xy_m):
-        return f"{path}: no one cell can serve this site: {problem}. {crop_advice(ground, xy_m)}"
+        who = "no one cell can" if is_alone else "these cells cannot"
+        return (
+            f"{path}: {who} serve this site: {problem}. Spread cells over it with network.sites "
+            f"and network.spacing_m, if you want it whole. {crop_advice(ground, xy_m)}"
+        )
     if far:
         notes.append(f"{path.name}: {problem}. site.window_m would crop them.")
     return None

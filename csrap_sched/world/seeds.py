@@ -14,6 +14,9 @@ _PURPOSES = (
     "phone shadowing",
     "phone fading",
     "phone traffic",
+    "background",
+    "background shadowing",
+    "background grants",
 )
 
 

@@ -7,12 +7,16 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
-from csrap_sched.lte.link import PaperLink, on_grid
+from csrap_sched.lte.link import on_grid
 from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
-from csrap_sched.scheduling.problem import Problem, phone_ids
+from csrap_sched.scheduling.problem import Problem
 from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.problem import make_problem
 from csrap_sched.world.radio import channel
+from csrap_sched.world.radio.background import Senders, draw_background, senders
 from csrap_sched.world.radio.fading import Fading, draw_fading
+from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
+from csrap_sched.world.radio.propagation import Ues, losses_db
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site import deployment
 from csrap_sched.world.site.views import Site, in_view
@@ -20,6 +24,7 @@ from csrap_sched.world.video import sources
 from csrap_sched.world.video.playback import play
 
 MAX_SEED = 2**32 - 1
+PHONE_HEIGHT_M = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +39,10 @@ class World:
     def site(self) -> Site:
         settings = self.scenario.site
         targets = self.inputs.targets or deployment.place_targets(
-            settings, int(settings.targets), self.seed, self.inputs.cameras
+            settings, self._area, int(settings.targets), self.seed, self.inputs.cameras
         )
         cameras = self.inputs.cameras or deployment.place_cameras(
-            settings, int(settings.cameras), targets, self.seed
+            settings, self._area, int(settings.cameras), targets, self.seed
         )
         covers = in_view(cameras, targets.xy_m)
         if self.inputs.buildings:
@@ -56,33 +61,82 @@ class World:
         return self.cameras + self.scenario.phones.count
 
     @cached_property
+    def layout(self) -> Layout:
+        return self.inputs.layout or built_in_layout(self.scenario)
+
+    @property
+    def masts(self) -> Masts:
+        """The live cells."""
+        return self.layout.live
+
+    @property
+    def cells(self) -> int:
+        return len(self.masts)
+
+    @property
+    def has_interference(self) -> bool:
+        return self.cells > 1 or self.layout.background is not None
+
+    @property
+    def _area(self) -> deployment.Area:
+        if isinstance(self.scenario.network.sites, int):
+            return deployment.Area(self.scenario.network.spacing_m, self.masts.site_xy_m)
+        return deployment.Area(self.scenario.site.size_m)
+
+    @cached_property
     def xy_m(self) -> Array:
-        site, ground = self.scenario.site, self.inputs.ground
-        rng, count = stream(self.seed, "phones"), self.scenario.phones.count
-        phones = deployment.scatter(rng, count, site.window_m or site.size_m)
-        phones += ground.centre_m if ground else 0
+        window_m, ground = self.scenario.site.window_m, self.inputs.ground
+        area = deployment.Area(window_m) if window_m else self._area
+        phones = area.scatter(stream(self.seed, "phones"), self.scenario.phones.count)
+        phones += ground.centre_m if ground and area.sites is None else 0
         return np.vstack([self.site.cameras.xy_m, phones])
 
     @cached_property
+    def links_db(self) -> Array:
+        """[ue, cell]: the slow loss."""
+        cameras, phones = np.split(self.xy_m, [self.cameras])
+        groups = (
+            Ues(
+                cameras, self.scenario.site.camera_height_m, partial(stream, self.seed, "shadowing")
+            ),
+            Ues(phones, PHONE_HEIGHT_M, partial(stream, self.seed, "phone shadowing")),
+        )
+        buildings = self.inputs.buildings
+        return np.vstack([losses_db(self.scenario, self.masts, ues, buildings) for ues in groups])
+
+    @cached_property
+    def cell_of(self) -> Array:
+        """[ue]: its strongest live cell."""
+        return self.links_db.argmin(axis=1)
+
+    @cached_property
     def loss_db(self) -> Array:
-        groups = zip(
-            np.split(self.xy_m, [self.cameras]), ("shadowing", "phone shadowing"), strict=True
-        )
-        return np.concatenate(
-            [channel.loss_db(self.scenario.channel, xy, stream(self.seed, of)) for xy, of in groups]
-        )
+        """[ue]: to its own cell."""
+        return self.links_db.min(axis=1)
 
     @cached_property
     def fading(self) -> Fading:
-        scenario = self.scenario
-        return draw_fading(
-            scenario.channel, scenario.radio.rbs, self.cameras, scenario.phones.count, self.seed
-        )
+        scenario, sites = self.scenario, len(self.masts.first_cells)
+        counts = self.cameras, scenario.phones.count
+        return draw_fading(scenario.channel, scenario.radio.rbs, *counts, self.seed, sites)
 
-    def sinr_db(self, time_s: float) -> Array:
+    @cached_property
+    def background(self) -> Senders:
+        return draw_background(self.scenario, self.layout, self.seed)
+
+    def snr_db(self, time_s: float) -> Array:
         """[ue, rb]: what sounding would report at this time."""
-        mean = channel.mean_sinr_db(self.scenario, self.loss_db)
-        return on_grid(mean[:, None] + self.fading.gain_db(time_s))
+        mean = channel.mean_snr_db(self.scenario, self.loss_db)
+        return on_grid(mean[:, None] + self.fading.gain_db(time_s, self.masts.site[self.cell_of]))
+
+    def expected_over_noise(self) -> Array:
+        """[cell, rb]: the mean interference, if the live cells grant at random, too."""
+        network = self.scenario.network
+        live = senders(self.scenario, self.cells, self.cell_of, self.loss_db, self.links_db)
+        from_live = live.mean_over_noise(network.snapshot_load) * (1 - np.eye(self.cells))
+        from_background = self.background.mean_over_noise(network.background_load)
+        mean = from_live.sum(axis=0) + from_background.sum(axis=0)
+        return mean[:, None] * channel.rb_scale(self.scenario)
 
     @cached_property
     def rate_kbps(self) -> Array:
@@ -111,7 +165,7 @@ class World:
 
     def problem(self) -> Problem:
         return make_problem(
-            self.scenario, self.site, self.loss_db, self.demand_bits, self.video_gap_ms, self.seed
+            self.scenario, self.site, self.links_db, self.demand_bits, self.video_gap_ms, self.seed
         )
 
     def source(self, ue: int) -> sources.Source:
@@ -137,18 +191,22 @@ class World:
 
     @cached_property
     def srs_period_ms(self) -> int:
-        if self.ues > MAX_UES:
+        ues = int(np.bincount(self.cell_of).max())  # of the fullest cell
+        if ues > MAX_UES:
+            who = f"{self.cameras} cameras and {self.ues - self.cameras} phones are"
+            if self.cells > 1:
+                who = f"on seed {self.seed}, {ues} UEs share their strongest cell, which is"
             raise InputError(
-                f"site.cameras: {self.cameras} cameras and {self.ues - self.cameras} phones are "
-                f"more than one ns-3 cell can hold: the limit is {MAX_UES} in all. "
-                "Use fewer, crop a file with site.window_m, or set engine = 'snapshot'."
+                f"site.cameras: {who} more than one ns-3 cell can hold: the limit is {MAX_UES} in "
+                "all. Use fewer, add cells with network.sites, crop a file with site.window_m, or "
+                "set engine = 'snapshot'."
             )
-        least = next(period for period in SRS_PERIODS_MS if period > self.ues)
+        least = next(period for period in SRS_PERIODS_MS if period > ues)
         period = self.scenario.radio.srs_period_ms or least
         if period < least:
             raise InputError(
                 f"radio.srs_period_ms = {period} is too short: LENA sounds one UE per ms, "
-                f"so {self.ues} UEs need {least}."
+                f"so {ues} UEs in a cell need {least}."
             )
         return period
 
@@ -165,36 +223,3 @@ class World:
 def check_seed(seed: int) -> None:
     if not 0 <= seed <= MAX_SEED:
         raise InputError(f"The seed must be from 0 to {MAX_SEED}, not {seed}.")
-
-
-def make_problem(
-    scenario: Scenario,
-    site: Site,
-    loss_db: Array,
-    demand_bits: Array,
-    video_gap_ms: float,
-    seed: int,
-) -> Problem:
-    band = channel.band_of(scenario.radio)
-    by_paper, has_packets = scenario.radio.link_model == "paper", scenario.engine == "ns3"
-    lte = channel.lte_link(scenario.radio, loss_db) if has_packets or not by_paper else None
-    phones = scenario.phones.count
-    return Problem(
-        site.cameras.ids,
-        site.targets.ids,
-        site.covers,
-        # A phone asks for RBs in portions of an average camera's demand.
-        np.append(demand_bits, np.full(phones, demand_bits.mean().round())),
-        band,
-        PaperLink(band) if by_paper or lte is None else lte,
-        lte,
-        phone_ids(phones),
-        views_wanted=site.targets.views_wanted,
-        priority=site.targets.priority,
-        has_packets=has_packets,
-        deadline_ms=scenario.video.deadline_ms,
-        control_delay_ms=scenario.video.control_delay_ms,
-        has_server=has_packets,
-        video_gap_ms=video_gap_ms,
-        seed=seed,
-    )

@@ -3,6 +3,7 @@
 import os
 from bisect import bisect_right
 
+import numpy as np
 import pytest
 from helpers import in_ns3
 
@@ -172,3 +173,41 @@ def test_a_script_that_is_run_again_after_an_error_is_told_what_helps():
         return len(bridge.blocks)
 
     assert in_ns3(measure) > 10
+
+
+def test_the_bridge_runs_lenas_two_cell_test_in_a_users_network():
+    """At 50 m from their own eNBs and 200 m from the other, LENA expects an SINR of 15.976."""
+
+    def measure(ns):
+        frames = []
+
+        def both(frame):
+            frames.append(frame)
+            attached = [ue for ue in (0, 1) if frame.buffer_bytes[ue]]
+            return [Grant(ue, slot, 0, 25, 0) for ue in attached for slot in range(10)]
+
+        defaults = LENA_TEST | {"LteUePhy::TxPower": "10", "LteHelper::AnrEnabled": "false"}
+        for name, value in defaults.items():
+            ns.Config.SetDefault(f"ns3::{name}", ns.StringValue(value))
+        lte = ns.CreateObject[ns.LteHelper]()
+        bridge, nodes = install_bridge(lte, both), ns.NodeContainer(4)
+        for i, place in enumerate([(200, 50), (0, 0), (0, 50), (200, 0)]):
+            mobility = ns.CreateObject[ns.ConstantPositionMobilityModel]()
+            mobility.SetPosition(ns.Vector(*place, 0))
+            nodes.Get(i).AggregateObject(mobility)
+        enbs = [lte.InstallEnbDevice(ns.NodeContainer(nodes.Get(i))) for i in (1, 0)]
+        for enb, node in zip(enbs, (2, 3), strict=True):
+            ue = lte.InstallUeDevice(ns.NodeContainer(nodes.Get(node)))
+            lte.Attach(ue, enb.Get(0))
+            lte.ActivateDataRadioBearer(ue, ns.EpsBearer(ns.EpsBearer.GBR_CONV_VOICE))
+        run_for(ns, 0.8)
+        last = frames[-1]
+        return bridge.blocks.query("frame >= 70"), last.cell_of, last.sinr_db, last.loss_db
+
+    blocks, cell_of, told_db, loss_db = in_ns3(measure)
+    expected_db = 10 * np.log10(15.976339)
+    assert cell_of.tolist() == [0, 1] and (blocks.cell == blocks.camera).all() and len(blocks) > 150
+    assert (blocks.sinr_db - expected_db).abs().max() < 0.15
+    assert np.abs(told_db - expected_db).max() < 0.25 and (blocks.power_dbm.round(3) == 10).all()
+    friis_db = 20 * np.log10(4 * np.pi * np.array([[50, 200], [200, 50]]) * 2.12e9 / 3e8)
+    assert loss_db == pytest.approx(friis_db, abs=0.05)

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import CSRAP, ROOT, SMALL, STATIC, csrap, paper, sets, small
+from helpers import CSRAP, ROOT, SMALL, STATIC, csrap, paper, sets, small, urban
 from random_runs import SCHEDULERS, fault
 
 from csrap_sched import Grant, Plan, compare, load_run, simulate
@@ -39,6 +39,16 @@ def test_the_shortcuts_change_nothing_on_a_good_downlink():
     lean, full = (simulate(small(STATIC, {"ns3.lean": on}), "round-robin") for on in (True, False))
     assert lean.grants.drop(columns="rnti").equals(full.grants.drop(columns="rnti"))
     assert lean.video_frames.equals(full.video_frames)
+
+
+@pytest.mark.parametrize("scheduler", ["mramc", "lena-rr"])
+def test_the_shortcuts_change_nothing_in_a_network(scheduler, tmp_path):
+    """Each camera stands in front of a sector, where its downlink is good."""
+    (tmp_path / "c.csv").write_text("x_m,y_m\n0,120\n10,200\n150,-80\n-150,-90\n-100,-60\n")
+    changes = STATIC | {"site.cameras": tmp_path / "c.csv", "site.targets": 3, "duration_s": 0.6}
+    lean, full = (simulate(urban(changes, {"ns3.lean": on}), scheduler) for on in (True, False))
+    assert len(lean.blocks) > 50 and lean.blocks.equals(full.blocks)
+    assert lean.sinr.equals(full.sinr) and lean.video_frames.equals(full.video_frames)
 
 
 @pytest.mark.parametrize("case", range(1000, 1000 + len(SCHEDULERS)))

@@ -70,7 +70,7 @@ def test_a_seed_gives_identical_tables_twice_in_one_process(in_process):
     again = simulate(scenario, seed=7, in_process=in_process)
     assert first.summary["first_tx_bler"] > 0
     assert untimed(first.summary) == untimed(again.summary) != untimed(other.summary)
-    for name in set(TABLES) - {"buildings", "notes"}:
+    for name in set(TABLES) - {"buildings", "notes", "interference", "background_sites"}:
         a, b = (
             getattr(r, name).drop(columns="scheduler_ms", errors="ignore") for r in (first, again)
         )

@@ -82,5 +82,5 @@ def test_rates_are_drawn_from_their_range_and_give_the_authors_demands():
 
 
 def test_phones_leave_the_cameras_channel_alone():
-    alone, shared = (world_of(paper({"phones.count": n})).sinr_db(1.5) for n in (0, 5))
+    alone, shared = (world_of(paper({"phones.count": n})).snr_db(1.5) for n in (0, 5))
     assert (alone == shared[:50]).all()

@@ -8,13 +8,14 @@ from pathlib import Path
 from time import perf_counter
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.ns3.air import Air
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, Network, attributes, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
 from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import RunError
-from csrap_sched.lte.tables import SLOTS
+from csrap_sched.lte.tables import MAX_MCS, SLOTS
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.scratch import Scratch
 from csrap_sched.results.stack_results import Clock, write_results
@@ -67,7 +68,8 @@ def _run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) 
         simulation.warm_up()
         clock = simulation.measure(began)
         deliveries = [simulation.traffic.delivery(ue) for ue in range(world.ues)]
-        write_results(folder, world, spec.label, simulation.recorder, deliveries, clock)
+        heard = simulation.air.mean_over_noise
+        write_results(folder, world, spec.label, simulation.recorder, deliveries, heard, clock)
     finally:
         # Leave ns-3 as we found it, for the next run in this process.
         ns.Simulator.Destroy()
@@ -91,7 +93,10 @@ class _Simulation:
         csrap.Session.UseEventQueue(self.scenario.ns3.lean)
         is_stock = spec.stock_type is not None
         self.session = csrap.Session(spec.stock_type or "ns3::RrFfMacScheduler", is_stock)
-        self.recorder = Recorder(folder, world)
+        self.recorder = Recorder(
+            folder, world, MAX_MCS if is_stock else self.scenario.radio.max_mcs
+        )
+        self.air = Air(world, self.session)
         self.exchange = Exchange(
             self.session,
             world.problem(),
@@ -100,9 +105,16 @@ class _Simulation:
             self.recorder.add_frame,
             heartbeat,
             is_stock,
+            self.air.meter,
         )
         self.network = Network(world, csrap.Session.SchedulerType())
-        self.session.Watch(self.network.enb, self.network.ues)
+        self.session.Watch(self.network.enbs, self.network.ues)
+        if world.cells > 1:
+            self.session.SeparateSounding()  # so that a report is a pure SNR
+            if self.scenario.ns3._sums_interference:
+                self.session.SeparateData()
+            if self.scenario.ns3.lean:
+                self.session.SeparateDownlink()
         self.traffic = Traffic(world, self.network, self.session)
         if self.scenario.ns3.lena_stats:
             self.network.lte.EnableUlMacTraces()
@@ -133,6 +145,8 @@ class _Simulation:
         zero = self.now_ms + sounding_ms + warmup_ms + SLOTS
         self.exchange.zero_tti = self.recorder.zero_tti = zero
         self.traffic.open_window(zero)
+        self.air.add_fading(zero)
+        self.air.add_interference(zero)
         self._advance(sounding_ms)
         self._callback = self._on_frame  # cppyy keeps only a weak reference
         self.session.Start(self._callback)

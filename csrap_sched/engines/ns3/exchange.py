@@ -1,5 +1,6 @@
 """Python's side of the bridge: builds each Frame, asks the scheduler, and writes its answer."""
 
+import math
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -10,6 +11,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.layout import FIELDS
+from csrap_sched.lte.interference import InterferenceMeter
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
 from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS
 from csrap_sched.scenario.settings import RadioSettings
@@ -17,7 +19,7 @@ from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import NEVER, Problem, Reports
-from csrap_sched.scheduling.validator import validate
+from csrap_sched.scheduling.validator import power_offsets, validate
 from csrap_sched.toolkit import Queues, Turns
 
 # Gets each frame with its selection, the scheduler's answer, and the seconds that this took.
@@ -35,49 +37,82 @@ class Exchange:
         on_frame: OnFrame,
         heartbeat: Heartbeat,
         observe_only: bool = False,
+        meter: InterferenceMeter | None = None,
     ) -> None:
-        self._session = session
+        self._session, self._meter = session, meter
         self._scheduler, self._on_frame, self._heartbeat = scheduler, on_frame, heartbeat
         ues, rbs = len(problem.ue_ids), problem.band.rbs
-        self._sinr = np.full((ues, rbs), -np.inf, np.float32)
+        self._snr = np.full((ues, rbs), -np.inf, np.float32)
+        self._interference = np.zeros((problem.cells, rbs), np.float32)
         self._status = np.zeros((len(FIELDS), ues), np.int32)
         self._status[[FIELDS["SOUNDED_TTI"], FIELDS["GOOD_VIDEO_TTI"]]] = NEVER
         self._status[FIELDS["SELECTED"], len(problem.camera_ids) :] = 1  # phones always send
+        self._status[FIELDS["CELL"]] = problem.serving
         self._reported = np.array([FIELDS[name] for name in _REPORTED])
-        self._plan = np.zeros(SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
+        self._plan = np.zeros(problem.cells * SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
         self._gain = np.zeros((ues, rbs + 1), np.float32)
+        self._grants: list[Grant] | None = None  # the last answer, if it was a plain list
         self.use(problem)
-        shared = self._sinr, self._gain, self._status, self._plan
-        session.Share(ues, rbs, *(array.ctypes.data for array in shared))
-        session.Restrict(problem.band.edge_rbs, problem.band.dft_lengths)
         ours = not observe_only
         self._loop = OuterLoop(ues, radio.bler_target)
         self._adapts = radio.outer_loop and ours
-        self._feedback = self._status[FIELDS["PROBE_ACKS"]].data, self._status[FIELDS["NACKS"]].data
-        self._required = np.ascontiguousarray(REQUIRED_SINR_DB[: radio.max_mcs + 1].T, np.float32)
-        tables = self._required.ctypes.data, self._loop.offsets_db.ctypes.data
-        session.Adapt(*tables, radio.max_mcs, PROBE_MARGIN_DB)
+        self._feedback = tuple(self._status[FIELDS[name]].data for name in ("PROBE_ACKS", "NACKS"))
+        self._arrays = layout.Record(
+            layout.SHARED_ARRAYS,
+            ues=ues,
+            rbs=rbs,
+            snr=self._snr,
+            interference=self._interference,
+            gain=self._gain,
+            status=self._status,
+            plan=self._plan,
+        )
+        self._rules = layout.Record(
+            layout.RULES,
+            required=np.ascontiguousarray(REQUIRED_SINR_DB[: radio.max_mcs + 1].T, np.float32),
+            offsets=self._loop.offsets_db,
+            levels=radio.max_mcs + 1,
+            probe_margin_db=PROBE_MARGIN_DB,
+            edge_rbs=problem.band.edge_rbs,
+            dft_lengths=problem.band.dft_lengths,
+        )
+        session.Share(self._arrays.address)
+        session.SetRules(self._rules.address)
+        self._power_orders: dict[int, Array] = {}  # by the frame from which they hold
         self._leftovers = Turns() if problem.phone_ids and ours else None
         self._selected: tuple[int, ...] = ()
-        self._grants: list[Grant] | None = None  # the last answer, if it was a plain list
         self._written: list[Grant] = []
         self.zero_tti = 0  # when frame 0 goes on air
         self.scheduler_s = 0.0
 
     def use(self, problem: Problem) -> None:
         assert problem.lte
+        self._grants = None  # what was valid before may not be now
         self.problem = problem
         self._gain[:] = problem.lte.gain_db
 
-    def __call__(self, tti: int) -> int:
+    @property
+    def cell_of(self) -> Array:
+        """[ue]: where each is connected, or last was."""
+        return self._status[FIELDS["CELL"]]
+
+    def _reports(self) -> Reports:
+        """Copies, since a scheduler may keep its frames."""
         if self._adapts:
             self._loop.update(*self._feedback)
-        # Copies, since a scheduler may keep its frames.
+        sinr, interference = self._snr.copy(), None
+        if self._meter:
+            self._interference[:] = interference = self._meter.update()
+            sinr -= interference[self.cell_of]
         backlog, acks, nacks, sounded, good_video = self._status.take(self._reported, axis=0)
         offsets = self._loop.offsets_db.copy()
-        reports = Reports(self._sinr.copy(), offsets, backlog, acks, nacks, sounded, good_video)
+        return Reports(sinr, offsets, backlog, acks, nacks, sounded, good_video, interference)
+
+    def __call__(self, tti: int) -> int:
         index = (tti - self.zero_tti) // SLOTS
-        frame = Frame(self.problem, reports, index, self._selected, tti - GRANT_DELAY_MS)
+        if self._power_orders:
+            self._change_powers(index)
+        frame = Frame(self.problem, self._reports(), index, self._selected, tti - GRANT_DELAY_MS)
 
         self._heartbeat.enter_scheduler(index)
         began = perf_counter()
@@ -88,6 +123,8 @@ class Exchange:
         else:
             grants, selected = validate(frame, answer)
             self._grants = grants if type(answer) is list else None
+        if (offsets := power_offsets(frame, answer)) is not None:
+            self._order_powers(index, offsets)
         self._heartbeat.leave_scheduler()
         if self._leftovers:  # the phones get the RBs that the scheduler left
             began = perf_counter()
@@ -104,6 +141,25 @@ class Exchange:
             self._write_plan(grants)
         self._on_frame(frame, selected, answer, spent)
         return len(grants)
+
+    def _order_powers(self, index: int, offsets_db: Array) -> None:
+        """They hold from the first frame that goes on air after the control delay.
+
+        The frame that has just been planned keeps the powers that it was planned for.
+        """
+        frames = math.ceil((self.problem.control_delay_ms - GRANT_DELAY_MS) / SLOTS)
+        self._power_orders[index + max(frames, 1)] = offsets_db
+
+    def _change_powers(self, index: int) -> None:
+        if (ordered := self._power_orders.pop(index, None)) is None:
+            return
+        assert self.problem.powers
+        before = self.problem.powers.offsets_db
+        offsets = before.copy()
+        np.copyto(offsets[: len(ordered)], ordered, where=~np.isnan(ordered))
+        if (offsets != before).any():
+            self.use(self.problem.with_power_offsets(offsets))
+            self._session.SetPowerOffsets(offsets.ctypes.data)
 
     def _write_plan(self, grants: list[Grant]) -> None:
         self._written = grants

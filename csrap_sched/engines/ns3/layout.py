@@ -8,6 +8,7 @@ import re
 import struct
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from csrap_sched.results import records
 from csrap_sched.scheduling.problem import NEVER
 
 _HEADER = re.sub(r"//.*", "", Path(__file__).with_name("cpp").joinpath("records.h").read_text())
-_TYPES = {"int32_t": "i4", "int64_t": "i8", "float": "f4", "double": "f8"}
+_TYPES = {"int32_t": "i4", "int64_t": "i8", "uint64_t": "u8", "float": "f4", "double": "f8"}
 
 
 def _members(keyword: str, name: str, separator: str) -> Iterator[str]:
@@ -48,6 +49,11 @@ ANY_MCS = _constant("kAnyMcs")
 TRANSMISSION = _record("Transmission")
 RECEPTION = _record("Reception")
 DROPPED_GRANT = _record("DroppedGrant")
+SHARED_ARRAYS = _record("SharedArrays")
+RULES = _record("Rules")
+FADING_DRAW = _record("FadingDraw")
+CROSS_LINKS = _record("CrossLinks")
+BACKGROUND_DRAW = _record("BackgroundDraw")
 POWERS = _record("Powers")
 SOURCE_FRAME = _record("SourceFrame")
 SENDER_SETTINGS = _record("SenderSettings")
@@ -55,6 +61,19 @@ UNIT = _record("Unit")
 QUEUE_PART = _record("QueuePart")
 # The exchange writes these one at a time, which `struct` does faster than numpy.
 PLANNED_GRANT = struct.Struct("5i")
+
+
+class Record:
+    """One record for C++. An array goes in as its address, and is kept alive here."""
+
+    def __init__(self, kind: np.dtype, **values: Any) -> None:
+        self._arrays = [value for value in values.values() if isinstance(value, np.ndarray)]
+        assert values.keys() == set(kind.names or ()), "every field needs its value"
+        assert all(array.flags.c_contiguous for array in self._arrays)
+        self._record = np.zeros(1, kind)
+        for name, value in values.items():
+            self._record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
+        self.address: int = self._record.ctypes.data
 
 
 def _twins() -> Iterator[tuple[str, object, object]]:

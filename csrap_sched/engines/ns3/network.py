@@ -1,4 +1,4 @@
-"""Builds the cell through ns-3's Python bindings: eNB, EPC, a UE each, and the video server."""
+"""Builds the network through ns-3's Python bindings: an eNB per cell, the EPC, UEs and a server."""
 
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ def attributes(world: World, folder: Path) -> dict[str, object]:
     return {
         "LteEnbNetDevice::UlBandwidth": radio.rbs,
         "LteEnbNetDevice::DlBandwidth": radio.rbs,
+        "LteHelper::AnrEnabled": world.cells == 1,  # it aborts on a cell that a UE never measured
         "LteEnbPhy::TxPower": 46,  # a macro cell, TR 36.814
         "LteEnbPhy::NoiseFigure": channel.noise_figure_db + channel.interference_margin_db,
         "LteEnbRrc::SrsPeriodicity": world.srs_period_ms,
@@ -59,20 +60,26 @@ class Network:
         self._routing = ns.Ipv4StaticRoutingHelper()
         self.server, self.server_address = self._add_server()
 
-        enb_nodes, ue_nodes = ns.NodeContainer(1), ns.NodeContainer(world.ues)
-        mast = self._place(enb_nodes.Get(0), 0, 0, ENB_HEIGHT_M)
-        self.enb = self.lte.InstallEnbDevice(enb_nodes)
-        matrices = [
+        enb_nodes, ue_nodes = ns.NodeContainer(world.cells), ns.NodeContainer(world.ues)
+        masts = [
+            self._place(enb_nodes.Get(cell), x, y, ENB_HEIGHT_M)
+            for cell, (x, y) in enumerate(world.masts.xy_m.tolist())
+        ]
+        self.enbs = self.lte.InstallEnbDevice(enb_nodes)
+        uplink, downlink = (
             channel.GetPropagationLossModel()
             for channel in (
                 self.lte.GetUplinkSpectrumChannel(),
                 self.lte.GetDownlinkSpectrumChannel(),
             )
-        ]
+        )
+        # A pair that is left out carries nothing, so only those that a filter stops may be.
+        speed, cell_of = world.scenario.ns3, world.cell_of.tolist()
         for ue, (x, y) in enumerate(world.xy_m.tolist()):
             position = self._place(ue_nodes.Get(ue), x, y, UE_HEIGHT_M)
-            for matrix in matrices:
-                matrix.SetLoss(mast, position, float(world.loss_db[ue]))
+            for matrix, own_only in ((uplink, speed._sums_interference), (downlink, speed.lean)):
+                for cell in [cell_of[ue]] if own_only else range(world.cells):
+                    matrix.SetLoss(masts[cell], position, float(world.links_db[ue, cell]))
 
         self.ues = self.lte.InstallUeDevice(ue_nodes)
         self._internet.Install(ue_nodes)
@@ -80,7 +87,7 @@ class Network:
         gateway = self._epc.GetUeDefaultGatewayAddress()
         for ue in range(world.ues):
             self._routing.GetStaticRouting(interfaces.Get(ue).first).SetDefaultRoute(gateway, 1)
-        self.lte.Attach(self.ues, self.enb.Get(0))
+            self.lte.Attach(self.ues.Get(ue), self.enbs.Get(cell_of[ue]))
 
     def _add_server(self) -> tuple[Any, Any]:
         ns = self._ns

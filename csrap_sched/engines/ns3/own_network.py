@@ -18,7 +18,9 @@ from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.spec import resolve
 from csrap_sched.errors import InputError
 from csrap_sched.lte.band import Band
-from csrap_sched.lte.link import LteLink, PaperLink, grant_gain_db
+from csrap_sched.lte.interference import InterferenceMeter
+from csrap_sched.lte.link import LteLink, PaperLink
+from csrap_sched.lte.power import Powers
 from csrap_sched.results.records import block_columns, grant_columns
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
@@ -59,48 +61,59 @@ class Bridge:
     def _on_frame(self, tti: int) -> int:
         if self._exchange is None:
             self._exchange = self._discover()
+            self._session.Connected()
+        exchange, problem = self._exchange, self._exchange.problem
+        assert problem.powers
         # Power control follows the path loss, so the gap between sounding and a grant can change.
         powers = np.empty_like(self._powers)
         self._session.ReadPowers(powers.ctypes.data)
         if (np.abs(powers.view(float) - self._powers.view(float)) > 0.1).any():
             self._powers = powers
-            self._exchange.use(
-                replace(self._exchange.problem, **self._links(self._exchange.problem.band))
-            )
-        return self._exchange(tti)
+            problem = problem.with_powers(_as_powers(powers, problem.powers.offsets_db))
+        with np.errstate(divide="ignore"):  # inf until a UE has reported a cell
+            loss_db = -10 * np.log10(self._gains)
+        if (exchange.cell_of != problem.serving).any() or (loss_db != problem.loss_db).any():
+            problem = replace(problem, cell_of=exchange.cell_of.astype(int), loss_db=loss_db)
+        if problem is not exchange.problem:
+            exchange.use(problem)
+        return exchange(tti)
 
     def _discover(self) -> Exchange:
         enbs, ues = (self._session.FindDevices(is_enb) for is_enb in (True, False))
-        count, radio, video = ues.GetN(), self._scenario.radio, self._scenario.video
-        if enbs.GetN() != 1 or count == 0:
-            raise InputError(
-                f"The bridge needs one eNB and at least one UE, installed before the simulation "
-                f"starts. There are {enbs.GetN()} and {count}."
-            )
-        if self._session.Carriers(enbs) != 1:
-            raise InputError("The bridge serves one carrier. Turn carrier aggregation off.")
+        cells, count, scenario = enbs.GetN(), ues.GetN(), self._scenario
+        radio, video = scenario.radio, scenario.video
+        if count == 0:
+            raise InputError("The bridge needs its UEs installed before the simulation starts.")
+        band = Band(self._shared_rbs(enbs), radio.pucch_rbs, radio.dft_lengths)
+        if not band.usable:
+            raise InputError(f"radio.pucch_rbs leaves none of the eNB's {band.rbs} RBs.")
         covers = np.eye(count, dtype=bool) if self._covers is None else np.array(self._covers, bool)
         if covers.ndim != 2 or not (1 <= len(covers) <= count and covers.shape[1]):
             raise InputError(
                 f"covers has the shape {covers.shape}. It needs a row for each camera, of at most "
                 f"the {count} UEs, and a column for each target."
             )
-        band = Band(self._session.UplinkRbs(enbs), radio.pucch_rbs, radio.dft_lengths)
-        if not band.usable:
-            raise InputError(f"radio.pucch_rbs leaves none of the eNB's {band.rbs} RBs.")
         self._session.Watch(enbs, ues)
-        self._powers = np.full(count, 1e3, layout.POWERS)  # read before the first frame
+        meter = self._listen(cells, count, band.rbs)
+        self._powers = np.empty(count, layout.POWERS)
+        self._session.ReadPowers(self._powers.ctypes.data)
+        powers = _as_powers(self._powers, np.zeros(count))
+        lte = LteLink(band, powers.gain_db(band.rbs), radio.max_mcs)
         problem = Problem(
             tuple(f"c{i}" for i in range(len(covers))),
             tuple(f"t{i}" for i in range(covers.shape[1])),
             covers,
             demand_bits(video, np.full(count, video.rate_kbps), video.fps),
             band,
-            phone_ids=phone_ids(count - len(covers)),
+            PaperLink(band) if radio.link_model == "paper" else lte,
+            lte,
+            phone_ids(count - len(covers)),
             has_packets=True,
             deadline_ms=video.deadline_ms,
+            control_delay_ms=video.control_delay_ms,
             seed=load().ns3.RngSeedManager.GetRun(),
-            **self._links(band),
+            cells=cells,
+            powers=powers,
         )
         return Exchange(
             self._session,
@@ -110,15 +123,37 @@ class Bridge:
             lambda *_: None,
             Heartbeat(),
             self._is_stock,
+            meter if cells > 1 else None,
         )
 
-    def _links(self, band: Band) -> dict[str, Any]:
-        one_rb, most, sounding = (self._powers[name] for name in ("one_rb", "most", "sounding"))
-        full_band = np.minimum(one_rb + 10 * np.log10(band.rbs), most)
-        gain = grant_gain_db(one_rb, most, band.rbs) + (full_band - sounding)[:, None]
-        lte = LteLink(band, gain, self._scenario.radio.max_mcs)
-        by_paper = self._scenario.radio.link_model == "paper"
-        return {"link": PaperLink(band) if by_paper else lte, "lte": lte}
+    def _shared_rbs(self, enbs: Any) -> int:
+        session, each = self._session, [enbs.Get(i) for i in range(enbs.GetN())]
+        if any(session.Carriers(enb) != 1 for enb in each):
+            raise InputError("The bridge serves one carrier. Turn carrier aggregation off.")
+        if session.Cells() != len(each):
+            raise InputError(
+                f"The bridge was installed in {session.Cells()} of the {len(each)} eNBs. "
+                "Install them all with its LteHelper, and leave that helper's scheduler alone."
+            )
+        if len({(session.UplinkRbs(enb), session.UplinkEarfcn(enb)) for enb in each}) > 1:
+            raise InputError("The bridge needs one uplink bandwidth and EARFCN in all eNBs.")
+        return int(session.UplinkRbs(each[0]))
+
+    def _listen(self, cells: int, ues: int, rbs: int) -> InterferenceMeter:
+        meter = InterferenceMeter(cells, rbs, self._scenario.network.interference_memory_ms)
+        self._gains = np.zeros((ues, cells))
+        sums = {"gains": self._gains, "lately": meter.heard, "samples": meter.subframes}
+        unused = dict.fromkeys(("zero_tti", "window_ttis", "summed", "noise", "window"), 0)
+        self._links = layout.Record(layout.CROSS_LINKS, **sums, **unused)
+        self._session.Listen(self._links.address)
+        if cells > 1:
+            self._session.SeparateSounding()
+        return meter
+
+
+def _as_powers(read: Array, offsets_db: Array) -> Powers:
+    is_controlled = bool(read["controlled"].all())
+    return Powers(read["one_rb"], read["most"], read["sounding"], offsets_db, is_controlled)
 
 
 def install_bridge(
@@ -131,10 +166,11 @@ def install_bridge(
 ) -> Bridge:
     """Let a Python scheduler run the uplink of your own `ns.LteHelper`.
 
-    Call it before `InstallEnbDevice`. UEs are numbered in the order of their nodes. `covers` is a
-    table of cameras by targets; UEs past its last row are phones, and without it each UE is a
-    camera with a target of its own. `scenario` gives the demand and the scheduler's side of the
-    radio settings. The bandwidth and the powers are read from your network.
+    Call it before `InstallEnbDevice`. UEs are numbered in the order of their nodes, and cells in
+    that of their installation. `covers` is a table of cameras by targets; UEs past its last row
+    are phones, and without it each UE is a camera with a target of its own. `scenario` gives the
+    demand and the scheduler's side of the radio settings. The bandwidth and the powers are read
+    from your network.
     """
     spec, settings = resolve(scheduler, params), load_scenario(scenario)
     session = load().csrap.Session

@@ -27,26 +27,24 @@ class Traffic:
             frames["ready_us"] = np.maximum.accumulate(frames["capture_us"])
             for name in ("kind", "bytes", "key_bytes", "refs"):
                 frames[name] = getattr(source, name)
-            settings = np.zeros(1, layout.SENDER_SETTINGS)
             deadline_ms = video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS
-            settings["gop"], settings["packet_bytes"] = source.gop, source.packet_bytes
-            settings["deadline_us"] = 1000 * deadline_ms
-            settings["queue_limit"] = source.queue_limit_bytes or UNLIMITED
-            settings["fails_us"] = round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED))
-            session.SetSource(ue, frames.ctypes.data, len(frames), settings.ctypes.data)
+            settings = layout.Record(
+                layout.SENDER_SETTINGS,
+                gop=source.gop,
+                packet_bytes=source.packet_bytes,
+                deadline_us=1000 * deadline_ms,
+                queue_limit=source.queue_limit_bytes or UNLIMITED,
+                fails_us=round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED)),
+            )
+            session.SetSource(ue, frames.ctypes.data, len(frames), settings.address)
             self._sources.append((frames, np.rint(source.until_s * 1e6)))
 
     def open_window(self, zero_tti: int) -> None:
-        """Say when the video's and the fading's time 0 is."""
+        """Say when the video's time 0 is."""
         frames = self._world.scenario._frames
         self._queues = np.zeros((self._world.ues, min(PARTS, frames)), layout.QUEUE_PART)
         parts = self._queues.shape[1]
         self._session.SetWindow(zero_tti, frames * SLOTS, parts, self._queues.ctypes.data)
-        fading = self._world.fading
-        arrays = fading.speeds, fading.phases, fading.steering
-        self._session.AddFading(
-            zero_tti, *fading.speeds.shape[1:], *(a.ctypes.data for a in arrays)
-        )
 
     def delivery(self, ue: int) -> Delivery:
         units = np.empty(self._session.UnitCount(ue), layout.UNIT)

@@ -13,11 +13,15 @@ from defusedxml import DefusedXmlException, ElementTree
 from csrap_sched.errors import InputError
 from csrap_sched.readers import table
 from csrap_sched.readers.records import Record, Records
-from csrap_sched.readers.site import features, osm
+from csrap_sched.readers.site import features, opencellid, osm
 from csrap_sched.readers.site.tags import SHORTHANDS, Tags
 from csrap_sched.text import as_text, parse_json, read_bytes
 
-OSM_TAGS = {"camera": ("man_made=surveillance",), "building": ("building",)}
+OSM_TAGS = {
+    "camera": ("man_made=surveillance",),
+    "building": ("building",),
+    "mast": ("communication:mobile_phone",),
+}
 EXPORT_TAGS = OSM_TAGS | {"camera": ("man_made=surveillance", "surveillance")}
 
 
@@ -29,7 +33,7 @@ def read_records(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Records:
-    """The cameras, targets or buildings of a file, picked by tags where it holds other things."""
+    """The cameras, targets, masts or buildings of a file, picked by tags among other things."""
 
     def osm_tags() -> Tags:
         if not (words or role in OSM_TAGS):
@@ -67,6 +71,7 @@ def read_records(
                 return osm.read_elements(document["elements"], path, osm_tags())
             records = _json_records(document, path)
         else:
+            text = opencellid.with_header(text) if role == "mast" else text
             records = table.read_delimited(text, path, named or {}, f"site.{role}_columns")
     # An export of a map query may hold other things, too.
     if not words and records.is_osm and role in EXPORT_TAGS:

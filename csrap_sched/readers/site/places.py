@@ -1,4 +1,4 @@
-"""Reads the cameras or targets in a file: ids, positions, and whatever else each row gives."""
+"""Reads the cameras, targets or masts in a file: ids, positions, and what else each row gives."""
 
 import re
 from collections import Counter
@@ -15,6 +15,7 @@ from csrap_sched.errors import InputError, suggestion
 from csrap_sched.extras import extra
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.readers.records import WGS84, Line, Record, match_fields, plain
+from csrap_sched.readers.site import opencellid
 from csrap_sched.readers.site.formats import read_records
 from csrap_sched.readers.site.tags import SHORTHANDS
 from csrap_sched.scenario.settings import SiteSettings
@@ -23,7 +24,11 @@ from csrap_sched.text import require_decoded
 
 Value = TypeVar("Value")
 
-FIELDS = {"camera": ("heading", "fov", "view_distance", "rate"), "target": ("views", "priority")}
+FIELDS = {
+    "camera": ("heading", "fov", "view_distance", "rate"),
+    "target": ("views", "priority"),
+    "mast": ("heading", "height", "tilt"),
+}
 _REMEDY = "Name it with site.encoding, such as 'cp1252', or save the file as UTF-8."
 METRES = "m|metres|meters"
 # field: (what may follow the number, least, most)
@@ -31,6 +36,8 @@ _AMOUNTS = {
     "fov": ("°|deg|degrees", 0.1, 360),
     "view_distance": (METRES, 0.1, 20_000),
     "rate": ("kbps|kbit/s|kb/s", 1, 50_000),
+    "height": (METRES, 2, 300),
+    "tilt": ("°|deg|degrees", -20, 45),
     "views": ("", 1, 1000),
     "priority": ("", 1e-6, 1e6),
 }
@@ -57,6 +64,8 @@ class _Reader:
         self.named = getattr(site, f"{role}_columns").model_dump(exclude_none=True)
         tags, sheet = getattr(site, f"{role}_tags"), getattr(site, f"{role}_sheet")
         self.records = read_records(path, role, tags, self.named, sheet, site.encoding)
+        if role == "mast" and opencellid.is_opencellid(self.records):
+            self.records, self.named = opencellid.as_masts(self.records, path, site.decimal), {}
         self.rows = self.records.items
         if not self.rows:
             by_tags = f" with the tags {list(tags)}" if tags else ""
@@ -84,6 +93,7 @@ class _Reader:
                 "camera:direction",
                 *(h for h in self.headers if "_" in h and ":" not in h),
                 "priority",
+                "height",
             )
             headers = [h for h in self.headers if h in own or h in self.named.values()]
             return match(headers, ["id", *FIELDS[self.role]], self.named)
@@ -176,6 +186,7 @@ class _Reader:
         given = [self._id(row) for row in self.rows]
         # Map features often share a name, which is no fault in the file.
         is_name = self.records.crs and plain(self.fields.get("id")) in ("name", "label", "title")
+        is_name = is_name or self.role == "mast"  # and so do the sectors of a mast
         repeated = {name for name, count in Counter(given).items() if count > 1 and is_name}
         ids = [
             f"{name} ({i})" if name in repeated and name else name

@@ -28,30 +28,36 @@ PROFILES = {
 
 @dataclass(frozen=True, eq=False)
 class Fading:
-    speeds: Array  # [ue, tap, ray], rad/s
+    speeds: Array  # [ue, site, tap, ray], rad/s
     phases: Array
     steering: Array  # complex [tap, rb]
 
-    def gain_db(self, time_s: float) -> Array:
-        """[ue, rb]"""
-        taps = np.exp(1j * (self.speeds * time_s + self.phases)).sum(axis=2)
+    def gain_db(self, time_s: float, site_of: Array | int = 0) -> Array:
+        """[ue, rb]: of each UE's link to one site."""
+        link = np.arange(len(self.speeds)), site_of
+        taps = np.exp(1j * (self.speeds[link] * time_s + self.phases[link])).sum(axis=2)
         return np.asarray(20 * np.log10(np.abs(np.einsum("ut,tr->ur", taps, self.steering))))
 
 
-def draw_fading(channel: ChannelSettings, rbs: int, cameras: int, phones: int, seed: int) -> Fading:
+def draw_fading(
+    channel: ChannelSettings, rbs: int, cameras: int, phones: int, seed: int, sites: int = 1
+) -> Fading:
     delays_ns, powers_db = (np.array(row, float) for row in PROFILES[channel.fading])
     rays = 1 if channel.fading == "none" else RAYS
     power = 10 ** (powers_db / 10)
     turns = delays_ns[:, None] * 1e-9 * RB_HZ * np.arange(rbs)
     steering = np.sqrt(power / power.sum() / rays)[:, None] * np.exp(-2j * np.pi * turns)
     if channel.interference_db:
-        # In a single cell, raising an RB's noise equals lowering every signal on it.
+        # Raising an RB's noise equals lowering every signal on it.
         steering *= 10 ** (-np.array(channel.interference_db) / 20)
-    angles = np.concatenate(
-        [
-            stream(seed, purpose).uniform(0, 2 * np.pi, (count, len(power), rays, 2))
-            for purpose, count in (("fading", cameras), ("phone fading", phones))
+
+    def draw(purpose: str, count: int) -> Array:
+        shape = count, len(power), rays, 2
+        by_site = [
+            stream(seed, purpose, site).uniform(0, 2 * np.pi, shape) for site in range(sites)
         ]
-    )
+        return np.stack(by_site, axis=1)
+
+    angles = np.concatenate([draw("fading", cameras), draw("phone fading", phones)])
     speeds = 2 * np.pi * channel.doppler_hz * np.cos(angles[..., 0])
     return Fading(speeds, angles[..., 1].copy(), steering)

@@ -1,6 +1,7 @@
-"""Building outlines that block a camera's view. Flat: heights are not known."""
+"""Building outlines that block a camera's view, and its radio's. Flat: heights are not known."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -37,26 +38,60 @@ class Buildings:
         A camera on a wall looks from the outer face. A target inside a building, such as a bank,
         is seen from outside where its nearest outer wall is.
         """
-        shapely, outlines = _shapely(), self.outlines()
-        if not (len(outlines) and len(cameras)):
+        if not (len(self.outlines()) and len(cameras)):
             return np.ones(len(cameras), bool)
-        blocks = shapely.union_all(outlines)
-        solids = shapely.get_parts(shapely.buffer([*outlines, blocks], -WALL_M, join_style="mitre"))
-        walls = shapely.STRtree(shapely.get_rings(solids))
-
-        def on_wall(points: Array, depth_m: float) -> Array:
-            unique, back = np.unique(points, axis=0, return_inverse=True)
-            inside = np.flatnonzero(shapely.contains_xy(blocks, *unique.T))
-            ways_out = shapely.shortest_line(blocks.boundary, shapely.points(unique[inside]))
-            near = shapely.length(ways_out) <= depth_m
-            unique[inside[near]] = shapely.get_coordinates(ways_out[near])[::2]
-            return unique[back.ravel()]
-
-        eyes, clear = on_wall(cameras, MOUNTED_M), np.zeros(len(cameras), bool)
-        for ends in (targets, on_wall(targets, np.inf)):
-            lines = shapely.linestrings(np.stack([eyes, ends], axis=1))
-            clear |= ~np.isin(np.arange(len(lines)), walls.query(lines, "intersects")[0])
+        walls = _Walls(self.outlines())
+        eyes, clear = walls.on_wall(cameras, MOUNTED_M), np.zeros(len(cameras), bool)
+        for ends in (targets, walls.on_wall(targets, np.inf)):
+            clear |= walls.are_missed(eyes, ends)
         return clear
+
+    def is_indoors(self, points: Array) -> Array:
+        """[point]: whether it lies too deep in an outline to be on its wall."""
+        if not (len(self.outlines()) and len(points)):
+            return np.zeros(len(points), bool)
+        walls = _Walls(self.outlines())
+        return (walls.on_wall(points, MOUNTED_M) != walls.on_wall(points, np.inf)).any(axis=1)
+
+    def in_sight(self, ues: Array, masts: Array) -> Array:
+        """[ue, mast]: whether no outline lies between the mast and the wall nearest to the UE.
+
+        A mast inside an outline stands on that roof, and looks over it.
+        """
+        in_sight, outlines = np.ones((len(ues), len(masts)), bool), self.outlines()
+        if len(outlines) and len(ues):
+            outside = _Walls(outlines).on_wall(ues, np.inf)
+            for number, mast in enumerate(masts):
+                others = outlines[~_shapely().contains_xy(outlines, *mast)]
+                if len(others):
+                    ends = np.broadcast_to(mast, outside.shape)
+                    in_sight[:, number] = _Walls(others).are_missed(outside, ends)
+        return in_sight
+
+
+class _Walls:
+    def __init__(self, outlines: Array) -> None:
+        self._outlines, self._blocks = outlines, _shapely().union_all(outlines)
+
+    def on_wall(self, points: Array, depth_m: float) -> Array:
+        """The points, with those that lie up to this deep in a block moved to its outer wall."""
+        shapely = _shapely()
+        unique, back = np.unique(points, axis=0, return_inverse=True)
+        inside = np.flatnonzero(shapely.contains_xy(self._blocks, *unique.T))
+        ways_out = shapely.shortest_line(self._blocks.boundary, shapely.points(unique[inside]))
+        near = shapely.length(ways_out) <= depth_m
+        unique[inside[near]] = shapely.get_coordinates(ways_out[near])[::2]
+        return unique[back.ravel()]
+
+    def are_missed(self, starts: Array, ends: Array) -> Array:
+        lines = _shapely().linestrings(np.stack([starts, ends], axis=1))
+        return ~np.isin(np.arange(len(lines)), self._tree.query(lines, "intersects")[0])
+
+    @cached_property
+    def _tree(self) -> Any:
+        shapely = _shapely()
+        solids = shapely.buffer([*self._outlines, self._blocks], -WALL_M, join_style="mitre")
+        return shapely.STRtree(shapely.get_rings(shapely.get_parts(solids)))
 
 
 def make_buildings(records: Records, path: Path, ground: Ground, reach_m: float) -> Buildings:

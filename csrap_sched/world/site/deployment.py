@@ -1,32 +1,70 @@
 """The deployments of the paper's Section V-A."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.settings import MAX_CAMERAS, SiteSettings
+from csrap_sched.world.radio.masts import hexagonal_grid, in_hexagons
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site.views import Cameras, Targets, bearing_deg
 
-CELL_EDGE = 0.4  # of the square's side, from the eNB
+CELL_EDGE = 0.4  # of the area's size, from the nearest site
+MOST_HALVINGS = 20
 
 
-def scatter(rng: np.random.Generator, count: int, size_m: float, edge: bool = False) -> Array:
-    """Uniform points in the square, or in its part at the cell edge."""
-    points = np.empty((0, 2))
-    while len(points) < count:
-        drawn = rng.uniform(-0.5, 0.5, (count, 2))
-        points = np.vstack([points, drawn[np.hypot(*drawn.T) >= CELL_EDGE * edge]])
-    return points[:count] * size_m
+@dataclass(frozen=True, eq=False)
+class Area:
+    """Where things are placed: a square of this side, or the hexagons of sites this far apart."""
+
+    size_m: float
+    sites: Array | None = None  # [site, 2]
+
+    def scatter(self, rng: np.random.Generator, count: int, edge: bool = False) -> Array:
+        """Uniform points in it, or in its part at the cell edge."""
+        points = np.empty((0, 2))
+        while len(points) < count:
+            if self.sites is None:
+                drawn = rng.uniform(-0.5, 0.5, (count, 2)) * self.size_m
+            else:
+                drawn = in_hexagons(rng, count, self.sites, self.size_m)
+            away_m = np.hypot(*self._from_nearest(drawn).T)
+            points = np.vstack([points, drawn[away_m >= CELL_EDGE * self.size_m * edge]])
+        return points[:count]
+
+    def pull_back(self, points: Array, homes: Array) -> Array:
+        """Bring points inside, by moves that only take them nearer to their homes.
+
+        Where a home lies outside itself, its point may stay there, too.
+        """
+        if self.sites is None:
+            reach = np.maximum(self.size_m / 2, np.abs(homes))
+            return np.clip(points, -reach, reach)
+        can_return = ~self._is_outside(homes)
+        for _ in range(MOST_HALVINGS):
+            is_out = can_return & self._is_outside(points)
+            points = np.where(is_out[:, None], (points + homes) / 2, points)
+        return points
+
+    def _is_outside(self, points: Array) -> Array:
+        normals = hexagonal_grid(1)[1:]  # of a hexagon's sides
+        return (self._from_nearest(points) @ normals.T).max(axis=1) > self.size_m / 2
+
+    def _from_nearest(self, points: Array) -> Array:
+        offsets = points[:, None] - (np.zeros((1, 2)) if self.sites is None else self.sites)
+        return offsets[np.arange(len(points)), np.linalg.norm(offsets, axis=2).argmin(axis=1)]
 
 
-def place_targets(site: SiteSettings, count: int, seed: int, cameras: Cameras | None) -> Targets:
-    """Anywhere in the square, or in the views of cameras that come from a file."""
+def place_targets(
+    site: SiteSettings, area: Area, count: int, seed: int, cameras: Cameras | None
+) -> Targets:
+    """Anywhere in the area, or in the views of cameras that come from a file."""
     rng = stream(seed, "targets")
     if cameras is None:
-        xy = scatter(rng, count, site.size_m, site.deployment == "cell-edge")
+        xy = area.scatter(rng, count, site.deployment == "cell-edge")
     else:
         which = rng.integers(len(cameras.ids), size=count)
         radius = cameras.view_distance_m[which] * np.sqrt(rng.random(count))
@@ -36,11 +74,13 @@ def place_targets(site: SiteSettings, count: int, seed: int, cameras: Cameras | 
     return Targets(tuple(f"t{i}" for i in range(count)), xy, views)
 
 
-def place_cameras(site: SiteSettings, count: int, targets: Targets, seed: int) -> Cameras:
+def place_cameras(
+    site: SiteSettings, area: Area, count: int, targets: Targets, seed: int
+) -> Cameras:
     if site.deployment == "grid":
         xy, heading = _grid(site)
     else:
-        xy, heading = _partial(site, count, targets.xy_m, seed)
+        xy, heading = _partial(site, area, count, targets.xy_m, seed)
     same = np.ones(len(xy))
     ids = tuple(f"c{i}" for i in range(len(xy)))
     return Cameras(
@@ -52,17 +92,17 @@ def _offsets(radius: Array, bearing_rad: Array) -> Array:
     return radius[:, None] * np.column_stack([np.sin(bearing_rad), np.cos(bearing_rad)])
 
 
-def _partial(site: SiteSettings, count: int, targets: Array, seed: int) -> tuple[Array, Array]:
-    xy = scatter(stream(seed, "cameras"), count, site.size_m, site.deployment == "cell-edge")
-    area, angle, aim = stream(seed, "cameras", 1).random((count, 3)).T
+def _partial(
+    site: SiteSettings, area: Area, count: int, targets: Array, seed: int
+) -> tuple[Array, Array]:
+    xy = area.scatter(stream(seed, "cameras"), count, site.deployment == "cell-edge")
+    depth, angle, aim = stream(seed, "cameras", 1).random((count, 3)).T
     heading = aim * 360
     paired = slice(min(count, len(targets)))
-    radius = site.view_distance_m * np.sqrt(area[paired])
+    radius = site.view_distance_m * np.sqrt(depth[paired])
     turn = 2 * np.pi * angle[paired]
     near = targets[paired] + _offsets(radius, turn)
-    # Pulling a camera back into the square only brings it nearer to its target.
-    reach = np.maximum(site.size_m / 2, np.abs(targets[paired]))
-    xy[paired] = np.clip(near, -reach, reach)
+    xy[paired] = area.pull_back(near, targets[paired])
     toward = bearing_deg(targets[paired] - xy[paired])
     heading[paired] = (toward + (aim[paired] - 0.5) * site.fov_deg) % 360
     return xy, heading

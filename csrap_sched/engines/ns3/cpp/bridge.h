@@ -1,4 +1,4 @@
-// An FfMacScheduler that stands between the eNB's MAC and a stock scheduler. The downlink passes
+// An FfMacScheduler that stands between one eNB's MAC and a stock scheduler. The downlink passes
 // through. The uplink goes to Uplink, or passes through as well and is only observed.
 #pragma once
 
@@ -22,9 +22,11 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
 
     Bridge()
         : m_uplink(*Uplink::current),
+          m_station(m_uplink.AddStation()),
           m_stock(ObjectFactory(m_uplink.stockType).Create<FfMacScheduler>()),
           m_next(m_stock->GetFfMacSchedSapProvider())
     {
+        m_station.answerTrigger = [this] { AnswerTrigger(); };
     }
 
     void DoDispose() override
@@ -55,16 +57,24 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     void SchedDlRlcBufferReq(const SchedDlRlcBufferReqParameters& p) override { m_next->SchedDlRlcBufferReq(p); }
     void SchedDlPagingBufferReq(const SchedDlPagingBufferReqParameters& p) override { m_next->SchedDlPagingBufferReq(p); }
     void SchedDlMacBufferReq(const SchedDlMacBufferReqParameters& p) override { m_next->SchedDlMacBufferReq(p); }
-    void SchedDlTriggerReq(const SchedDlTriggerReqParameters& p) override { m_next->SchedDlTriggerReq(p); }
     void SchedDlRachInfoReq(const SchedDlRachInfoReqParameters& p) override { m_next->SchedDlRachInfoReq(p); }
     void SchedDlCqiInfoReq(const SchedDlCqiInfoReqParameters& p) override { m_next->SchedDlCqiInfoReq(p); }
     void SchedUlNoiseInterferenceReq(const SchedUlNoiseInterferenceReqParameters& p) override { m_next->SchedUlNoiseInterferenceReq(p); }
     void SchedUlSrInfoReq(const SchedUlSrInfoReqParameters& p) override { m_next->SchedUlSrInfoReq(p); }
     // clang-format on
 
+    void SchedDlTriggerReq(const SchedDlTriggerReqParameters& trigger) override
+    {
+        // A stock scheduler counts its uplink HARQ processes here.
+        if (!m_uplink.isDownlinkIdle || m_uplink.stock)
+        {
+            m_next->SchedDlTriggerReq(trigger);
+        }
+    }
+
     void SchedUlCqiInfoReq(const SchedUlCqiInfoReqParameters& report) override
     {
-        m_uplink.monitor.OnCqi(report);
+        m_station.monitor.OnCqi(report);
         if (m_uplink.stock)
         {
             m_next->SchedUlCqiInfoReq(report);
@@ -75,7 +85,11 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     {
         for (const auto& report : reports.m_macCeList)
         {
-            m_uplink.monitor.OnBufferReport(report);
+            if (m_station.cell.UeOf(report.m_rnti) < 0)
+            {
+                m_uplink.MapRntis(); // a UE that has just connected may never report again
+            }
+            m_station.monitor.OnBufferReport(report);
         }
         if (m_uplink.stock)
         {
@@ -85,19 +99,24 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
 
     void SchedUlTriggerReq(const SchedUlTriggerReqParameters& trigger) override
     {
-        const auto& answered = m_uplink.BeginTrigger(trigger);
+        m_trigger = trigger;
+        m_uplink.OnTrigger(m_station, trigger);
+    }
+
+    void AnswerTrigger()
+    {
         if (m_uplink.stock)
         {
-            m_next->SchedUlTriggerReq(trigger);
+            m_next->SchedUlTriggerReq(m_trigger);
         }
         else
         {
             SchedUlConfigIndParameters answer;
-            answer.m_dciList = m_uplink.Grants(m_msg3, answered);
+            answer.m_dciList = m_uplink.Grants(m_station, m_msg3);
             m_mac->SchedUlConfigInd(answer);
         }
         m_msg3.reset();
-        m_uplink.monitor.EndTrigger();
+        m_station.monitor.EndTrigger();
     }
 
     // The downlink trigger grants Msg3, for the subframe that this TTI's uplink trigger names.
@@ -114,15 +133,17 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     {
         for (const auto& dci : answer.m_dciList)
         {
-            m_uplink.monitor.OnGrant(dci, UNCHANGED, 0);
+            m_station.monitor.OnGrant(dci, UNCHANGED, 0);
         }
         m_mac->SchedUlConfigInd(answer);
     }
 
     Uplink& m_uplink;
+    Station& m_station;
     Ptr<FfMacScheduler> m_stock;
     FfMacSchedSapProvider* m_next;
     FfMacSchedSapUser* m_mac = nullptr;
+    SchedUlTriggerReqParameters m_trigger;
     RbSet m_msg3;
 };
 } // namespace csrap

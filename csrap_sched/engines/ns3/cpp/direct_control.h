@@ -3,12 +3,12 @@
 // channel and hands each DCI to its UE's PHY at the moment when decoding would have ended.
 #pragma once
 
-#include "cell.h"
+#include "ue_clock.h"
+#include "uplink.h"
 
 #include "ns3/lte-control-messages.h"
 #include "ns3/lte-spectrum-phy.h"
 #include "ns3/lte-spectrum-signal-parameters.h"
-#include "ns3/lte-ue-phy.h"
 #include "ns3/spectrum-channel.h"
 
 namespace csrap
@@ -16,13 +16,15 @@ namespace csrap
 class DirectControl
 {
   public:
-    DirectControl(Cell& cell, Ptr<SpectrumChannel> downlink)
-        : m_cell(cell)
+    DirectControl(Uplink& uplink, Ptr<SpectrumChannel> downlink)
+        : m_uplink(uplink),
+          m_messages(uplink.stations.size())
     {
-        for (int ue = 0; ue < cell.ues; ++ue)
+        auto& ues = uplink.ues;
+        for (int ue = 0; ue < ues.count; ++ue)
         {
-            bool connected = cell.At(RNTI, ue) > 0;
-            m_phys.push_back(connected ? PeekPointer(cell.devices[ue]->GetPhy()) : nullptr);
+            bool connected = ues.Status(RNTI, ue) > 0;
+            m_phys.push_back(connected ? PeekPointer(ues.devices[ue]->GetPhy()) : nullptr);
             if (connected)
             {
                 downlink->RemoveRx(m_phys.back()->GetDlSpectrumPhy());
@@ -30,6 +32,12 @@ class DirectControl
         }
         downlink->TraceConnectWithoutContext("TxSigParams",
                                              MakeCallback(&DirectControl::OnSignal, this));
+        // A UE that is still attaching needs its clock, and the downlink's scheduler.
+        if (std::ranges::count(m_phys, nullptr) == 0)
+        {
+            m_clock.emplace(ues);
+            uplink.isDownlinkIdle = true;
+        }
     }
 
   private:
@@ -38,25 +46,32 @@ class DirectControl
         auto* frame = dynamic_cast<LteSpectrumSignalParametersDlCtrlFrame*>(PeekPointer(signal));
         if (frame && !frame->ctrlMsgList.empty())
         {
-            m_messages = frame->ctrlMsgList;
-            Simulator::Schedule(frame->duration, &DirectControl::Deliver, this);
+            int cell = m_uplink.CellOfId(frame->cellId);
+            m_messages[cell] = frame->ctrlMsgList;
+            Simulator::Schedule(frame->duration, &DirectControl::Deliver, this, cell);
         }
     }
 
-    void Deliver()
+    void Deliver(int index)
     {
-        for (const auto& message : m_messages)
+        const Cell& cell = m_uplink.stations[index].cell;
+        for (const auto& message : m_messages[index])
         {
             auto* grant = dynamic_cast<UlDciLteControlMessage*>(PeekPointer(message));
-            if (int ue = grant ? m_cell.UeOf(grant->GetDci().m_rnti) : -1; ue >= 0 && m_phys[ue])
+            if (int ue = grant ? cell.UeOf(grant->GetDci().m_rnti) : -1; ue >= 0 && m_phys[ue])
             {
                 m_phys[ue]->ReceiveLteControlMessageList({message});
+                if (m_clock)
+                {
+                    m_clock->OnGrant(ue);
+                }
             }
         }
     }
 
-    Cell& m_cell;
+    Uplink& m_uplink;
+    std::optional<UeClock> m_clock;
     std::vector<LteUePhy*> m_phys;
-    std::list<Ptr<LteControlMessage>> m_messages;
+    std::vector<std::list<Ptr<LteControlMessage>>> m_messages; // by cell
 };
 } // namespace csrap

@@ -3,6 +3,7 @@
 // they were scheduled, beats ns-3's balanced tree of events.
 #pragma once
 
+#include "ns3/event-impl.h"
 #include "ns3/scheduler.h"
 
 #include <algorithm>
@@ -20,8 +21,39 @@ class EventQueue : public ns3::Scheduler
         return id;
     }
 
+    EventQueue()
+    {
+        current = this;
+    }
+
+    // These two reach events whose ids their makers did not keep. Returns how many there were.
+    size_t CancelAll(const std::type_info& kind)
+    {
+        size_t count = 0;
+        for (const auto& list : m_lists)
+        {
+            for (size_t i = list.next; i < list.events.size(); ++i)
+            {
+                if (auto* event = list.events[i].impl; typeid(*event) == kind)
+                {
+                    event->Cancel();
+                    ++count;
+                }
+            }
+        }
+        return count;
+    }
+
+    void CancelNewest()
+    {
+        m_newest->Cancel();
+    }
+
+    static inline EventQueue* current = nullptr;
+
     void Insert(const Event& event) override
     {
+        m_newest = event.impl;
         auto at = Find(event.key.m_ts);
         if (at == m_instants.end() || at->time != event.key.m_ts)
         {
@@ -100,6 +132,7 @@ class EventQueue : public ns3::Scheduler
     }
 
     std::vector<Instant> m_instants; // the latest first
+    EventImpl* m_newest = nullptr;
     std::vector<List> m_lists;
     std::vector<size_t> m_spare;
 };

@@ -1,8 +1,8 @@
 // Follows each packet of one UE through its RLC queue and the blocks that carry it.
 #pragma once
 
-#include "cell.h"
 #include "private_access.h"
+#include "ues.h"
 
 #include "ns3/lte-radio-bearer-info.h"
 #include "ns3/object-map.h"

@@ -15,11 +15,22 @@
 
 namespace csrap
 {
+// The records of all cells, in the order of their events.
+struct Log
+{
+    std::vector<Transmission> transmissions;
+    std::vector<Reception> receptions;
+    std::vector<DroppedGrant> dropped;
+    std::function<void(const Transmission&)> onEnded; // gets each block's last attempt
+};
+
 class Monitor
 {
   public:
-    explicit Monitor(Cell& cell)
-        : m_cell(cell)
+    Monitor(Cell& cell, Log& log)
+        : m_cell(cell),
+          m_ues(cell.ues),
+          m_log(log)
     {
     }
 
@@ -30,7 +41,7 @@ class Monitor
         phy->TraceConnectWithoutContext("RxEndOk", MakeCallback(&Monitor::OnDecoded, this));
         phy->TraceConnectWithoutContext("UlPhyReception",
                                         MakeCallback(&Monitor::OnReception, this));
-        m_combiner.emplace(*m_cell.enb, 0);
+        m_combiner.emplace(*m_cell.enb, m_cell.index);
         auto hook = Create<BeforeDecoding>([this] {
             return std::ranges::any_of(OnAir(), [](auto& block) { return block.attempt > 0; });
         });
@@ -58,8 +69,8 @@ class Monitor
             auto* owner = dynamic_cast<SrsCqiRntiVsp*>(PeekPointer(element.m_value));
             if (int ue = owner ? m_cell.UeOf(owner->GetRnti()) : -1; ue >= 0)
             {
-                std::transform(sinr.begin(), sinr.end(), m_cell.Sinr(ue), Decibels);
-                m_cell.At(SOUNDED_TTI, ue) = NowTti() - 1;
+                std::transform(sinr.begin(), sinr.end(), m_ues.Snr(ue), Decibels);
+                m_ues.Status(SOUNDED_TTI, ue) = NowTti() - 1;
             }
         }
     }
@@ -67,19 +78,15 @@ class Monitor
     // A report is 5 TTIs old, and misses exactly the grants that still await their feedback.
     void OnBufferReport(const MacCeListElement_s& report)
     {
-        if (m_cell.UeOf(report.m_rnti) < 0)
-        {
-            m_cell.MapRntis(); // a UE that has just connected may never report again
-        }
         int ue = m_cell.UeOf(report.m_rnti);
         if (ue < 0 || report.m_macCeType != MacCeListElement_s::BSR)
         {
             return;
         }
-        m_cell.At(BACKLOG, ue) = 0;
+        m_ues.Status(BACKLOG, ue) = 0;
         for (uint8_t level : report.m_macCeValue.m_bufferStatus)
         {
-            m_cell.At(BACKLOG, ue) += BufferSizeLevelBsr::BsrId2BufferSize(level);
+            m_ues.Status(BACKLOG, ue) += BufferSizeLevelBsr::BsrId2BufferSize(level);
         }
         for (const auto& blocks : m_inFlight)
         {
@@ -90,6 +97,14 @@ class Monitor
                     Deduct(block);
                 }
             }
+        }
+    }
+
+    void OnSent(int ue, double powerDbm)
+    {
+        if (auto* block = Find(OnAir(), m_cell.RntiOf(ue)))
+        {
+            block->power = powerDbm;
         }
     }
 
@@ -116,19 +131,25 @@ class Monitor
 
     void OnReception(PhyReceptionStatParameters row)
     {
-        receptions.push_back({int32_t(row.m_timestamp),
-                              m_cell.UeOf(row.m_rnti),
-                              row.m_rnti,
-                              row.m_mcs,
-                              row.m_size,
-                              row.m_rv,
-                              row.m_ndi,
-                              row.m_correctness});
+        m_log.receptions.push_back({int32_t(row.m_timestamp),
+                                    m_cell.UeOf(row.m_rnti),
+                                    m_cell.index,
+                                    row.m_rnti,
+                                    row.m_mcs,
+                                    row.m_size,
+                                    row.m_rv,
+                                    row.m_ndi,
+                                    row.m_correctness});
     }
 
-    // Returns the blocks that this trigger's feedback is about. A failed one is LOST until
-    // OnGrant sees its retransmission.
-    const std::vector<Transmission>& BeginTrigger(const std::vector<UlInfoListElement_s>& feedback)
+    // The blocks that this trigger's feedback is about. A failed one is LOST until OnGrant sees
+    // its retransmission.
+    const std::vector<Transmission>& Answered() const
+    {
+        return m_answered;
+    }
+
+    void BeginTrigger(const std::vector<UlInfoListElement_s>& feedback)
     {
         m_answered.swap(Due());
         Due().clear();
@@ -143,7 +164,6 @@ class Monitor
         {
             Learn(block);
         }
-        return m_answered;
     }
 
     void OnGrant(const UlDciListElement_s& dci, int change, int probe)
@@ -155,6 +175,7 @@ class Monitor
             return;
         }
         block.tti = NowTti() + kGrantDelay;
+        block.cell = m_cell.index;
         block.rnti = dci.m_rnti;
         block.start = dci.m_rbStart;
         block.length = dci.m_rbLen;
@@ -163,7 +184,7 @@ class Monitor
         block.change = change;
         block.probe = probe;
         block.predicted =
-            m_cell.Worst(block.ue, block.start, block.length) + m_cell.Gain(block.ue, block.length);
+            m_ues.Worst(block.ue, block.start, block.length) + m_ues.Gain(block.ue, block.length);
         if (auto* failed = dci.m_ndi == 0 ? Find(m_answered, dci.m_rnti) : nullptr)
         {
             failed->outcome = RETRIED;
@@ -182,17 +203,13 @@ class Monitor
             {
                 m_combiner->Forget(block.rnti);
             }
-            if ((block.outcome == LOST || block.outcome == OK) && onEnded)
+            if ((block.outcome == LOST || block.outcome == OK) && m_log.onEnded)
             {
-                onEnded(block);
+                m_log.onEnded(block);
             }
-            finished.push_back(block);
+            m_log.transmissions.push_back(block);
         }
     }
-
-    std::vector<Transmission> finished;
-    std::vector<Reception> receptions;
-    std::function<void(const Transmission&)> onEnded; // gets each block's last attempt
 
   private:
     static float Decibels(uint16_t fixedPoint)
@@ -228,7 +245,7 @@ class Monitor
     {
         if (block.attempt == 0 && block.bytes > kUselessGrant)
         {
-            auto& backlog = m_cell.At(BACKLOG, block.ue);
+            auto& backlog = m_ues.Status(BACKLOG, block.ue);
             backlog = std::max(0, backlog - (block.bytes - kRlcHeader));
         }
     }
@@ -245,20 +262,22 @@ class Monitor
             block.outcome = block.outcome == EMPTY ? LOST : block.outcome;
             return;
         }
-        m_cell.At(ACKS, block.ue) += block.outcome == OK;
-        m_cell.At(PROBE_ACKS, block.ue) += block.outcome == OK && block.probe;
-        m_cell.At(NACKS, block.ue) += block.outcome == LOST;
+        m_ues.Status(ACKS, block.ue) += block.outcome == OK;
+        m_ues.Status(PROBE_ACKS, block.ue) += block.outcome == OK && block.probe;
+        m_ues.Status(NACKS, block.ue) += block.outcome == LOST;
         // LENA sends no report when a buffer drains, but padding tells the eNB as much.
         if (block.outcome != LOST && block.bytes > kUselessGrant &&
             block.payload + kRlcHeader < block.bytes)
         {
-            m_cell.At(BACKLOG, block.ue) = 0;
+            m_ues.Status(BACKLOG, block.ue) = 0;
         }
     }
 
     static constexpr int kUselessGrant = 7; // bytes: LteUeMac sends nothing in a block this small
 
     Cell& m_cell;
+    Ues& m_ues;
+    Log& m_log;
     std::optional<Combiner> m_combiner;
     std::vector<Transmission> m_inFlight[kFeedbackDelay];
     std::vector<Transmission> m_answered;

@@ -7,15 +7,6 @@
 
 namespace csrap
 {
-// Python's tables, in which each grant's MCS is looked up as LteLink.adapt does.
-struct Adaptation
-{
-    const float* required; // dB, [length][mcs]
-    const float* offsets;  // dB, [ue]
-    int levels;
-    float probeMarginDb;
-};
-
 using RbSet = std::bitset<128>;
 
 inline RbSet
@@ -27,28 +18,27 @@ RbRun(int start, int length)
 class Placer
 {
   public:
-    explicit Placer(Cell& cell)
-        : m_cell(cell)
+    Placer(Cell& cell, Log& log, const Rules& rules)
+        : m_cell(cell),
+          m_ues(cell.ues),
+          m_log(log),
+          m_rules(rules)
     {
     }
 
-    void Load(const PlannedGrant* plan, int count)
+    void Add(const PlannedGrant& row)
     {
-        for (const auto* row = plan; row < plan + count; ++row)
-        {
-            Transmission grant;
-            grant.ue = row->ue;
-            grant.start = row->start;
-            grant.length = row->length;
-            float sinr = m_cell.Worst(grant.ue, grant.start, grant.length) +
-                         m_cell.Gain(grant.ue, grant.length) + adaptation.offsets[grant.ue];
-            const float* required = adaptation.required + grant.length * adaptation.levels;
-            int supported =
-                std::upper_bound(required, required + adaptation.levels, sinr) - required;
-            grant.mcs = row->mcs != kAnyMcs ? row->mcs : std::max(supported - 1, 0);
-            grant.probe = sinr - required[grant.mcs] < adaptation.probeMarginDb;
-            m_planned[row->slot].push_back(grant);
-        }
+        Transmission grant;
+        grant.ue = row.ue;
+        grant.start = row.start;
+        grant.length = row.length;
+        float sinr = m_ues.Worst(grant.ue, grant.start, grant.length) +
+                     m_ues.Gain(grant.ue, grant.length) + At<float>(m_rules.offsets)[grant.ue];
+        const float* required = At<float>(m_rules.required) + grant.length * m_rules.levels;
+        int supported = std::upper_bound(required, required + m_rules.levels, sinr) - required;
+        grant.mcs = row.mcs != kAnyMcs ? row.mcs : std::max(supported - 1, 0);
+        grant.probe = sinr - required[grant.mcs] < m_rules.probeMarginDb;
+        m_planned[row.slot].push_back(grant);
     }
 
     // `taken` holds the RBs of Msg3. Returns this subframe's transmissions.
@@ -62,9 +52,9 @@ class Placer
         fresh.swap(m_planned[slot]);
         for (const auto& grant : fresh)
         {
-            if (m_cell.At(RNTI, grant.ue) == 0)
+            if (m_cell.RntiOf(grant.ue) == 0)
             {
-                dropped.push_back({NowTti() + kGrantDelay});
+                m_log.dropped.push_back({NowTti() + kGrantDelay});
                 continue;
             }
             bool clash = (taken & RbRun(grant.start, grant.length)).any() || Has(placed, grant.ue);
@@ -75,18 +65,13 @@ class Placer
         {
             if (!Move(grant, slot, taken) && !Shorten(grant, slot, taken))
             {
-                dropped.push_back({NowTti() + kGrantDelay});
+                m_log.dropped.push_back({NowTti() + kGrantDelay});
             }
         }
         placed.clear();
         placed.swap(m_planned[slot]);
         return placed;
     }
-
-    Adaptation adaptation{};
-    int edgeRbs = 0;         // kept for PUCCH at each end of the band
-    bool dftLengths = false; // only lengths 2^a 3^b 5^c
-    std::vector<DroppedGrant> dropped;
 
   private:
     static constexpr int kMaxRetransmissions = 3;
@@ -116,7 +101,7 @@ class Placer
                 length /= prime;
             }
         }
-        return !dftLengths || length == 1;
+        return !m_rules.dftLengths || length == 1;
     }
 
     // The start that avoids `taken`, overlaps `wanted` least, and then has the best worst RB.
@@ -124,13 +109,13 @@ class Placer
     {
         int best = -1;
         std::pair<size_t, float> bestCost;
-        for (int start = edgeRbs; start + grant.length <= m_cell.rbs - edgeRbs; ++start)
+        for (int start = m_rules.edgeRbs; start + grant.length <= m_ues.rbs - m_rules.edgeRbs;
+             ++start)
         {
             RbSet run = RbRun(start, grant.length);
             if ((run & taken).none())
             {
-                std::pair cost{(run & wanted).count(),
-                               -m_cell.Worst(grant.ue, start, grant.length)};
+                std::pair cost{(run & wanted).count(), -m_ues.Worst(grant.ue, start, grant.length)};
                 if (best < 0 || cost < bestCost)
                 {
                     best = start;
@@ -150,7 +135,7 @@ class Placer
         {
             // A UE that missed its DCI sent nothing, and has emptied its HARQ buffer by now.
             if (block.outcome == LOST && !std::isnan(block.measured) &&
-                block.attempt < kMaxRetransmissions && m_cell.At(RNTI, block.ue) == block.rnti)
+                block.attempt < kMaxRetransmissions && m_cell.RntiOf(block.ue) == block.rnti)
             {
                 failed.push_back(block);
             }
@@ -180,13 +165,13 @@ class Placer
 
     bool Move(Transmission grant, int now, RbSet taken)
     {
-        float least = m_cell.Worst(grant.ue, grant.start, grant.length) - kMoveToleranceDb;
+        float least = m_ues.Worst(grant.ue, grant.start, grant.length) - kMoveToleranceDb;
         for (int slot = now; slot < kSlots; ++slot, taken.reset())
         {
             int start = Has(m_planned[slot], grant.ue)
                             ? -1
                             : BestStart(grant, taken | Used(m_planned[slot]), RbSet());
-            if (start >= 0 && m_cell.Worst(grant.ue, start, grant.length) >= least)
+            if (start >= 0 && m_ues.Worst(grant.ue, start, grant.length) >= least)
             {
                 grant.start = start;
                 grant.change = std::max<int>(grant.change, MOVED);
@@ -220,6 +205,9 @@ class Placer
     }
 
     Cell& m_cell;
+    Ues& m_ues;
+    Log& m_log;
+    const Rules& m_rules;
     std::vector<Transmission> m_planned[kSlots];
 };
 } // namespace csrap

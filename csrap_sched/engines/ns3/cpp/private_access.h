@@ -5,6 +5,10 @@
 #include "ns3/lte-enb-phy.h"
 #include "ns3/lte-harq-phy.h"
 #include "ns3/lte-rlc-um.h"
+#include "ns3/lte-spectrum-phy.h"
+#include "ns3/lte-ue-mac.h"
+#include "ns3/lte-ue-phy.h"
+#include "ns3/lte-ue-power-control.h"
 
 namespace csrap
 {
@@ -30,6 +34,39 @@ template struct Expose<2, &ns3::LteRlcUm::DoReportBufferStatus>;
 // See combining.h.
 template struct Expose<3, &ns3::LteEnbPhy::m_harqPhyModule>;
 template struct Expose<4, &ns3::LteHarqPhy::m_miUlHarqProcessesInfoMap>;
+// See filters.h.
+template struct Expose<5, &ns3::LteSpectrumPhy::m_cellId>;
+// A term of the PUSCH power that LENA leaves at 0. Its P0 takes whole dB only, and moves the SRS.
+template struct Expose<6, &ns3::LteUePowerControl::m_deltaTF>;
+// See ue_clock.h.
+template struct Expose<7, &ns3::LteUeMac::m_freshUlBsr>;
+template struct Expose<8, &ns3::LteUePhy::m_srsPeriodicity>;
+template struct Expose<9, &ns3::LteUePhy::m_srsSubframeOffset>;
+
+inline const bool&
+HasNewBufferReport(const ns3::LteUeMac& mac)
+{
+    return mac.*MemberOf(Private<7>{});
+}
+
+// The period, and the subframe within it.
+inline std::pair<int, int>
+Sounding(const ns3::LteUePhy& phy)
+{
+    return {phy.*MemberOf(Private<8>{}), phy.*MemberOf(Private<9>{})};
+}
+
+inline uint16_t
+CellIdOf(const ns3::LteSpectrumPhy& phy)
+{
+    return phy.*MemberOf(Private<5>{});
+}
+
+inline double&
+PuschOffsetDb(ns3::LteUePowerControl& control)
+{
+    return control.*MemberOf(Private<6>{});
+}
 
 inline auto&
 Sdus(ns3::LteRlcUm& rlc)

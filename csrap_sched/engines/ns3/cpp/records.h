@@ -25,6 +25,7 @@ enum Field
     PROBE_ACKS,     // those of ACKS that count for the outer loop
     SELECTED,       // written by Python
     RNTI,           // 0 while not connected
+    CELL,           // in which it is connected, or last was
 };
 
 enum Outcome
@@ -49,6 +50,66 @@ enum Kind
     B_FRAME,
 };
 
+// Each uint64_t below is the address of a numpy array that Python keeps alive.
+struct SharedArrays
+{
+    int32_t ues;
+    int32_t rbs;
+    uint64_t snr;          // float [ue][rb], in dB: written by C++
+    uint64_t interference; // float [cell][rb], in dB over the noise: written by Python
+    uint64_t gain;         // float [ue][length], in dB: a grant's power per RB over the sounded one
+    uint64_t status;       // int32 [field][ue]
+    uint64_t plan;         // PlannedGrant [row]
+};
+
+// How each grant's MCS is looked up, as LteLink.adapt does, and where runs may lie.
+struct Rules
+{
+    uint64_t required = 0; // float [length][mcs], in dB
+    uint64_t offsets = 0;  // float [ue], in dB
+    int32_t levels = 0;
+    float probeMarginDb = 0;
+    int32_t edgeRbs = 0;    // kept for PUCCH at each end of the band
+    int32_t dftLengths = 0; // whether only lengths 2^a 3^b 5^c are allowed
+};
+
+struct FadingDraw
+{
+    int32_t zeroTti;
+    int32_t sites;
+    int32_t taps;
+    int32_t rays;
+    uint64_t speeds;   // double [ue][site][tap][ray]
+    uint64_t phases;   // the same
+    uint64_t steering; // complex double [tap][rb]
+    uint64_t siteOf;   // int32 [cell]
+};
+
+struct CrossLinks
+{
+    int32_t zeroTti;
+    int32_t windowTtis;
+    int32_t summed;   // whether the channel keeps other cells' data from an eNB
+    double noise;     // W/Hz
+    uint64_t gains;   // double [ue][cell], linear
+    uint64_t lately;  // double [cell][rb]: interference over noise, summed until Python clears it
+    uint64_t samples; // int32 [cell]: the subframes in that sum
+    uint64_t window;  // double [cell][rb]: the same sum over the measured window
+};
+
+struct BackgroundDraw
+{
+    int32_t cells;
+    int32_t runRbs;
+    int32_t edgeRbs;
+    int32_t fades;
+    double load;
+    int64_t key;        // from the seed
+    uint64_t firstUe;   // int32 [cell + 1]: a cell's UEs are numbered together
+    uint64_t densities; // double [ue][live cell], in W/Hz: received from a run, without fading
+    uint64_t rbScale;   // double [rb]
+};
+
 // One row of the plan that Python writes.
 struct PlannedGrant
 {
@@ -64,6 +125,7 @@ struct Transmission
 {
     int32_t tti = 0; // on air
     int32_t ue = 0;
+    int32_t cell = 0;
     int32_t rnti = 0;
     int32_t start = 0;
     int32_t length = 0;
@@ -76,6 +138,7 @@ struct Transmission
     int32_t payload = 0; // bytes decoded
     float predicted = NAN;
     float measured = NAN;
+    float power = NAN;     // dBm: all that the UE sent
     float information = 0; // mutual information per code bit, summed over the earlier attempts
 };
 
@@ -84,6 +147,7 @@ struct Reception
 {
     int32_t tti;
     int32_t ue;
+    int32_t cell;
     int32_t rnti;
     int32_t mcs;
     int32_t bytes;
@@ -112,6 +176,7 @@ struct Powers
     double oneRb;
     double most;
     double sounding;
+    double controlled; // 1 under power control, and else 0
 };
 
 // One frame of the source video, in coding order.

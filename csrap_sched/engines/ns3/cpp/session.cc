@@ -3,7 +3,9 @@
 #include "bridge.h"
 #include "direct_control.h"
 #include "event_queue.h"
-#include "fading.h"
+#include "filters.h"
+#include "interference.h"
+#include "listening.h"
 #include "traffic.h"
 
 #include "ns3/boolean.h"
@@ -17,6 +19,21 @@ namespace csrap
 {
 namespace
 {
+constexpr double kRbHz = 180e3;
+
+Ptr<LteEnbNetDevice>
+Enb(Ptr<NetDevice> device)
+{
+    return DynamicCast<LteEnbNetDevice>(device);
+}
+
+template <class Signal>
+void
+Separate(Ptr<SpectrumChannel> channel)
+{
+    channel->AddSpectrumTransmitFilter(CreateObject<OwnCellOnly<Signal>>());
+}
+
 template <class Record>
 void
 Take(std::vector<Record>& records, address to)
@@ -35,9 +52,37 @@ TickTraffic(Traffic* traffic)
 
 struct Session::Parts
 {
+    Ptr<SpectrumChannel> UplinkChannel() const
+    {
+        return uplink.stations[0].cell.enb->GetUlSpectrumPhy()->GetChannel();
+    }
+
+    Ptr<SpectrumChannel> DownlinkChannel() const
+    {
+        return uplink.stations[0].cell.enb->GetDlSpectrumPhy()->GetChannel();
+    }
+
+    void OnSignal(Ptr<SpectrumSignalParameters> signal)
+    {
+        auto* data = dynamic_cast<LteSpectrumSignalParametersDataFrame*>(PeekPointer(signal));
+        int ue = data && data->packetBurst ? uplink.ues.OwnerOf(PeekPointer(data->txPhy)) : -1;
+        if (ue >= 0)
+        {
+            double dbm = 10 * std::log10(Sum(*data->psd) * kRbHz) + 30;
+            uplink.stations[uplink.ues.Status(CELL, ue)].monitor.OnSent(ue, dbm);
+            if (interference)
+            {
+                interference->OnData(ue, signal);
+            }
+        }
+    }
+
     Uplink uplink;
     std::optional<Traffic> traffic;
     std::optional<DirectControl> control;
+    Ptr<Fading> fading;
+    std::optional<Interference> interference;
+    std::optional<Listening> listening;
 };
 
 Session::Session(const char* stockType, bool observeOnly)
@@ -60,56 +105,60 @@ Session::SchedulerType()
 }
 
 void
-Session::Share(int ues, int rbs, address sinr, address gain, address status, address plan)
+Session::Share(address sharedArrays)
 {
-    m_parts->uplink.cell.Share(ues, rbs, sinr, gain, status);
-    m_parts->uplink.plan = reinterpret_cast<const PlannedGrant*>(plan);
+    const auto& arrays = *At<SharedArrays>(sharedArrays);
+    m_parts->uplink.ues.Share(arrays);
+    m_parts->uplink.plan = At<PlannedGrant>(arrays.plan);
 }
 
 void
-Session::Restrict(int edgeRbs, bool dftLengths)
+Session::SetRules(address rules)
 {
-    m_parts->uplink.placer.edgeRbs = edgeRbs;
-    m_parts->uplink.placer.dftLengths = dftLengths;
+    m_parts->uplink.rules = *At<Rules>(rules);
 }
 
 void
-Session::Adapt(address required, address offsets, int maxMcs, double probeMarginDb)
+Session::AddDevices(const NetDeviceContainer& enbs, const NetDeviceContainer& ues)
 {
-    m_parts->uplink.placer.adaptation = {reinterpret_cast<const float*>(required),
-                                         reinterpret_cast<const float*>(offsets),
-                                         maxMcs + 1,
-                                         float(probeMarginDb)};
-}
-
-void
-Session::AddUes(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
-{
-    m_parts->uplink.cell.enb = PeekPointer(DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetPhy());
+    auto& uplink = m_parts->uplink;
+    for (uint32_t i = 0; i < enbs.GetN(); ++i)
+    {
+        // Without a Bridge, as in plain LENA, a cell has no station yet.
+        auto& cell = (i < uplink.stations.size() ? uplink.stations[i] : uplink.AddStation()).cell;
+        cell.id = Enb(enbs.Get(i))->GetCellId();
+        cell.enb = PeekPointer(Enb(enbs.Get(i))->GetPhy());
+    }
     for (auto device = ues.Begin(); device != ues.End(); ++device)
     {
-        m_parts->uplink.cell.devices.push_back(PeekPointer(DynamicCast<LteUeNetDevice>(*device)));
+        uplink.ues.Add(PeekPointer(DynamicCast<LteUeNetDevice>(*device)));
     }
 }
 
 void
-Session::Watch(const NetDeviceContainer& enb, const NetDeviceContainer& ues)
+Session::Watch(const NetDeviceContainer& enbs, const NetDeviceContainer& ues)
 {
-    AddUes(enb, ues);
-    m_parts->uplink.monitor.Listen();
+    AddDevices(enbs, ues);
+    for (auto& station : m_parts->uplink.stations)
+    {
+        station.monitor.Listen();
+    }
+    m_parts->UplinkChannel()->TraceConnectWithoutContext("TxSigParams",
+                                                         MakeCallback(&Parts::OnSignal, m_parts));
+}
+
+int
+Session::Cells() const
+{
+    return m_parts->uplink.stations.size();
 }
 
 int
 Session::Connected()
 {
-    auto& cell = m_parts->uplink.cell;
-    cell.MapRntis();
-    int count = 0;
-    for (int ue = 0; ue < cell.ues; ++ue)
-    {
-        count += cell.At(RNTI, ue) > 0;
-    }
-    return count;
+    auto& ues = m_parts->uplink.ues;
+    m_parts->uplink.MapRntis();
+    return ues.count - std::count(&ues.Status(RNTI, 0), &ues.Status(RNTI, ues.count), 0);
 }
 
 void
@@ -140,66 +189,101 @@ Session::PythonSeconds() const
 Pending
 Session::CountRecords() const
 {
-    const auto& uplink = m_parts->uplink;
-    return {int(uplink.monitor.finished.size()),
-            int(uplink.monitor.receptions.size()),
-            int(uplink.placer.dropped.size())};
+    const auto& log = m_parts->uplink.log;
+    return {int(log.transmissions.size()), int(log.receptions.size()), int(log.dropped.size())};
 }
 
 void
 Session::TakeRecords(address transmissions, address receptions, address dropped)
 {
-    Take(m_parts->uplink.monitor.finished, transmissions);
-    Take(m_parts->uplink.monitor.receptions, receptions);
-    Take(m_parts->uplink.placer.dropped, dropped);
+    Take(m_parts->uplink.log.transmissions, transmissions);
+    Take(m_parts->uplink.log.receptions, receptions);
+    Take(m_parts->uplink.log.dropped, dropped);
+}
+
+void
+Session::SetPowerOffsets(address offsets)
+{
+    auto& ues = m_parts->uplink.ues;
+    std::vector<double> decibels(At<double>(offsets), At<double>(offsets) + ues.count);
+    // Half a subframe before the frame goes on air.
+    Simulator::Schedule(MilliSeconds(kGrantDelay) - MicroSeconds(500), [&ues, decibels] {
+        for (int ue = 0; ue < ues.count; ++ue)
+        {
+            PuschOffsetDb(*ues.devices[ue]->GetPhy()->GetUplinkPowerControl()) = decibels[ue];
+        }
+    });
 }
 
 NetDeviceContainer
 Session::FindDevices(bool enbs)
 {
-    NetDeviceContainer found;
+    std::multimap<int, Ptr<NetDevice>> inOrder;
     for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
     {
         for (uint32_t i = 0; i < (*node)->GetNDevices(); ++i)
         {
             auto device = (*node)->GetDevice(i);
-            if (enbs ? bool(DynamicCast<LteEnbNetDevice>(device))
-                     : bool(DynamicCast<LteUeNetDevice>(device)))
+            if (enbs ? bool(Enb(device)) : bool(DynamicCast<LteUeNetDevice>(device)))
             {
-                found.Add(device);
+                inOrder.emplace(enbs ? Enb(device)->GetCellId() : 0, device);
             }
         }
+    }
+    NetDeviceContainer found;
+    for (auto [cellId, device] : inOrder)
+    {
+        found.Add(device);
     }
     return found;
 }
 
 int
-Session::UplinkRbs(const NetDeviceContainer& enb)
+Session::UplinkRbs(Ptr<NetDevice> enb)
 {
-    return DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetUlBandwidth();
+    return Enb(enb)->GetUlBandwidth();
 }
 
 int
-Session::Carriers(const NetDeviceContainer& enb)
+Session::UplinkEarfcn(Ptr<NetDevice> enb)
 {
-    return DynamicCast<LteEnbNetDevice>(enb.Get(0))->GetCcMap().size();
+    return Enb(enb)->GetUlEarfcn();
+}
+
+int
+Session::Carriers(Ptr<NetDevice> enb)
+{
+    return Enb(enb)->GetCcMap().size();
+}
+
+void
+Session::Listen(address crossLinks)
+{
+    m_parts->listening.emplace(m_parts->uplink, *At<CrossLinks>(crossLinks));
 }
 
 void
 Session::ReadPowers(address powers)
 {
     auto* row = reinterpret_cast<Powers*>(powers);
-    for (auto* device : m_parts->uplink.cell.devices)
+    for (auto* device : m_parts->uplink.ues.devices)
     {
         auto phy = device->GetPhy();
         BooleanValue controlled;
         phy->GetAttribute("EnableUplinkPowerControl", controlled);
-        row->oneRb = row->most = row->sounding = phy->GetTxPower();
+        *row = {phy->GetTxPower(), phy->GetTxPower(), phy->GetTxPower(), 0};
         if (controlled.Get())
         {
             auto control = phy->GetUplinkPowerControl();
-            std::vector<int> band(m_parts->uplink.cell.rbs);
+            std::vector<int> band(UplinkRbs(m_parts->uplink.stations[0].cell.enb->GetDevice()));
+            // Without our own offset, and before the UE's limit cuts it.
+            double offset = std::exchange(PuschOffsetDb(*control), 0);
+            double most = control->GetPcmax();
+            control->SetPcmax(INFINITY);
             row->oneRb = control->GetPuschTxPower({0});
+            control->SetPcmax(most);
+            PuschOffsetDb(*control) = offset;
+            row->controlled = 1;
             row->most = control->GetPcmax();
             row->sounding = control->GetSrsTxPower(band);
         }
@@ -228,8 +312,8 @@ Session::SetWindow(int zeroTti, int ttis, int parts, address queues)
 void
 Session::StreamWithoutBridge()
 {
-    auto& cell = m_parts->uplink.cell;
-    std::fill_n(&cell.At(SELECTED, 0), cell.ues, 1);
+    auto& ues = m_parts->uplink.ues;
+    std::fill_n(&ues.Status(SELECTED, 0), ues.count, 1);
     // In step with the frames of a run that has the bridge.
     Simulator::Schedule(MilliSeconds(kSlots - kGrantDelay), &TickTraffic, &*m_parts->traffic);
 }
@@ -247,18 +331,37 @@ Session::TakeUnits(int ue, address units)
 }
 
 void
-Session::AddFading(
-    int zeroTti, int taps, int rays, address speeds, address phases, address steering)
+Session::AddFading(address draw)
 {
-    Fading::Draw draw{int(m_parts->uplink.cell.devices[0]->GetNode()->GetId()),
-                      zeroTti,
-                      taps,
-                      rays,
-                      reinterpret_cast<const double*>(speeds),
-                      reinterpret_cast<const double*>(phases),
-                      reinterpret_cast<const double*>(steering)};
-    auto channel = m_parts->uplink.cell.enb->GetUlSpectrumPhy()->GetChannel();
-    channel->AddSpectrumPropagationLossModel(CreateObject<Fading>(draw));
+    m_parts->fading = CreateObject<Fading>(m_parts->uplink, *At<FadingDraw>(draw));
+    m_parts->UplinkChannel()->AddSpectrumPropagationLossModel(m_parts->fading);
+}
+
+void
+Session::AddInterference(address crossLinks, address backgroundDraw)
+{
+    m_parts->interference.emplace(m_parts->uplink,
+                                  *m_parts->fading,
+                                  *At<CrossLinks>(crossLinks),
+                                  *At<BackgroundDraw>(backgroundDraw));
+}
+
+void
+Session::SeparateSounding()
+{
+    Separate<LteSpectrumSignalParametersUlSrsFrame>(m_parts->UplinkChannel());
+}
+
+void
+Session::SeparateData()
+{
+    Separate<LteSpectrumSignalParametersDataFrame>(m_parts->UplinkChannel());
+}
+
+void
+Session::SeparateDownlink()
+{
+    Separate<LteSpectrumSignalParametersDlCtrlFrame>(m_parts->DownlinkChannel());
 }
 
 void
@@ -271,7 +374,6 @@ Session::UseEventQueue(bool lean)
 void
 Session::SkipDownlink()
 {
-    auto channel = m_parts->uplink.cell.enb->GetDlSpectrumPhy()->GetChannel();
-    m_parts->control.emplace(m_parts->uplink.cell, channel);
+    m_parts->control.emplace(m_parts->uplink, m_parts->DownlinkChannel());
 }
 } // namespace csrap

@@ -22,14 +22,14 @@ class Session
     ~Session();
     static const char* SchedulerType();
 
-    // sinr[ue][rb], gain[ue][length], status[field][ue], plan[grant][column].
-    void Share(int ues, int rbs, address sinr, address gain, address status, address plan);
-    void Restrict(int edgeRbs, bool dftLengths);
-    // required[length][mcs] and offsets[ue], in dB.
-    void Adapt(address required, address offsets, int maxMcs, double probeMarginDb);
-    void AddUes(const ns3::NetDeviceContainer& enb, const ns3::NetDeviceContainer& ues);
-    // AddUes, and listen to the eNB's PHY.
-    void Watch(const ns3::NetDeviceContainer& enb, const ns3::NetDeviceContainer& ues);
+    // A record is passed as the address of an array that holds one.
+    void Share(address sharedArrays);
+    void SetRules(address rules);
+    // The eNBs are those of this session's Bridges, in the order of their cell ids.
+    void AddDevices(const ns3::NetDeviceContainer& enbs, const ns3::NetDeviceContainer& ues);
+    // AddDevices, and listen to the PHYs.
+    void Watch(const ns3::NetDeviceContainer& enbs, const ns3::NetDeviceContainer& ues);
+    int Cells() const;
     int Connected();
     // `schedule` gets the TTI at which a frame goes on air, and returns the rows that it planned.
     void Start(int (*schedule)(int));
@@ -39,11 +39,17 @@ class Session
     Pending CountRecords() const;
     void TakeRecords(address transmissions, address receptions, address dropped);
 
-    // The LTE devices of a network that we did not build, in the order of their nodes.
+    // offsets[ue], in dB, from the frame that is being decided.
+    void SetPowerOffsets(address offsets);
+
+    // The LTE devices of a network that we did not build: eNBs by cell id, and UEs by node.
     static ns3::NetDeviceContainer FindDevices(bool enbs);
-    static int UplinkRbs(const ns3::NetDeviceContainer& enb);
-    static int Carriers(const ns3::NetDeviceContainer& enb);
+    static int UplinkRbs(ns3::Ptr<ns3::NetDevice> enb);
+    static int UplinkEarfcn(ns3::Ptr<ns3::NetDevice> enb);
+    static int Carriers(ns3::Ptr<ns3::NetDevice> enb);
     void ReadPowers(address powers); // [ue]
+    // Fills in the gains and the sums of interference, from what its PHYs report.
+    void Listen(address crossLinks);
 
     void AddTraffic(ns3::Ptr<ns3::Node> server, ns3::Ipv4Address ip, int controlDelayMs);
     void SetSource(int ue, address frames, int count, address settings);
@@ -54,9 +60,13 @@ class Session
     // Call once per UE, after the run.
     void TakeUnits(int ue, address units);
 
-    // speeds and phases are [ue][tap][ray]; steering is [tap][rb], complex.
-    void AddFading(
-        int zeroTti, int taps, int rays, address speeds, address phases, address steering);
+    void AddFading(address draw);
+    // After AddFading.
+    void AddInterference(address crossLinks, address backgroundDraw);
+    // From here on, signals of that kind reach the receivers of their own cell only.
+    void SeparateSounding();
+    void SeparateData();
+    void SeparateDownlink();
 
     static void UseEventQueue(bool lean);
     void SkipDownlink();

@@ -14,24 +14,24 @@ class Traffic
   public:
     // The UEs of `uplink` are the senders, in order.
     Traffic(Uplink& uplink, Ptr<Node> server, Ipv4Address address, int controlDelayMs)
-        : m_cell(uplink.cell),
-          m_senders(m_cell.ues),
+        : m_ues(uplink.ues),
+          m_senders(m_ues.count),
           m_controlDelayMs(controlDelayMs)
     {
         TypeId udp = TypeId::LookupByName("ns3::UdpSocketFactory");
         m_server = Socket::CreateSocket(server, udp);
         m_server->Bind(InetSocketAddress(Ipv4Address::GetAny(), kPort));
         m_server->SetRecvCallback(MakeCallback(&Traffic::Receive, this));
-        for (int ue = 0; ue < m_cell.ues; ++ue)
+        for (int ue = 0; ue < m_ues.count; ++ue)
         {
             auto& sender = m_senders[ue];
             sender.ue = ue;
-            sender.device = m_cell.devices[ue];
+            sender.device = m_ues.devices[ue];
             sender.socket = Socket::CreateSocket(sender.device->GetNode(), udp);
             sender.socket->Connect(InetSocketAddress(address, kPort));
         }
         uplink.onFrame = [this] { OnFrame(); };
-        uplink.monitor.onEnded = [this](const Transmission& block) { OnBlock(block); };
+        uplink.log.onEnded = [this](const Transmission& block) { OnBlock(block); };
     }
 
     void SetSource(int ue, uintptr_t frames, int count, const SenderSettings& settings)
@@ -58,14 +58,14 @@ class Traffic
     {
         for (auto& sender : m_senders)
         {
-            if (int rnti = m_cell.At(RNTI, sender.ue); rnti != sender.rnti)
+            if (int rnti = m_ues.Status(RNTI, sender.ue); rnti != sender.rnti)
             {
                 sender.rnti = rnti;
                 sender.ledger.Bind(sender.device); // lets go of a bearer that a link failure ended
             }
             sender.Expire();
             SampleQueue(sender);
-            if (bool selected = m_cell.At(SELECTED, sender.ue); selected != sender.selected)
+            if (bool selected = m_ues.Status(SELECTED, sender.ue); selected != sender.selected)
             {
                 sender.selected = selected;
                 Simulator::Schedule(
@@ -129,12 +129,12 @@ class Traffic
             auto& sender = m_senders.at(words[0]);
             if (sender.OnArrival(words[1]))
             {
-                m_cell.At(GOOD_VIDEO_TTI, sender.ue) = NowTti();
+                m_ues.Status(GOOD_VIDEO_TTI, sender.ue) = NowTti();
             }
         }
     }
 
-    Cell& m_cell;
+    Ues& m_ues;
     std::vector<Sender> m_senders;
     int m_controlDelayMs;
     int m_zeroTti = 0;

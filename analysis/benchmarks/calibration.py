@@ -1,0 +1,81 @@
+"""The large-scale calibration of TR 38.901, 7.8.1, through the code that runs use.
+
+python analysis/benchmarks/calibration.py
+"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from pages import FIGURES, data_folder, markdown, put
+
+from csrap_sched import load_scenario
+from csrap_sched.arrays import Array
+from csrap_sched.world.radio.masts import built_in_layout, in_hexagons
+from csrap_sched.world.radio.propagation import Ues, losses_db
+from csrap_sched.world.seeds import stream
+
+# model: the distance between sites, and the least distance of a UE, in metres
+LAYOUTS = {"uma": (500, 35), "umi": (200, 10)}
+UES_PER_DROP = 570
+TITLES = {"loss": "coupling loss (dB)", "sir": "downlink SIR (dB)"}
+
+
+def calibration_drops(model: str, drops: int) -> dict[str, Array]:
+    """Each UE's coupling loss to its strongest sector, and its SIR there, in dB."""
+    spacing_m, least_m = LAYOUTS[model]
+    settings = {"channel.model": model, "channel.carrier_ghz": 6, "channel.indoor_share": 0.8}
+    scenario = load_scenario(
+        "paper", settings | {"network.sites": 19, "network.spacing_m": spacing_m}
+    )
+    masts = built_in_layout(scenario).live
+    # Wrap-around: six copies of the 19 sites tile the plane around them, √19 spacings away.
+    turn = np.arctan2(np.sqrt(3), 4) + np.radians(60) * np.arange(6)
+    shifts = np.vstack(
+        [[0, 0], np.sqrt(19) * spacing_m * np.column_stack([np.sin(turn), np.cos(turn)])]
+    )
+    by_drop = []
+    for seed in range(drops):
+        xy_m = in_hexagons(stream(seed, "cameras"), UES_PER_DROP, masts.site_xy_m, spacing_m)
+        copies = xy_m[:, None, None] - masts.site_xy_m[:, None] - shifts  # [ue, site, copy, 2]
+        distance_m = np.linalg.norm(copies, axis=3)
+        offsets_m = np.take_along_axis(copies, distance_m.argmin(axis=2)[..., None, None], 2)[
+            :, :, 0
+        ]
+        kept = distance_m.min(axis=(1, 2)) >= least_m
+        ues = Ues(xy_m[kept], 1.5, partial(stream, seed, "shadowing"))
+        by_drop.append(losses_db(scenario, masts, ues, offsets_m=offsets_m[kept]))
+    power = 10 ** (-np.vstack(by_drop) / 10)
+    best = power.max(axis=1)
+    return {"loss": -10 * np.log10(best), "sir": 10 * np.log10(best / (power.sum(axis=1) - best))}
+
+
+def main() -> None:
+    reference = pd.read_csv(data_folder() / "lte/tr38901_calibration.csv")
+    figure = Figure((9.6, 3.9), layout="constrained")
+    axes = dict(zip(TITLES, figure.subplots(1, 2), strict=True))
+    rows = [["Model", "Quantity", "Largest gap from the companies' mean", "Outside their range by"]]
+    for model, name, colour in (("uma", "UMa", "#0072B2"), ("umi", "UMi", "#D55E00")):
+        theirs = reference[reference["model"] == model]
+        for what, ours in calibration_drops(model, 100).items():
+            mean, low, high = (theirs[f"{what}{end}_db"] for end in ("", "_low", "_high"))
+            every = np.arange(1, 100)
+            axes[what].plot(np.percentile(ours, every), every, color=colour, label=f"{name}, ours")
+            axes[what].errorbar(
+                mean, theirs["percentile"], xerr=[mean - low, high - mean], fmt="o", ms=3,
+                color=colour, capsize=3, label=f"{name}, 21 companies",
+            )  # fmt: skip
+            at = np.percentile(ours, theirs["percentile"].to_numpy())
+            outside = max((low - at).max(), (at - high).max(), 0)
+            rows.append([name, TITLES[what], f"{(at - mean).abs().max():.2f}", f"{outside:.2f}"])
+    for what, ax in axes.items():
+        ax.set(xlabel=TITLES[what], ylabel="UEs at or below (%)", ylim=(0, 100))
+        ax.grid(alpha=0.25)
+        ax.legend(fontsize=8)
+    figure.savefig(FIGURES / "calibration.png", dpi=95)
+    put("docs/network.md", "calibration", markdown(rows))
+
+
+if __name__ == "__main__":
+    main()

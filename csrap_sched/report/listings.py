@@ -1,0 +1,64 @@
+"""A run's cells, cameras and targets as tables to read: with units, and the worst rows first."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from csrap_sched.results.run import Run
+from csrap_sched.study.text import Block, Column
+
+_CELLS = (
+    Column("cell", "Cell", 1, 0),
+    Column("bearing_deg", "Bearing (°)", 1, 0),
+    Column("ues", "UEs", 1, 0),
+    Column("load", "Load (%)", 100, 1),
+    Column("rbs_per_frame", "RBs per frame", 1, 1),
+    Column("interference_rise_db", "Rise over noise (dB)", 1, 1),
+)
+_CAMERAS = (
+    Column("cell", "Cell", 1, 0),
+    Column("targets_seen", "Targets seen", 1, 0),
+    Column("selected_share", "Selected (%)", 100, 1),
+    Column("good_share", "Good video (%)", 100, 1),
+    Column("mean_sinr_db", "Sounded SNR (dB)", 1, 1),
+    Column("rbs_per_frame", "RBs per frame", 1, 1),
+)
+_TARGETS = (
+    Column("seen_by", "Cameras that see it", 1, 0),
+    Column("planned_coverage", "Planned (%)", 100, 1),
+    Column("delivered_coverage", "Delivered (%)", 100, 1),
+    Column("longest_blind_s", "Longest blind spell (s)", 1, 2),
+)
+
+
+def listings(run: Run) -> Iterator[Block]:
+    cameras, targets = run.cameras, run.targets
+    if run.summary.get("cells", 1) > 1:
+        cells = run.cells.sort_values("load", ascending=False, kind="stable")
+        yield _listing("Cells, the busiest first", "Site", cells, _CELLS)
+    else:
+        cameras = cameras.drop(columns="cell", errors="ignore")
+    covered = "delivered_coverage" if "delivered_coverage" in targets else "planned_coverage"
+    targets = targets.sort_values(covered, kind="stable")
+    yield _listing("Targets, the least covered first", "Target", targets, _TARGETS)
+    if "good_share" in cameras:
+        shortfall = (cameras["selected_share"] - cameras["good_share"]).round(3)
+        cameras = cameras.assign(kept=-shortfall).sort_values(["kept", "mean_sinr_db"])
+        caption = "Cameras, first those that were longest selected without good video"
+    else:
+        cameras, caption = cameras.sort_values("mean_sinr_db"), "Cameras, the weakest first"
+    yield _listing(caption, "Camera", cameras, _CAMERAS)
+
+
+def _listing(caption: str, heading: str, table: pd.DataFrame, columns: tuple[Column, ...]) -> Block:
+    shown = [column for column in columns if column.metric in table]
+    rows = [
+        [row["id"], *(_cell(row[column.metric], column) for column in shown)]
+        for row in table.to_dict("records")
+    ]
+    return Block(caption, [[heading, *(column.title for column in shown)], *rows])
+
+
+def _cell(value: float, column: Column) -> str:
+    return "" if math.isnan(value) else f"{value * column.scale:z.{column.digits}f}"

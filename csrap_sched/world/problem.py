@@ -1,0 +1,50 @@
+"""What a scheduler is told that stays the same during a run."""
+
+import numpy as np
+
+from csrap_sched.arrays import Array
+from csrap_sched.lte.link import LteLink, PaperLink
+from csrap_sched.scenario.settings import Scenario
+from csrap_sched.scheduling.problem import Problem, phone_ids
+from csrap_sched.world.radio import channel
+from csrap_sched.world.site.views import Site
+
+
+def make_problem(
+    scenario: Scenario,
+    site: Site,
+    links_db: Array,
+    demand_bits: Array,
+    video_gap_ms: float,
+    seed: int,
+) -> Problem:
+    """`links_db` is the loss by [ue, cell], and `demand_bits` is by camera."""
+    radio, phones = scenario.radio, scenario.phones.count
+    band, powers = channel.band_of(radio), channel.powers_of(radio, links_db.min(axis=1))
+    by_paper, has_packets = radio.link_model == "paper", scenario.engine == "ns3"
+    lte = None
+    if has_packets or not by_paper:
+        lte = LteLink(band, powers.gain_db(band.rbs), radio.max_mcs)
+    return Problem(
+        site.cameras.ids,
+        site.targets.ids,
+        site.covers,
+        # A phone asks for RBs in portions of an average camera's demand.
+        np.append(demand_bits, np.full(phones, demand_bits.mean().round())),
+        band,
+        PaperLink(band) if by_paper or lte is None else lte,
+        lte,
+        phone_ids(phones),
+        views_wanted=site.targets.views_wanted,
+        priority=site.targets.priority,
+        has_packets=has_packets,
+        deadline_ms=scenario.video.deadline_ms,
+        control_delay_ms=scenario.video.control_delay_ms,
+        has_server=has_packets,
+        video_gap_ms=video_gap_ms,
+        seed=seed,
+        cells=links_db.shape[1],
+        cell_of=links_db.argmin(axis=1),
+        loss_db=links_db,
+        powers=powers,
+    )

@@ -1,0 +1,111 @@
+"""Where the cells stand. A *site* is one position; it has one cell, or one per sector."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from csrap_sched.arrays import Array
+from csrap_sched.scenario.settings import Scenario
+
+GRID_SITES = 19  # a centre and two rings. Whatever lies inside them has one more ring around it.
+
+
+@dataclass(frozen=True, eq=False)
+class Masts:
+    """Each array is by cell. A site's cells are numbered together."""
+
+    name: Array  # of its site
+    site: Array  # from 0
+    xy_m: Array  # [cell, 2]
+    height_m: Array
+    bearing_deg: Array  # compass; NaN for an antenna that radiates all round
+    tilt_deg: Array  # down from the horizon
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    @cached_property
+    def first_cells(self) -> Array:
+        """[site]: its first cell."""
+        return np.unique(self.site, return_index=True)[1]
+
+    @property
+    def site_xy_m(self) -> Array:
+        return self.xy_m[self.first_cells]
+
+    def of_sites(self, sites: Array) -> Self:
+        kept = np.isin(self.site, sites)
+        part = replace(self, **{f.name: getattr(self, f.name)[kept] for f in fields(self)})
+        return replace(part, site=np.unique(part.site, return_inverse=True)[1])
+
+    def joined(self, other: Self) -> Self:
+        other = replace(other, site=other.site + len(self.first_cells))
+        names = (field.name for field in fields(self))
+        return replace(
+            self, **{n: np.concatenate([getattr(self, n), getattr(other, n)]) for n in names}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    live: Masts
+    background: Masts | None = None
+
+
+def built_in_layout(scenario: Scenario) -> Layout:
+    """One eNB, or a hexagonal grid around the origin."""
+    network = scenario.network
+    if network.sites is None:
+        return Layout(masts_at(scenario, np.zeros((1, 2)), "eNB", sectors=1))
+    count = int(network.sites)
+    points = hexagonal_grid(2 if count < GRID_SITES else 3) * network.spacing_m
+    every = masts_at(scenario, points, "site {}")
+    background = every.of_sites(np.arange(count, len(points))) if network.background_load else None
+    return Layout(every.of_sites(np.arange(count)), background)
+
+
+def hexagonal_grid(rings: int) -> Array:
+    """[site, 2], one apart: the centre, and then ring by ring, clockwise from north."""
+    steps = np.arange(-rings, rings + 1)
+    north, slant = (axis.ravel() for axis in np.meshgrid(steps, steps))  # the second is at 60°
+    ring = np.max(np.abs([north, slant, north + slant]), axis=0)
+    points = np.column_stack([slant * np.sqrt(3) / 2, north + slant / 2])
+    order = np.lexsort((np.arctan2(*points.T) % (2 * np.pi), ring))
+    return points[order[ring[order] <= rings]]
+
+
+def masts_at(scenario: Scenario, xy_m: Array, name: str, sectors: int | None = None) -> Masts:
+    """A site at each point, as the settings describe one. `name` may take its number."""
+    bearings = sector_bearings(sectors or scenario.network.sectors)
+    site = np.arange(len(xy_m)).repeat(len(bearings))
+    return Masts(
+        np.array([name.format(number) for number in site]),
+        site,
+        xy_m[site],
+        np.full(len(site), mast_height_m(scenario)),
+        np.tile(bearings, len(xy_m)),
+        np.full(len(site), float(scenario.network.tilt_deg)),
+    )
+
+
+def sector_bearings(sectors: int) -> list[float]:
+    """On the grid, each sector faces a neighbouring site."""
+    return [np.nan] if sectors == 1 else [0.0, 120.0, 240.0]
+
+
+def mast_height_m(scenario: Scenario) -> float:
+    return float(scenario.network.height_m or (10 if scenario.channel.model == "umi" else 25))
+
+
+def in_hexagons(rng: np.random.Generator, count: int, centres: Array, spacing_m: float) -> Array:
+    """[point, 2]: uniform over the hexagons that the grid gives to these sites."""
+    which, third, along, across = rng.random((count, 4)).T
+    # A hexagon is three rhombi, each spanned by two corners that lie 120° apart.
+    turn = np.radians(30 + 120 * np.floor(3 * third))
+    first, second = (
+        np.column_stack([np.sin(t), np.cos(t)]) for t in (turn, turn + np.radians(120))
+    )
+    inside = (along[:, None] * first + across[:, None] * second) * spacing_m / np.sqrt(3)
+    return centres[(which * len(centres)).astype(int)] + inside
