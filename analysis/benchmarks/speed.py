@@ -1,6 +1,6 @@
-"""Speed and memory, as ratios measured in one run. Leave the machine idle: about 8 minutes.
+"""Speed and memory, as ratios measured in one run. Leave the machine idle: about 12 minutes.
 
-python analysis/benchmarks/speed.py [ratios] [start] [length] [scaling]
+python analysis/benchmarks/speed.py [ratios] [network] [start] [length] [scaling]
 """
 
 import contextlib
@@ -88,6 +88,36 @@ def ratios() -> None:
     put(PAGE, "ratios", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
 
 
+def network() -> None:
+    """The yardstick is so slow that it runs for a tenth of a second, between two rounds of ours."""
+
+    def ours() -> tuple[float, float]:
+        urban, city = (
+            simulate(load_scenario(name, {"duration_s": seconds})).summary["wall_s_per_sim_s"]
+            for name, seconds in (("urban", 10), ("city", 2))
+        )
+        return urban, city
+
+    before = ours()
+    world = World(load_scenario("city", {"warmup_s": 0.1, "duration_s": 0.1}), Inputs(), 1)
+    plain_s, _ = run_isolated(partial(plain_lena, world), True, 600, ignore)
+    urban_s, city_s = map(statistics.mean, zip(before, ours(), strict=True))
+    _, peak_mib = process("-m", "csrap_sched", "run", "city", "--set", "duration_s=3")
+    rows = [
+        ["Run", "Cells", "Cameras", "Wall s per simulated s"],
+        ["`urban`, `mramc`", "3", "90", f"{urban_s:.2f}"],
+        ["`city`, `mramc`", "21", "630", f"{city_s:.2f}"],
+        ["`city`, yardstick", "21", "630", f"{plain_s:.0f}"],
+    ]
+    put(
+        PAGE,
+        "network",
+        f"{markdown(rows)}\n\n`city` runs {plain_s / city_s:.0f} times faster than the yardstick, "
+        f"and costs {city_s / urban_s:.1f} times `urban`. Its largest process takes "
+        f"{peak_mib:.0f} MiB.\n\nMeasured on {hardware()}.",
+    )
+
+
 def process(*arguments: str) -> tuple[float, float]:
     """A whole Python process: its seconds, and the peak MiB of the largest one in its family."""
     peak, began = 0, time.perf_counter()
@@ -149,6 +179,6 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    for part in (ratios, start, length, scaling):
+    for part in (ratios, network, start, length, scaling):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

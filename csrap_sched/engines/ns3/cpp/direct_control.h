@@ -60,11 +60,11 @@ class DirectControl
             auto* grant = dynamic_cast<UlDciLteControlMessage*>(PeekPointer(message));
             if (int ue = grant ? cell.UeOf(grant->GetDci().m_rnti) : -1; ue >= 0 && m_phys[ue])
             {
-                m_phys[ue]->ReceiveLteControlMessageList({message});
                 if (m_clock)
                 {
                     m_clock->OnGrant(ue);
                 }
+                m_phys[ue]->ReceiveLteControlMessageList({message});
             }
         }
     }

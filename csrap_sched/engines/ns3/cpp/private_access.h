@@ -42,6 +42,13 @@ template struct Expose<6, &ns3::LteUePowerControl::m_deltaTF>;
 template struct Expose<7, &ns3::LteUeMac::m_freshUlBsr>;
 template struct Expose<8, &ns3::LteUePhy::m_srsPeriodicity>;
 template struct Expose<9, &ns3::LteUePhy::m_srsSubframeOffset>;
+template struct Expose<10, &ns3::LteUeMac::m_harqProcessId>;
+
+inline uint8_t&
+HarqProcess(ns3::LteUeMac& mac)
+{
+    return mac.*MemberOf(Private<10>{});
+}
 
 inline const bool&
 HasNewBufferReport(const ns3::LteUeMac& mac)

@@ -19,11 +19,8 @@ class UeClock
         {
             auto* phy = PeekPointer(device->GetPhy());
             auto [period, offset] = Sounding(*phy);
-            m_ues.push_back({phy,
-                             &HasNewBufferReport(*device->GetMac()),
-                             period,
-                             offset,
-                             NowTti() + kBusyTtis});
+            auto* mac = PeekPointer(device->GetMac());
+            m_ues.push_back({phy, mac, period, offset, NowTti() + kQueueTtis});
         }
         Ptr<EventImpl> likeTheirs(
             MakeEvent(&LteUePhy::SubframeIndication, m_ues[0].phy, uint32_t(), uint32_t()), false);
@@ -31,19 +28,21 @@ class UeClock
         Simulator::ScheduleNow(&UeClock::Tick, this);
     }
 
+    // Call before the UE gets its DCI.
     void OnGrant(int ue)
     {
-        m_ues[ue].busyUntil = NowTti() + kBusyTtis;
+        // The MAC finds a block to send again by counting its subframes, and it has missed some.
+        HarqProcess(*m_ues[ue].mac) = NowTti() % kFeedbackDelay;
+        m_ues[ue].busyUntil = NowTti() + kQueueTtis;
     }
 
   private:
-    // For a message to leave the PHY's queue, and for a HARQ buffer to be used again or emptied.
-    static constexpr int kBusyTtis = 9;
+    static constexpr int kQueueTtis = 4; // from the MAC's handing something down, until it is sent
 
     struct Sleeper
     {
         LteUePhy* phy;
-        const bool* hasNewReport;
+        LteUeMac* mac;
         int soundingPeriod;
         int soundingOffset;
         int busyUntil;
@@ -55,9 +54,9 @@ class UeClock
         Simulator::Schedule(MilliSeconds(1), &UeClock::Tick, this);
         for (auto& ue : m_ues)
         {
-            if (*ue.hasNewReport)
+            if (HasNewBufferReport(*ue.mac))
             {
-                ue.busyUntil = tti + kBusyTtis;
+                ue.busyUntil = tti + kQueueTtis;
             }
             if (tti <= ue.busyUntil || tti % ue.soundingPeriod == ue.soundingOffset)
             {
