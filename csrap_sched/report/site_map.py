@@ -64,10 +64,12 @@ def draw_site(
     else:
         mark(masts.xy_m, "black", "*", "live site", 90 / size)
         _number_cells(ax, masts)
-        # Only the background that is near, or the cameras would shrink to a spot.
-        near = ax.dataLim.expanded(1.6, 1.6)
-        if shown := [point for point in masts.background_xy_m if near.contains(*point)]:
-            mark(np.array(shown), "#999999", "*", "background site", 70 / size)
+        # Only the background's inner ring, or the cameras would shrink to a spot.
+        others = masts.background_xy_m
+        gap_m = np.linalg.norm(others[:, None] - masts.xy_m, axis=2).min(axis=1)
+        if len(others):
+            near = others[gap_m <= 1.5 * gap_m.min()]
+            mark(near, "#999999", "*", "nearest background sites", 70 / size)
     ax.autoscale_view()
     if rings is not None and len(rings[0]):
         walls = np.split(rings[0], np.flatnonzero(np.diff(rings[1])) + 1)

@@ -8,10 +8,10 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import SMALL, csrap, sets, small
+from helpers import SMALL, csrap, sets, small, urban
 from matplotlib.figure import Figure
 
-from csrap_sched import compare, load_run, plots, sweep
+from csrap_sched import compare, load_run, plots, simulate, sweep
 from csrap_sched.report.page import write_report
 from csrap_sched.report.style import scheduler_style
 from csrap_sched.schedulers import BUILT_IN, STOCK
@@ -88,6 +88,19 @@ def test_a_sweeps_report_shows_its_curves_and_its_failures(tmp_path):
     assert len(page["widths"]) == 3 and page["bold"] == 0
     assert "12 of 24 runs failed" in page["text"]
     assert f"{results.runs.rbs_per_frame[:3].mean():.1f} ±" in page["text"]
+
+
+def test_a_networks_report_shows_its_cells_and_the_worst_rows_first(tmp_path):
+    run = simulate(urban({"site.targets": 30}))
+    page = opened(write_report(run), tmp_path)
+    assert len(page["widths"]) == 7 and "Rise over noise (dB)" in page["text"]
+    listed = re.findall(r"^(t\d+)\t", page["text"], re.M)
+    coverage = run.targets.set_index("id").delivered_coverage
+    assert coverage[listed].tolist() == sorted(coverage)[:15] and "15 more rows" in page["text"]
+    ax = plots.plot_cells(run, Figure().add_subplot())
+    assert [bar.get_height() for bar in ax.patches] == (100 * run.cells.load).tolist()
+    ax = plots.plot_frame(run, 3, Figure().add_subplot(), cell=1)
+    assert len(ax.collections[0].get_paths()) == len(run.grants.query("frame == 3 and cell == 1"))
 
 
 def test_each_plot_can_be_saved_for_a_paper(run, tmp_path):

@@ -1,12 +1,15 @@
+import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from helpers import paper, rate_frame, rate_frames, snapshot_frame
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from oracles import algorithm_1, brute_force, harmonic
 
-from csrap_sched import solve
+from csrap_sched import Frame, solve
 from csrap_sched.schedulers import BUILT_IN
 
 COVERAGE_BLIND = {"round-robin", "proportional-fair", "max-rate"}
@@ -75,3 +78,25 @@ def test_mramc_obeys_theorem_2_when_relocation_places_every_camera(frame):
 def test_theorem_2_as_printed_ignores_whole_rbs():
     frame = rate_frame([[10, 9, 9, 10], [10, 9, 9, 9]], [10, 10], np.eye(2), slots=1)
     assert solve(frame, "mramc").rbs == 3 > 10 / 9 * solve(frame, "ilp").rbs
+
+
+@given(rate_frames(cameras=4, rbs=4, slots=2), st.lists(st.integers(0, 1), min_size=4, max_size=4))
+def test_in_two_cells_every_answer_is_legal_and_ilp_is_exact(frame, cells):
+    problem = replace(frame._problem, cells=2, cell_of=np.array(cells[: frame.cameras]))
+    frame = Frame(problem, frame._reports)
+    ranks = {name: (-(s := solve(frame, name)).covered, s.rbs) for name in BUILT_IN}
+    # By brute force: each camera has no run, or one of its candidates in one slot.
+    options = [
+        [
+            None,
+            *((slot, start, n) for slot in range(frame.slots) for start, n in enumerate(row) if n),
+        ]
+        for row in frame.candidates.tolist()
+    ]
+    best = 0, 0
+    for runs in itertools.product(*options):
+        chosen = [camera for camera, run in enumerate(runs) if run]
+        used = [(cells[c], runs[c][0], runs[c][1] + i) for c in chosen for i in range(runs[c][2])]
+        if len(used) == len(set(used)):
+            best = min(best, (-frame.covers[chosen].any(axis=0).sum(), len(used)))
+    assert ranks["ilp"] == best <= ranks["mramc-plus"] <= ranks["mramc"]
