@@ -58,6 +58,6 @@ def scheduler_fingerprint(spec: SchedulerSpec) -> tuple[str, str | None]:
         if spec.source or not likeness.opaque:
             return digest(spec.label, spec.stock_type, spec.source, likeness.mark), None
         why = f"it holds a {likeness.opaque[0]}, which cannot be looked into"
-    except RecursionError:
-        why = "its data is nested too deeply"
+    except Exception as error:  # anything may be in there, such as data nested too deeply
+        why = f"it cannot be looked into ({type(error).__name__})"
     return uuid.uuid4().hex[:16], f"The runs of {spec.label} cannot be resumed later: {why}."

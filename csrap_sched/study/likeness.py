@@ -3,8 +3,10 @@
 A pickle will not do: it holds addresses, line numbers and the order of sets.
 """
 
+import functools
 import hashlib
 import io
+import re
 import sys
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -14,17 +16,14 @@ import cloudpickle
 import numpy as np
 
 from csrap_sched.engines.isolation import own_code
-from csrap_sched.engines.isolation.packer import CACHED_FUNCTION, contents, global_generator
+from csrap_sched.engines.isolation.reach import Reach, own_subclasses
+from csrap_sched.engines.isolation.recipes import CACHED_FUNCTION, global_generator
 
 _ATOMS = (str, bytes, int, float, complex, bool, type(None), type(...))
-# What Python adds to a class as it is used, or by where it stands. A dataclass's text lists sets.
-_INCIDENTAL = (
-    "__dict__",
-    "__weakref__",
-    "__slotnames__",
-    "_abc_impl",
-    "__firstlineno__",
-    "__doc__",
+# What a class gains as it is used, or by where it stands. A dataclass's text lists sets, and
+# pydantic derives its schemas, which hold addresses, from the fields.
+_INCIDENTAL = re.compile(
+    r"__(dict|weakref|slotnames|firstlineno|doc|signature|pydantic_(?!fields__)\w+)__|_abc_impl"
 )
 _WITHOUT_SAY = ("_thread", "_csv")  # modules whose objects cannot sway a result
 
@@ -33,7 +32,12 @@ class Likeness:
     def __init__(self, value: Any) -> None:
         self.opaque: list[str] = []  # the types of what could not be looked into
         self._seen: dict[int, tuple[int, Any]] = {}  # the values stay alive, to keep their ids
-        self.mark = self._mark(value).hex()
+        self._own_classes: list[type] = []
+        self._has_subclasses = False
+        mark = self._mark(value)
+        while self._has_subclasses and self._own_classes:
+            mark = self._mark((mark, own_subclasses(self._own_classes.pop(0))))
+        self.mark = mark.hex()
 
     def _mark(self, value: Any) -> bytes:
         if type(value) in _ATOMS:
@@ -58,26 +62,47 @@ class Likeness:
         if kind is CodeType:
             return _code_parts(value)
         if kind is FunctionType or issubclass(kind, type):
-            return _definition_parts(value)
+            return self._definition_parts(value)
         if issubclass(kind, ModuleType):
-            return [contents(value)] if own_code.is_own(value) else _installed_parts(value)
+            return (
+                [own_code.without_machinery(vars(value))]
+                if own_code.is_own(value)
+                else _installed_parts(value)
+            )
         if kind is CACHED_FUNCTION:
-            return [value.__wrapped__]
+            return value.__wrapped__, {k: v for k, v in vars(value).items() if k[0] != "_"}
         if kind is TypeVar:
             return [value.__name__]
         if kind is np.ndarray and not value.dtype.hasobject:
             return value.shape, str(value.dtype), value.tobytes()
-        if (
-            hasattr(kind, "__dlpack__")
-            and hasattr(kind, "tolist")
-            and not isinstance(value, np.ndarray)
-        ):
-            return str(value.dtype), repr(value.tolist())  # torch pickles a tensor's address
+        if (torch := sys.modules.get("torch")) and issubclass(kind, torch.Tensor):
+            return str(value.dtype), repr(value.tolist())  # its pickle holds its address
+        if kind is np.ufunc and "vectorized" in value.__name__:  # its function is out of reach
+            self.opaque.append("function from np.frompyfunc")
+        if kind is functools.cached_property:
+            return [value.func]
         if value is global_generator("random") or value is global_generator("numpy.random"):
             return []
         if issubclass(kind, io.IOBase) and hasattr(value, "name") and _is_output(value):
             return []
         return self._reduced(value)
+
+    def _definition_parts(self, thing: Any) -> tuple[Any, ...]:
+        if own_code.is_installed(thing) or thing.__module__ == "builtins":
+            parts = thing.__qualname__, own_code.home_of(thing)
+            is_class = isinstance(thing, type)
+            return (*parts, thing.__bases__, own_code.values_set_on(thing)) if is_class else parts
+        if isinstance(thing, type):
+            self._own_classes.append(thing)
+            members = {k: v for k, v in vars(thing).items() if not _INCIDENTAL.fullmatch(k)}
+            return thing.__qualname__, thing.__bases__, members
+        reach = Reach(thing)
+        self._has_subclasses |= reach.has_subclasses
+        return (
+            thing.__code__,
+            *(reach.globals, reach.modules, reach.sources, reach.environment, reach.arguments),
+            *(thing.__closure__, thing.__defaults__, thing.__kwdefaults__, vars(thing)),
+        )
 
     def _reduced(self, value: Any) -> Any:
         kind = type(value)
@@ -103,23 +128,9 @@ def _code_parts(code: CodeType) -> tuple[Any, ...]:
     return code.co_code, code.co_consts, code.co_exceptiontable, names, counts
 
 
-def _definition_parts(thing: Any) -> tuple[Any, ...]:
-    home = own_code.home_of(thing)
-    if own_code.is_installed(thing) or thing.__module__ == "builtins":
-        return thing.__qualname__, home
-    if isinstance(thing, type):
-        members = {name: each for name, each in vars(thing).items() if name not in _INCIDENTAL}
-        return thing.__qualname__, thing.__bases__, members
-    return (
-        thing.__code__,
-        own_code.globals_read(thing),
-        own_code.own_imports(thing),
-        *(thing.__closure__, thing.__defaults__, thing.__kwdefaults__, vars(thing)),
-    )
-
-
 def _installed_parts(module: ModuleType) -> tuple[Any, ...]:
     top = module.__name__.partition(".")[0]
     file = Path(vars(module).get("__file__") or "")
     has_source = top not in sys.stdlib_module_names and file.suffix == ".py" and file.is_file()
-    return module.__name__, own_code.values_set_on(module), has_source and file.read_bytes()
+    values = [own_code.values_set_on(part) for part in own_code.with_its_parts(module)]
+    return module.__name__, values, has_source and file.read_bytes()

@@ -356,3 +356,74 @@ def test_progress_shows_in_a_notebook_without_widgets(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "ipywidgets", None)
     simulate(small(SNAPSHOT), progress=True)
     assert capsys.readouterr().err == "mramc: 100%\n"
+
+
+IDIOMS = """
+import enum, functools, os, numpy as np, pandas as pd, pydantic
+from csrap_sched.schedulers import Steady
+from csrap_sched.schedulers.ours.steady import selection
+
+class Rule: pass
+class Seven(Rule): pass
+class Mode(enum.Enum):
+    QPSK = 2, 3
+    SAME = 2, 3
+    def __init__(self, bits, weight):
+        self.weight = weight
+class Bag:
+    def __init__(self, **values):
+        self.values = values
+    def __getattr__(self, name):
+        return self.values[name]
+class Config(pydantic.BaseModel):
+    length: int = 4
+with open(__file__) as leftover:
+    pass
+W_A, table, config, bag = 5, np.zeros((2, 2)), Config(), Bag(k=6)
+row, lookup = table[0], pd.DataFrame({"a": [8]})
+os.environ["IDIOM"] = "{variable}"
+selection.LOAD = {constant}
+
+class Mine(Steady):
+    @functools.cached_property
+    def two(self):
+        return 2 * leftover.closed
+    def __call__(self, frame):
+        row[0] += 9
+        if frame.index:
+            import never_reached
+        found = [len(Rule.__subclasses__()), self.two, Mode.SAME.weight, config.length]
+        found += [W_A, bag.k, int(os.environ["IDIOM"]), int(lookup.a[0])]
+        return Plan([], notes={"found": [*found, int(table[0, 0]), selection.LOAD]})
+
+compare(drops, [Mine], seeds=2, jobs=1, out="study", progress=True).runs.note_found.map(print)
+"""
+
+
+def test_ordinary_idioms_survive_the_copy_and_decide_whether_a_study_resumes(tmp_path):
+    def run(variable, constant):
+        code = IDIOMS.replace("{variable}", variable).replace("{constant}", constant)
+        done = script(tmp_path, code, never_reached="raise SystemExit('imported')")
+        assert done.stdout == f"[1, 2, 3, 4, 5, 6, {variable}, 8, 9, {constant}]\n" * 2
+        assert "cannot" not in done.stderr
+        return "2 of 2 runs to do" in done.stderr
+
+    changes = ("7", "0.5"), ("7", "0.5"), ("1", "0.5"), ("1", "0.25")
+    assert [run(*each) for each in changes] == [True, False, True, True]
+
+
+def test_two_schedulers_files_each_get_their_own_neighbour(tmp_path):
+    for version in (1, 2):
+        (tmp_path / f"v{version}").mkdir()
+        (tmp_path / f"v{version}/neighbour.py").write_text(f"LENGTH = {version}")
+        (tmp_path / f"v{version}/s.py").write_text(
+            "import neighbour\ndef s(frame):\n    return [(0, 0, 0, globals()['neighbour'].LENGTH)]"
+        )
+    names = [f"{tmp_path}/v{version}/s.py:s" for version in (1, 2)]
+    assert compare(small(SNAPSHOT), names, 1).runs.rbs_per_frame.tolist() == [1, 2]
+
+
+def test_a_study_says_when_its_runs_must_share_state(capsys):
+    lengths = (n for n in range(1, 9))
+    compare(small(SNAPSHOT), [lambda frame: [Grant(0, 0, 0, next(lengths))]], seeds=2)
+    assert "share its generator" in capsys.readouterr().err

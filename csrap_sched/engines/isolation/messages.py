@@ -89,6 +89,8 @@ class Loggers:
 
 
 class _Prints(io.TextIOBase):
+    encoding = "utf-8"
+
     def write(self, text: str) -> int:
         send(("output", text))
         return len(text)

@@ -1,23 +1,22 @@
-"""Tells the user's own code from installed code, and finds what a function reaches for."""
+"""Tells the user's own code from installed code."""
 
-import contextlib
-import dis
-import importlib.util
 import sys
 import sysconfig
-from collections.abc import Iterator
 from functools import cache
-from importlib import import_module
 from itertools import chain
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
 _PACKAGE = Path(__file__).parents[2].resolve()
+PLACE = ("__name__", "__package__", "__file__", "__path__")
+_MACHINERY = ("__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__")
 
 
 @cache
-def _is_own_path(name: str) -> bool:
+def is_own_path(name: str) -> bool:
     path = Path(name).resolve()
     homes = _PACKAGE, *(Path(sysconfig.get_path(n)).resolve() for n in ("stdlib", "platstdlib"))
     if {"site-packages", "dist-packages"} & set(path.parts) or any(map(path.is_relative_to, homes)):
@@ -39,7 +38,7 @@ def is_own(module: ModuleType | None) -> bool:
         return False
     names = vars(module)
     place = names.get("__file__") or next(iter(names.get("__path__") or ()), None)
-    is_loose = isinstance(place, str) and _is_own_path(place)
+    is_loose = isinstance(place, str) and is_own_path(place)
     return is_loose or names.get("__name__") == "__main__" or _builds_on_us(module)
 
 
@@ -68,53 +67,28 @@ def is_installed(thing: Any) -> bool:
     return found is thing and not is_own(home)
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from (each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG")
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _instructions(constant)
+def without_machinery(space: dict[str, Any]) -> dict[str, Any]:
+    """A module's names, less those that importing it has set."""
+    return {k: v for k, v in list(space.items()) if k not in PLACE + _MACHINERY}
 
 
-def globals_read(function: FunctionType) -> dict[str, Any]:
-    reads = ("LOAD_GLOBAL", "LOAD_NAME")
-    names = (each.argval for each in _instructions(function.__code__) if each.opname in reads)
-    return {name: function.__globals__[name] for name in names if name in function.__globals__}
-
-
-def own_imports(function: FunctionType) -> list[ModuleType]:
-    """The user's modules that the function's body imports, loaded now if they are not yet."""
-    modules = []
-    steps = list(_instructions(function.__code__))
-    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
-        if step.opname != "IMPORT_NAME":
-            continue
-        with contextlib.suppress(ImportError):  # the function may never get there
-            package = function.__globals__.get("__package__")
-            name = importlib.util.resolve_name("." * level.argval + step.argval, package)
-            parts = name.split(".")
-            if _would_be_own(parts[0]):
-                importlib.__import__(name, fromlist=members.argval or ())
-                modules += [import_module(".".join(parts[: n + 1])) for n in range(len(parts))]
-    return modules
-
-
-def _would_be_own(top: str) -> bool:
-    if top in sys.modules:
-        return is_own(sys.modules[top])
-    spec = importlib.util.find_spec(top)
-    if spec is None:
-        return False
-    places = [spec.origin] if spec.has_location else list(spec.submodule_search_locations or ())
-    return bool(places) and _is_own_path(str(places[0]))
-
-
-def values_set_on(module: ModuleType) -> dict[str, Any]:
-    """An installed module's public numbers and arrays, which a program may have changed."""
-    if module.__name__.partition(".")[0] in sys.stdlib_module_names:
+def values_set_on(thing: ModuleType | type) -> dict[str, Any]:
+    """What a program may have set on an installed module or class: functions of its own, and
+    public numbers and arrays."""
+    home = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__
+    if str(home).partition(".")[0] in sys.stdlib_module_names:
         return {}
-    numpy = import_module("numpy")
     return {
         name: value
-        for name, value in list(vars(module).items())
-        if type(value) in (bool, int, float, numpy.ndarray) and not name.startswith("_")
+        for name, value in list(vars(thing).items())
+        if (type(value) in (bool, int, float, np.ndarray) and not name.startswith("_"))
+        or (type(value) is FunctionType and is_own(home_of(value)))
     }
+
+
+def with_its_parts(module: ModuleType) -> list[ModuleType]:
+    """A built-in scheduler's constants lie in all its files, and in the toolkit's."""
+    if not module.__name__.startswith(f"{_PACKAGE.name}.schedulers."):
+        return [module]
+    inside = f"{module.__name__}.", f"{_PACKAGE.name}.toolkit."
+    return [module, *(sys.modules[name] for name in sorted(sys.modules) if name.startswith(inside))]

@@ -4,15 +4,17 @@ Own modules travel by value, each function with the globals that it reads. Insta
 name, with their public numbers and arrays.
 """
 
+import contextlib
 import functools
 import importlib.util
 import io
 import linecache
 import marshal
+import os
 import pickle
-import random
 import sys
 from collections.abc import Callable, Iterable
+from enum import Enum
 from importlib import import_module
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -20,11 +22,17 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from csrap_sched.engines.isolation.own_code import home_of, is_own, own_imports, values_set_on
-
-CACHED_FUNCTION = type(functools.cache(len))
-_PLACE = ("__name__", "__package__", "__file__", "__path__")
-_MACHINERY = ("__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__")
+from csrap_sched.engines.isolation.own_code import (
+    PLACE,
+    home_of,
+    is_installed,
+    is_own,
+    values_set_on,
+    with_its_parts,
+    without_machinery,
+)
+from csrap_sched.engines.isolation.reach import Reach, own_subclasses
+from csrap_sched.engines.isolation.recipes import faithful_recipe
 
 
 class _Made:
@@ -41,16 +49,28 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
         super().__init__(self._buffer)
-        self._shells: dict[str, _Made] = {}  # by the name of an own module
-        self._installed: set[str] = set()
-        self._afterwards: list[tuple[Any, ...]] = []  # calls that `unpack` may make
+        self._shells: dict[int, _Made] = {}  # for own modules, by the id of their globals
+        self._installed: set[int] = set()
+        self._own_classes: list[type] = []
+        self._has_subclasses = False
+        # Calls for `unpack`, each with whether it changes the process and not just the copy.
+        self._afterwards: list[tuple[Any, ...]] = []
 
     def pack(self, value: Any) -> bytes:
         self.dump(value)
-        while self._afterwards:
+        while self._afterwards or (self._has_subclasses and self._own_classes):
+            if not self._afterwards:  # a class holds its subclasses only weakly
+                kind = self._own_classes.pop()
+                self._mend(setattr, kind, "_kept_subclasses", own_subclasses(kind))
             self.dump(self._afterwards.pop(0))
         self.dump(None)
         return self._buffer.getvalue()
+
+    def _mend(self, *call: Any) -> None:
+        self._afterwards.append((False, *call))
+
+    def _settle(self, *call: Any) -> None:
+        self._afterwards.append((True, *call))
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
@@ -63,66 +83,81 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return self._class(value)
         if issubclass(kind, ModuleType):
             return self._module(value)
-        if kind is CACHED_FUNCTION and is_own(home_of(value)):
-            return _cached, (value.__wrapped__, value.cache_parameters())
-        for name in ("random", "numpy.random"):
-            if value is global_generator(name):  # a copy would escape the run's seed
-                return global_generator, (name,)
-        if issubclass(kind, io.TextIOWrapper) and not value.closed and "+" in _mode(value):
-            raise pickle.PicklingError("Cannot pickle a file that is open for writing")
-        return NotImplemented
+        return faithful_recipe(value)
 
     def _function(self, function: FunctionType) -> Any:
-        module = sys.modules.get(function.__globals__.get("__name__", ""))
-        if module and is_own(module) and vars(module) is function.__globals__:
-            self.globals_ref.setdefault(id(vars(module)), _Made(vars, self._shell(module)))
-        is_ours = self._note_home(function)
-        recipe = (self._dynamic_function_reduce if is_ours else super().reducer_override)(function)
-        if recipe is not NotImplemented:
-            self._afterwards += [(_same, module) for module in own_imports(function)]
+        space = function.__globals__
+        is_loose = space.get("__name__") not in sys.modules and "__file__" in space  # file.py:name
+        home = sys.modules.get(space.get("__name__", ""))
+        if is_loose or is_own(home):
+            self.globals_ref.setdefault(id(space), _Made(vars, self._shell(space)))
+            self._publish(space, function)
+        if is_installed(function):
+            self._note_installed(home_of(function))
+            return NotImplemented
+        recipe, reach = self._dynamic_function_reduce(function), Reach(function)
+        recipe[2][1]["__globals__"].update(reach.globals)
+        self._has_subclasses |= reach.has_subclasses
+        for module in reach.modules.values():
+            self._settle(_same, module)
+        if reach.imports_torch:  # before the run seeds it
+            self._settle(_import_if_there, "torch")
+        if reach.environment or reach.arguments:
+            self._settle(_surround, reach.environment, reach.arguments)
         return recipe
 
     def _class(self, kind: type) -> Any:
-        by_value = cloudpickle.cloudpickle._dynamic_class_reduce
-        recipe = (by_value if self._note_home(kind) else super().reducer_override)(kind)
+        home = home_of(kind)
+        if home and is_own(home):
+            self._publish(vars(home), kind)
+            recipe = cloudpickle.cloudpickle._dynamic_class_reduce(kind)
+        else:
+            recipe = super().reducer_override(kind)
         if recipe is NotImplemented or len(recipe) == 2:
+            for base in kind.__mro__:
+                self._note_installed(base, home_of(base))
             return recipe
+        self._own_classes.append(kind)
+        make, (*arguments, _, extra), (members, slots), *rest = recipe
+        if issubclass(kind, Enum):
+            arguments[3] = {name: each.value for name, each in kind.__members__.items()}  # aliases
+            members = {k: v for k, v in members.items() if k not in kind.__members__}
+            for member in kind:
+                self._mend(_fill, member, {k: v for k, v in vars(member).items() if k[0] != "_"})
+        else:  # cloudpickle leaves out what equals the base class's, which may change
+            members |= {k: v for k, v in vars(kind).items() if type(v) in (bool, int, float, str)}
         # Without its tracking id, a class that is unpacked in this process is a copy as well.
-        make, (*arguments, _, extra), *rest = recipe
-        return make, (*arguments, None, extra), *rest
+        return make, (*arguments, None, extra), (members, slots), *rest
 
     def _module(self, module: ModuleType) -> Any:
         if not is_own(module):
             self._note_installed(module)
             return NotImplemented
-        return _same, (self._shell(module),), contents(module), None, None, _fill
+        space = vars(module)
+        return _same, (self._shell(space),), without_machinery(space), None, None, _fill
 
-    def _note_home(self, thing: Any) -> bool:
-        """Returns whether it is the user's own."""
-        home = home_of(thing)
-        if home and is_own(home):
-            name = thing.__name__
-            if vars(home).get(name) is thing:  # so that the scheduler can pickle it
-                self._afterwards.append((setattr, self._shell(home), name, thing))
-            return True
-        if home:
-            self._note_installed(home)
-        return False
+    def _publish(self, space: dict[str, Any], thing: Any) -> None:
+        """Under its name in its module, so that the scheduler can pickle it."""
+        name = thing.__name__
+        if space.get(name) is thing:
+            self._settle(setattr, self._shell(space), name, thing)
 
-    def _note_installed(self, module: ModuleType) -> None:
-        if module.__name__ not in self._installed and module.__name__ in sys.modules:
-            self._installed.add(module.__name__)
-            if values := values_set_on(module):
-                self._afterwards.append((_fill, _Made(import_module, module.__name__), values))
+    def _note_installed(self, *things: Any) -> None:
+        for thing in things:
+            for part in with_its_parts(thing) if isinstance(thing, ModuleType) else [thing]:
+                if part is not None and id(part) not in self._installed:
+                    self._installed.add(id(part))
+                    if values := values_set_on(part):
+                        self._settle(_set_changed, part, values)
 
-    def _shell(self, module: ModuleType) -> _Made:
-        if module.__name__ not in self._shells:
-            place = {name: vars(module)[name] for name in _PLACE if name in vars(module)}
+    def _shell(self, space: dict[str, Any]) -> _Made:
+        if id(space) not in self._shells:
+            place = {name: space[name] for name in PLACE if name in space}
             if "__path__" in place:
                 place["__path__"] = list(place["__path__"])
-            self._shells[module.__name__] = _Made(_empty_module, place)
-            self._afterwards.append((_register, self._shells[module.__name__]))
-        return self._shells[module.__name__]
+            self._shells[id(space)] = _Made(_empty_module, place)
+            self._settle(_register, self._shells[id(space)])
+        return self._shells[id(space)]
 
 
 def pack(value: Any) -> bytes:
@@ -137,30 +172,19 @@ def unpack(data: bytes, settle_in: bool, shared: Iterable[Any] = ()) -> Any:
 
     unpacker = Unpacker(io.BytesIO(data))
     value = unpacker.load()
-    while settle_in and (call := unpacker.load()):
-        call[0](*call[1:])
+    while call := unpacker.load():
+        changes_process, function, *arguments = call
+        if settle_in or not changes_process:
+            function(*arguments)
     return value
-
-
-def contents(module: ModuleType) -> dict[str, Any]:
-    return {k: v for k, v in list(vars(module).items()) if k not in _PLACE + _MACHINERY}
-
-
-def global_generator(name: str) -> Any:
-    function: Any = random.random if name == "random" else np.random.rand
-    return function.__self__
-
-
-def _mode(file: Any) -> str:
-    return str(getattr(file, "mode", ""))
 
 
 def _same(value: Any) -> Any:
     return value
 
 
-def _fill(module: ModuleType, values: dict[str, Any]) -> None:
-    vars(module).update(values)
+def _fill(thing: Any, values: dict[str, Any]) -> None:
+    vars(thing).update(values)
 
 
 def _empty_module(place: dict[str, Any]) -> ModuleType:
@@ -184,13 +208,27 @@ def _register(module: ModuleType) -> None:
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
         return getattr(from_disk(), name)
 
-    if module.__name__ != "__main__":  # running a script's file again would repeat its job
+    # Running a script's file again would repeat its job.
+    if module.__name__ != "__main__" and not module.__name__.startswith("csrap_user_"):
         vars(module).setdefault("__getattr__", missing)
     sys.modules[module.__name__] = module
 
 
-def _cached(function: Any, parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)
+def _set_changed(thing: Any, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        here = vars(thing).get(name)
+        if type(here) is not type(value) or not np.array_equal(here, value):
+            setattr(thing, name, value)
+
+
+def _import_if_there(name: str) -> None:
+    with contextlib.suppress(ImportError):
+        import_module(name)
+
+
+def _surround(environment: dict[str, str], arguments: list[str] | None) -> None:
+    os.environ.update(environment)
+    sys.argv[:] = arguments or sys.argv
 
 
 def _load_code(data: bytes, lines: list[str]) -> CodeType:

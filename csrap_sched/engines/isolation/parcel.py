@@ -2,14 +2,19 @@
 
 import contextlib
 import functools
+import io
+import logging
+import sys
 import types
 from collections import OrderedDict, defaultdict, deque
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from csrap_sched.engines.isolation.messages import Loggers
 from csrap_sched.engines.isolation.own_code import is_installed
-from csrap_sched.engines.isolation.packer import CACHED_FUNCTION, Packer, pack, unpack
+from csrap_sched.engines.isolation.packer import Packer, pack, unpack
+from csrap_sched.engines.isolation.recipes import CACHED_FUNCTION
 from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import SchedulerError
 
@@ -30,10 +35,12 @@ class Parcel:
     # What cannot be copied, such as an open file. The scheduler then stays in this process.
     shared: tuple[Any, ...]
     loggers: Loggers
+    folder: Path | None  # of its file, whose neighbours it may import as it runs
 
     def open(self, in_child: bool) -> SchedulerSpec:
         if in_child:
             self.loggers.forward()
+            sys.path[:0] = [str(self.folder)] if self.folder else []
         try:
             return unpack(self.data, in_child, self.shared)
         except Exception as error:
@@ -46,6 +53,20 @@ class Parcel:
     def obstacles(self) -> str:
         return ", ".join(sorted({type(each).__name__ for each in self.shared}))
 
+    @property
+    def warning(self) -> str | None:
+        """Files and locks are shared harmlessly. Other things carry state from run to run."""
+        kinds = {
+            type(each) for each in self.shared if not isinstance(each, io.IOBase | logging.Handler)
+        }
+        names = sorted(k.__name__ for k in kinds if k.__module__ not in ("_thread", "_csv"))
+        if not names:
+            return None
+        return (
+            f"All runs of {self.label} share its {', '.join(names)}, which cannot be copied, so "
+            "each starts where the last left off. Give it as a class that makes them in __init__."
+        )
+
 
 def make_parcel(spec: SchedulerSpec) -> Parcel:
     for packer in (_Sharing(()), _Sharing(None)):
@@ -56,7 +77,8 @@ def make_parcel(spec: SchedulerSpec) -> Parcel:
     else:
         packer = _Sharing((spec.target, spec.params))
         data = packer.pack(spec)
-    return Parcel(spec.label, spec.stock_type, data, tuple(packer.shared), Loggers.as_set_up())
+    shared, folder = tuple(packer.shared), spec.file and spec.file.parent
+    return Parcel(spec.label, spec.stock_type, data, shared, Loggers.as_set_up(), folder)
 
 
 class _Sharing(Packer):
