@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from csrap_sched.scheduling.solution import Solution as Solution
     from csrap_sched.simulation import simulate as simulate
     from csrap_sched.solving import solve as solve
+    from csrap_sched.study.rate_search import capacity as capacity
     from csrap_sched.study.results import Results as Results
     from csrap_sched.study.results import load_results as load_results
     from csrap_sched.study.runner import compare as compare
@@ -52,6 +53,7 @@ _HOMES = {
     "load_instance": "readers.instance",
     "compare": "study.runner",
     "sweep": "study.runner",
+    "capacity": "study.rate_search",
     "Results": "study.results",
     "load_results": "study.results",
     "install_bridge": "engines.ns3.own_network",

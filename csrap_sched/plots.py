@@ -1,6 +1,7 @@
 """The plots of the report, for your own figures. Each takes an optional `ax` and returns it."""
 
 from csrap_sched.report.cell_plots import plot_cells, plot_frame
+from csrap_sched.report.distributions import plot_distribution
 from csrap_sched.report.run_plots import (
     plot_blind_spells,
     plot_bytes,
@@ -8,14 +9,16 @@ from csrap_sched.report.run_plots import (
     plot_sinr,
     plot_site,
 )
-from csrap_sched.report.study_plots import plot_curves, plot_tradeoff
+from csrap_sched.report.study_plots import plot_capacity, plot_curves, plot_tradeoff
 
 __all__ = [
     "plot_blind_spells",
     "plot_bytes",
+    "plot_capacity",
     "plot_cells",
     "plot_coverage",
     "plot_curves",
+    "plot_distribution",
     "plot_frame",
     "plot_sinr",
     "plot_site",

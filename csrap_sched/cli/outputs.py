@@ -9,7 +9,7 @@ from typer import Argument, Option
 from csrap_sched.cli import options
 from csrap_sched.errors import InputError
 
-Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a run, comparison or sweep.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a run or a study.")]
 
 
 class PlotFormat(StrEnum):
@@ -83,6 +83,7 @@ def export(
         files = RUN_FORMATS[file_format](source)
     elif file_format in (ExportFormat.csv, ExportFormat.mat):
         tables = {"results": source.runs, "means": source.table}
+        tables |= {"capacity": source.capacities} if source._target else {}
         files = as_csv(tables) if file_format == ExportFormat.csv else as_mat("study", tables)
     else:
         raise InputError(f"{folder}: {file_format} is for a single run. Pick one under runs/.")
@@ -90,7 +91,7 @@ def export(
 
 
 def finish(source: Any, out: Path) -> None:
-    """What `run`, `compare` and `sweep` do last."""
+    """What `run` and the studies do last."""
     from csrap_sched.report.page import write_report
 
     page = out / write_report(source).name

@@ -1,4 +1,4 @@
-"""csrap compare and csrap sweep"""
+"""csrap compare, csrap sweep and csrap capacity"""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -67,6 +67,37 @@ def sweep(
         parse_overrides(overrides or ()),
         seeds=seeds,
         schedulers=schedulers,
+        jobs=jobs,
+        cluster=cluster,
+        out=out,
+        progress=True,
+    )
+    _show(results, out)
+
+
+def capacity(
+    scenario: options.ScenarioName,
+    schedulers: Annotated[str, Option(metavar="A,B,C", help="Names, each with any parameters.")],
+    coverage: Annotated[
+        float, Option(metavar="SHARE", help="To deliver, of the targets in view.")
+    ] = 0.98,
+    seeds: Annotated[int, _SEEDS] = 5,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    overrides: options.Overrides = None,
+    out: options.Out = None,
+) -> None:
+    """Find each scheduler's highest video rate. Started again, it runs only what is missing."""
+    from csrap_sched.scenario.loading import load_scenario, parse_overrides
+    from csrap_sched.study import rate_search
+
+    settings = load_scenario(scenario, parse_overrides(overrides or ()))
+    out = out or options.default_folder(Path(scenario).stem, "capacity")
+    results = rate_search.capacity(
+        settings,
+        schedulers,
+        seeds,
+        coverage=coverage,
         jobs=jobs,
         cluster=cluster,
         out=out,

@@ -1,6 +1,7 @@
 """Finds a scheduler by name, and makes a fresh one for each run."""
 
 import ast
+import contextlib
 import inspect
 import re
 import sys
@@ -11,11 +12,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from csrap_sched.engines.isolation.own_code import is_own
 from csrap_sched.errors import CsrapError, InputError, suggestion
 from csrap_sched.schedulers import BUILT_IN, STOCK, built_in
 from csrap_sched.scheduling.calling import blame
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Plan
+from csrap_sched.toolkit import Blind
+
+_folders: set[Path] = set()  # that were put on the path for a scheduler's file
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,9 @@ class SchedulerSpec:
             raise blame(error, f"Scheduler {self.label} failed to start") from error
 
 
-def select_all(frame: Frame) -> Plan:
-    """Python's part under a stock scheduler: every camera streams."""
-    return Plan([], range(frame.cameras))
+def select_only(frame: Frame, fixed_cover: bool = False) -> Plan:
+    """Python's part under a stock scheduler: it says which cameras stream."""
+    return Plan([], Blind(fixed_cover=fixed_cover).cameras(frame))
 
 
 def resolve(
@@ -66,14 +71,14 @@ def resolve(
         name, inline = _split_params(scheduler.strip())
         given = inline | given
         if name in STOCK:
-            target = select_all
+            target = select_only
         elif name in BUILT_IN:
             target = built_in(name)
         else:
             target, file, source = _from_file(name, folder)
     _check_params(name, target, given)
     listed = ", ".join(f"{key}={value!r}" for key, value in given.items())
-    stock_type = STOCK.get(name) if target is select_all else None
+    stock_type = STOCK.get(name) if target is select_only else None
     return SchedulerSpec(
         f"{name}({listed})" if given else name, target, given, stock_type, file, source
     )
@@ -124,8 +129,7 @@ def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], Path, bytes
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}.") from None
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
+    _import_from(path.parent)
     # Registered only while it runs, as dataclasses need. Afterwards it cannot be imported, so
     # its code travels to other processes and machines by value.
     module = types.ModuleType("csrap_user_" + re.sub(r"\W", "_", path.stem))
@@ -146,6 +150,23 @@ def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], Path, bytes
     return target, path, source
 
 
+def _import_from(folder: Path) -> None:
+    """Two schedulers' folders may each have a `utils.py`, and each must get its own."""
+    for other in _folders - {folder}:
+        with contextlib.suppress(ValueError):
+            sys.path.remove(str(other))
+        for name, module in list(sys.modules.items()):
+            top, file = name.partition(".")[0], getattr(module, "__file__", None)
+            is_theirs = (
+                isinstance(file, str) and Path(file).is_relative_to(other) and is_own(module)
+            )
+            if is_theirs and ((folder / f"{top}.py").exists() or (folder / top).is_dir()):
+                del sys.modules[name]
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+        _folders.add(folder)
+
+
 def _check_params(name: str, target: Callable[..., Any], params: Mapping[str, Any]) -> None:
     try:
         signature = inspect.signature(target)
@@ -161,4 +182,7 @@ def _check_params(name: str, target: Callable[..., Any], params: Mapping[str, An
             f"and its parameters are: {', '.join(known) or 'none'}."
         ) from None
     if name in BUILT_IN and inspect.isclass(target):
-        target(**params)  # a wrong value is refused before any run starts
+        try:
+            target(**params)  # a wrong value is refused before any run starts
+        except InputError as error:
+            raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None

@@ -45,6 +45,9 @@ class Numbers:
         self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
         # Semicolons are the habit of places where a point may group thousands.
         self._point_is_plain = delimiter != ";" and "," not in marks
+        self._has_points = self._decimal == "." or (
+            "." in marks and delimiter == "," and not decimal
+        )
         self._remedy = f" Set {key} to '.' or ','." if key else ""
 
     def read(self, value: Any, unit: str = "", below_1000: bool = False) -> float:
@@ -98,6 +101,10 @@ class Numbers:
 
     def headings(self, value: Any) -> tuple[list[float], float | None]:
         """One or more bearings, and the field of view if they are given as a range, "30-90"."""
+        if isinstance(value, str):
+            # Where decimals have points, or with two commas, a comma is no decimal mark.
+            is_list = value.count(",") > 1 or (self._has_points and not re.search(r",\d\b", value))
+            value = re.sub("[/|,]" if is_list else "[/|]", ";", value)
         if isinstance(value, str) and ";" in value:
             return [self._bearing(part) for part in value.split(";") if part.strip()] or [
                 self._bearing("")

@@ -26,8 +26,9 @@ SYNONYMS = {
     "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview",
     "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem",
     "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate",
-    "height": "heightm height antennaheight antennaheightm mastheight mastheightm",
-    "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt",
+    "height": "heightm height antennaheight antennaheightm mastheight mastheightm antheight",
+    "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt electricaltiltdeg etilt",
+    "mechanical_tilt": "mechanicaltilt mechanicaltiltdeg mtilt",
     "views": "viewswanted views",
     "priority": "priority weight importance",
 }

@@ -13,9 +13,10 @@ import matplotlib
 import tomli_w
 
 from csrap_sched import __version__
-from csrap_sched.report import cell_plots, run_plots, text
+from csrap_sched.errors import InputError
+from csrap_sched.report import cell_plots, distributions, run_plots, text
 from csrap_sched.report.listings import listings
-from csrap_sched.report.study_plots import panels, plot_curves, plot_tradeoff
+from csrap_sched.report.study_plots import panels, plot_capacity, plot_curves, plot_tradeoff
 from csrap_sched.report.style import new_axes
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.run import Run
@@ -45,7 +46,22 @@ class Plot(NamedTuple):
 
 
 def plots_of(source: Run | Results) -> list[Plot]:
-    return list(_run_plots(source) if isinstance(source, Run) else _study_plots(source))
+    if isinstance(source, Run):
+        return [*_run_plots(source), *_distributions(source)]
+    if source._target:
+        return [Plot("capacity", "Coverage over the video rate", partial(plot_capacity, source))]
+    return [*_study_plots(source), *(_distributions(source) if len(source._points) == 1 else ())]
+
+
+def _distributions(source: Run | Results) -> Iterator[Plot]:
+    try:
+        runs = [run for runs in distributions.runs_by_scheduler(source).values() for run in runs]
+    except InputError:  # a study's tables stand without its run folders
+        return
+    for name, what in distributions.QUANTITIES.items():
+        if runs and all(distributions.has(run, what) for run in runs):
+            draw = partial(distributions.plot_distribution, source, name)
+            yield Plot(f"distribution-{name}", f"{what.title} of {what.of}", draw)
 
 
 def _run_plots(run: Run) -> Iterator[Plot]:
@@ -106,7 +122,8 @@ def _run_content(run: Run) -> dict[str, Any]:
 def _study_content(results: Results) -> dict[str, Any]:
     tables = list(study_text.blocks(results))
     is_single = len(results._points) == 1
-    notes = study_text.notes(results)
+    is_short = is_single or bool(results._target)
+    notes = [*study_text.verdicts(results), *study_text.notes(results)]
     if len(panels(results)) > MOST_PANELS:
         notes.append(f"Only the first {MOST_PANELS} of {len(panels(results))} panels are plotted.")
     return {
@@ -114,8 +131,8 @@ def _study_content(results: Results) -> dict[str, Any]:
         "failures": study_text.failures_text(results) if len(results.failures) else "",
         "warnings": study_text.warnings(results),
         "notes": notes,
-        "first_tables": tables if is_single else [],
-        "tables": [] if is_single else tables,
+        "first_tables": tables if is_short else [],
+        "tables": [] if is_short else tables,
         "settings": "# At the first point.\n" * (not is_single)
         + tomli_w.dumps(results._points[0]["scenario"]),
     }

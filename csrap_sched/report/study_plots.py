@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from csrap_sched.errors import InputError, suggestion
-from csrap_sched.report.style import axes, legend_above, literal, scheduler_style
+from csrap_sched.report.style import axes, literal, name_schedulers, scheduler_style
 from csrap_sched.study.results import Results
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 
@@ -103,13 +103,6 @@ def _keep_to_shares(ax: Axes, metric: str) -> None:
     ax.set_ylim(low - room, high + room)
 
 
-def _legend(ax: Axes, handles: list[Any], results: Results) -> None:
-    names = [literal(name) for name in results.schedulers]
-    columns = max(min(4, 56 // max(map(len, names))), 1)
-    legend_above(ax, columns, handles, names)
-    ax.grid(alpha=0.25)
-
-
 def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> Axes:
     """Coverage against RBs for each scheduler. The axes say what the bars are."""
     if not 0 <= point < len(results._points):
@@ -127,7 +120,7 @@ def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> A
         handles.append(drawn.lines[0])
     ax.set(xlabel=_axis_label(results, "rbs_per_frame"), ylabel=_axis_label(results, coverage))
     _keep_to_shares(ax, coverage)
-    _legend(ax, handles, results)
+    name_schedulers(ax, handles, results.schedulers)
     return ax
 
 
@@ -164,5 +157,27 @@ def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None =
         ax.set_ylim(-0.2, max(ax.get_ylim()[1], 5))
     if metric in SHARES:
         _keep_to_shares(ax, metric)
-    _legend(ax, handles, results)
+    name_schedulers(ax, handles, results.schedulers)
+    return ax
+
+
+def plot_capacity(results: Results, ax: Axes | None = None) -> Axes:
+    """Coverage over the video rate, at the rates where every seed had settled."""
+    capacities, target = results.capacities, 100 * (results._target or 0)
+    ax, handles = axes(ax), []
+    for scheduler, rate in zip(results.schedulers, capacities["rate_kbps"], strict=True):
+        runs = results.runs[results.runs["scheduler"] == scheduler].reindex(
+            columns=["video.rate_kbps", "in_view_coverage", "settled"]
+        )
+        by_rate = runs.assign(settled=runs["settled"].eq(True)).groupby("video.rate_kbps")
+        y = 100 * by_rate["in_view_coverage"].agg(["mean", "min", "max"])[by_rate["settled"].all()]
+        colour, marker = scheduler_style(scheduler)
+        ax.fill_between(y.index, y["min"], y["max"], color=colour, alpha=0.15, lw=0)
+        handles += ax.plot(y.index, y["mean"], marker=marker, color=colour)
+        ax.axvline(rate, color=colour, lw=0.8, ls=":")
+    ax.axhline(target, color="black", lw=0.8, ls="--")
+    ax.set_xlabel("video rate of a camera (kbit/s)\ndotted: each capacity")
+    ax.set_ylabel("delivered coverage of the targets in view (%)\nmean and range of the seeds")
+    _keep_to_shares(ax, "delivered_coverage")
+    name_schedulers(ax, handles, results.schedulers)
     return ax

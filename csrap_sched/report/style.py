@@ -22,11 +22,16 @@ _SCHEDULERS = {
     "round-robin": ("#999933", "v"),
     "proportional-fair": ("#CC79A7", "<"),
     "max-rate": ("#882255", ">"),
+    "coordinated": ("#117733", "X"),
+    "fixed-cover": ("#DDAA33", "d"),
+    "rme": ("#AA4499", "1"),
+    "riding-peaks": ("#44AA99", "2"),
+    "m-lwdf": ("#CC6677", "8"),
     "lena-rr": ("#777777", "h"),
     "lena-pf": ("#AAAAAA", "p"),
 }
-_OTHER_COLOURS = "#AA4499", "#44AA99", "#CC6677", "#117733", "#DDCC77", "#663333", "#225555"
-_OTHER_MARKERS = "dXH8+1"
+_OTHER_COLOURS = "#EE3377", "#33BBEE", "#EE7733", "#004488", "#997700", "#663333", "#225555"
+_OTHER_MARKERS = "Hs+34o"
 
 
 def scheduler_style(label: str) -> tuple[str, str]:
@@ -65,6 +70,12 @@ def legend_above(ax: Axes, columns: int, *handles_and_labels: Any) -> None:
         fontsize=8,
         frameon=False,
     )
+
+
+def name_schedulers(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    names = [literal(name) for name in labels]
+    legend_above(ax, max(min(4, 56 // max(map(len, names))), 1), handles, names)
+    ax.grid(alpha=0.25)
 
 
 def name_rows(ax: Axes, names: Sequence[str], what: str, numbers: Sequence[int] = ()) -> None:

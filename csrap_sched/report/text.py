@@ -6,8 +6,8 @@ from typing import Any
 
 from csrap_sched.columns import aligned
 from csrap_sched.results.settling import UNSETTLED
-from csrap_sched.results.video import BYTE_CLASSES
-from csrap_sched.schedulers import STOCK, STOCK_NOTE
+from csrap_sched.results.video import BYTE_CLASSES, PACKET_CLASSES
+from csrap_sched.schedulers import STOCK_NOTE, is_stock
 
 
 def number(value: float, layout: str) -> str:
@@ -65,6 +65,10 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ),
         ("Video bytes", ", ".join(classes) or "none offered"),
     ]
+    if "fairness" in summary:
+        packets = (f"{show(f'{name}_packets')} {name.replace('_', ' ')}" for name in PACKET_CLASSES)
+        rows.append(("Video packets", ", ".join(packets)))
+        rows.append(("Fairness", f"{show('fairness', '.3f')}, of the targets' coverage"))
     if summary["phones"]:
         rows.append(
             (
@@ -98,7 +102,7 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
         notes.append(f"{missing} UEs had not attached when the run began.")
     if summary.get("note_optimal", 1) < 1:
         notes.append(f"The optimum was proved in only {summary['note_optimal']:.1%} of the frames.")
-    if summary["scheduler"] in STOCK:
+    if is_stock(summary["scheduler"]):
         notes.append(STOCK_NOTE)
     return notes
 

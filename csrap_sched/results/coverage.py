@@ -57,6 +57,12 @@ def delivered_coverage(deliveries: list[Delivery], covers: Array, frames: int) -
     )
 
 
+def jain(values: Array) -> float:
+    """Jain's index: 1 if all are equal, and 1/n if one of n has all. NaN if none has any."""
+    squares = len(values) * np.square(values).sum()
+    return min(float(values.sum() ** 2 / squares), 1.0) if squares else np.nan
+
+
 def _time_before(spans: Array, times: Array) -> Array:
     """How much of the ordered spans lies before each time."""
     if not len(spans):

@@ -36,7 +36,9 @@ def _rise_together(means: Array) -> bool:
     rise = used[:, -third:].mean(axis=1) - used[:, :third].mean(axis=1)
     # Without a trend each rise is as likely a fall, and their sum has this deviation.
     by_chance = np.sqrt(np.square(rise).sum())
-    return bool(rise.sum() > max(COMMON_RISE_SIGMAS * by_chance, COMMON_RISE_MS * len(rise)))
+    # n equal rises make only √n deviations. From six cameras on, that is rare enough by chance.
+    sigmas = min(COMMON_RISE_SIGMAS, 0.85 * np.sqrt(len(rise)) if len(rise) >= 6 else np.inf)
+    return bool(rise.sum() > max(sigmas * by_chance, COMMON_RISE_MS * len(rise)))
 
 
 def _a_floor_rises(floors: Array, first_drop_s: Array, duration_s: float, gop_s: float) -> bool:

@@ -10,12 +10,13 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.results import common
 from csrap_sched.results.cells import CellResults
-from csrap_sched.results.coverage import Coverage, delivered_coverage
+from csrap_sched.results.coverage import Coverage, delivered_coverage, jain
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.settling import is_settled
 from csrap_sched.results.tables import labels, write_table
 from csrap_sched.results.video import (
     BYTE_CLASSES,
+    PACKET_CLASSES,
     Delivery,
     percentile,
     rate_kbps,
@@ -25,7 +26,10 @@ from csrap_sched.results.video import (
 from csrap_sched.scheduling.problem import phone_ids
 from csrap_sched.world.world import World
 
-BYTE_COLUMNS = tuple(f"{name}_bytes" for name in ("offered", *BYTE_CLASSES))
+COUNTS = (
+    *(f"{name}_bytes" for name in ("offered", *BYTE_CLASSES)),
+    *(f"{name}_packets" for name in ("offered", *PACKET_CLASSES)),
+)
 
 
 @dataclass(frozen=True)
@@ -55,11 +59,13 @@ def write_results(
     recorder.finish()
     scenario, cameras = world.scenario, deliveries[: world.cameras]
     duration_s = recorder.frames / 100
-    video = video_columns(cameras, duration_s, scenario.video.deadline_ms)
+    video = video_columns(
+        cameras, duration_s, scenario.video.deadline_ms, scenario.video.packet_bytes
+    )
     coverage = delivered_coverage(cameras, world.site.covers, recorder.frames)
     if "video_frames" in scenario.traces:
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
-    _write_small_tables(folder, world, recorder, video, coverage)
+    _write_small_tables(folder, world, recorder, cameras, video, coverage)
     recorder.notes.write(folder)
     cells = CellResults(world, recorder.by_ue["rbs"] / recorder.frames, over_noise)
     cells.write(folder)
@@ -96,12 +102,13 @@ def _camera_metrics(
     coverage: Coverage,
 ) -> dict[str, Any]:
     duration_s, by_frame = recorder.frames / 100, recorder.by_frame
-    total = {name: int(video[name].sum(dtype=np.int64)) for name in BYTE_COLUMNS}
+    total = {name: int(video[name].sum(dtype=np.int64)) for name in COUNTS}
     blocks = {name: counts[: world.cameras].sum() for name, counts in recorder.by_ue.items()}
     return {
         "rbs_per_frame": float(by_frame["rbs"].mean()),
         "planned_coverage": float(recorder.planned_frames.mean() / recorder.frames),
         "delivered_coverage": float(coverage.delivered.mean()),
+        "fairness": jain(coverage.delivered[world.site.covers.any(axis=0)]),
         "settled": is_settled(cameras, world.rate_kbps, duration_s, world.gop_s),
         "longest_blind_s": float(coverage.longest_blind_s.max()),
         "views_planned": float(by_frame["views_planned"].mean()),
@@ -121,7 +128,12 @@ def _camera_metrics(
 
 
 def _write_small_tables(
-    folder: Path, world: World, recorder: Recorder, video: dict[str, Array], coverage: Coverage
+    folder: Path,
+    world: World,
+    recorder: Recorder,
+    cameras: list[Delivery],
+    video: dict[str, Array],
+    coverage: Coverage,
 ) -> None:
     frames, count = recorder.frames, world.cameras
     ue = {name: counts[:count] for name, counts in recorder.by_ue.items()}
@@ -131,7 +143,8 @@ def _write_small_tables(
         "rbs_per_frame": ue["rbs"] / frames,
         "good_share": coverage.camera_share,
         "first_tx_bler": share(ue["first_tx_failed"], ue["first_tx"]),
-        **{n: np.bincount(video["camera"], video[n], count).astype(int) for n in BYTE_COLUMNS},
+        **{n: np.bincount(video["camera"], video[n], count).astype(int) for n in COUNTS},
+        "throughput_kbps": np.array([rate_kbps([d.in_window], frames / 100) for d in cameras]),
     }
     by_target = {
         "planned_coverage": recorder.planned_frames / frames,

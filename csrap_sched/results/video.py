@@ -9,6 +9,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import RunError
 
 BYTE_CLASSES = ("good", "late", "undecodable", "lost_on_air", "dropped_at_camera", "still_queued")
+PACKET_CLASSES = ("received", *BYTE_CLASSES[3:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Delivery:
     dropped: Array
     queued: Array
     in_window: Array  # of `received`: the bytes whose blocks were decoded in the measured window
+    packets: Array  # [video frame, PACKET_CLASSES]
     least_queue: Array  # [part of the window], in bytes
     mean_queue: Array
 
@@ -37,7 +39,7 @@ def rate_kbps(in_window: Iterable[Array], duration_s: float) -> float:
 
 
 def video_columns(
-    deliveries: list[Delivery], duration_s: float, deadline_ms: int
+    deliveries: list[Delivery], duration_s: float, deadline_ms: int, packet_bytes: int
 ) -> dict[str, Array]:
     """The video frames captured in the measured window."""
     inside = [(d.capture_s >= 0) & (d.capture_s < duration_s) for d in deliveries]
@@ -65,15 +67,23 @@ def video_columns(
         "lost_on_air_bytes": joined("lost"),
         "dropped_at_camera_bytes": joined("dropped"),
         "still_queued_bytes": joined("queued"),
+        "offered_packets": -(joined("offered") // -packet_bytes),
+        **{f"{n}_packets": c for n, c in zip(PACKET_CLASSES, joined("packets").T, strict=True)},
     }
-    classified = np.sum([columns[f"{name}_bytes"] for name in BYTE_CLASSES], axis=0)
-    for row in (classified != columns["offered_bytes"]).nonzero()[0][:1]:
+    _check_sums(columns, "bytes", BYTE_CLASSES)
+    _check_sums(columns, "packets", PACKET_CLASSES)
+    return columns
+
+
+def _check_sums(columns: dict[str, Array], unit: str, classes: tuple[str, ...]) -> None:
+    offered = columns[f"offered_{unit}"]
+    classified = np.sum([columns[f"{name}_{unit}"] for name in classes], axis=0)
+    for row in (classified != offered).nonzero()[0][:1]:
         raise RunError(
             f"Video frame {columns['number'][row]} of camera {columns['camera'][row]} has "
-            f"{columns['offered_bytes'][row]} bytes, but {classified[row]} are accounted for. "
+            f"{offered[row]} {unit}, but {classified[row]} are accounted for. "
             "This is a fault in csrap-sched, so the run's figures are withheld."
         )
-    return columns
 
 
 def percentile(values: Array, rank: float) -> float:

@@ -12,6 +12,7 @@ GRID_SIZES = 1, 7, 19
 PLAIN_SHADOWING_DB = 8
 MAX_CAMERAS = 5_000
 MAX_TARGETS = 10_000
+MAX_WARMUP_S = 60
 MAX_I_FRAME_BYTES = 5_000_000  # on average
 MAX_DURATION_S = 3_600
 SRS_PERIODS_MS = (2, 5, 10, 20, 40, 80, 160, 320)
@@ -62,6 +63,7 @@ class MastColumns(Columns):
     heading: str | None = None
     height: str | None = None
     tilt: str | None = None
+    mechanical_tilt: str | None = None
 
 
 class SiteSettings(Section):
@@ -313,6 +315,9 @@ class VideoSettings(Section):
     control_delay_ms: int = setting(
         20, "Time from a selection until the camera acts on it.", ge=0, le=1000
     )
+    grace_ms: int = setting(
+        0, "How long a camera streams on once it is no longer selected.", ge=0, le=60_000
+    )
     headroom: float = setting(0.1, "Share added to the demand, for bursts.", ge=0, le=10)
     count_headers: bool = setting(True, "Add RTP, UDP, IP, PDCP and RLC headers to the demand.")
 
@@ -374,7 +379,7 @@ class Scenario(Section):
     duration_s: float = setting(
         10, "Length of the measured window, rounded to whole frames.", ge=0.01, le=MAX_DURATION_S
     )
-    warmup_s: float = setting(1, "Scheduling and video before that window.", ge=0, le=60)
+    warmup_s: float = setting(1, "Scheduling and video before that window.", ge=0, le=MAX_WARMUP_S)
     traces: tuple[Trace, ...] = setting(TRACES, "The large tables to keep.")
     site: SiteSettings = SiteSettings()
     network: NetworkSettings = NetworkSettings()
@@ -403,6 +408,8 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.site.deployment == "grid" and isinstance(self.network.sites, int):
+            raise ValueError("site.deployment = 'grid' fills a square, and not a grid's hexagons")
         if self.network.sites is None and self.phones.count > MAX_UES:
             raise ValueError(f"phones.count is over one cell's limit of {MAX_UES}")
         if len(self.channel.interference_db) not in (0, self.radio.rbs):

@@ -7,11 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from csrap_sched.schedulers.classic.contiguous import RidingPeaks as RidingPeaks
+    from csrap_sched.schedulers.classic.contiguous import Rme as Rme
+    from csrap_sched.schedulers.classic.m_lwdf import MLwdf as MLwdf
     from csrap_sched.schedulers.classic.max_rate import max_rate as max_rate
+    from csrap_sched.schedulers.classic.proportional_fair import FixedCover as FixedCover
     from csrap_sched.schedulers.classic.proportional_fair import (
         ProportionalFair as ProportionalFair,
     )
     from csrap_sched.schedulers.classic.round_robin import RoundRobin as RoundRobin
+    from csrap_sched.schedulers.ours.coordinated import Coordinated as Coordinated
     from csrap_sched.schedulers.ours.mramc_plus import mramc_plus as mramc_plus
     from csrap_sched.schedulers.ours.steady import Steady as Steady
     from csrap_sched.schedulers.paper.ilp import Ilp as Ilp
@@ -28,9 +33,14 @@ BUILT_IN = {
     "ilp": ("paper.ilp", "Ilp"),
     "mramc-plus": ("ours.mramc_plus", "mramc_plus"),
     "steady": ("ours.steady", "Steady"),
+    "coordinated": ("ours.coordinated", "Coordinated"),
+    "fixed-cover": ("classic.proportional_fair", "FixedCover"),
     "round-robin": ("classic.round_robin", "RoundRobin"),
     "proportional-fair": ("classic.proportional_fair", "ProportionalFair"),
     "max-rate": ("classic.max_rate", "max_rate"),
+    "rme": ("classic.contiguous", "Rme"),
+    "riding-peaks": ("classic.contiguous", "RidingPeaks"),
+    "m-lwdf": ("classic.m_lwdf", "MLwdf"),
 }
 STOCK = {
     "lena-rr": "ns3::RrFfMacScheduler",
@@ -43,6 +53,10 @@ STOCK_NOTE = (
 )
 _NAMES = {attribute: name for name, (_, attribute) in BUILT_IN.items()}
 __all__ = list(_NAMES)
+
+
+def is_stock(label: str) -> bool:
+    return label.partition("(")[0] in STOCK
 
 
 def built_in(name: str) -> Any:

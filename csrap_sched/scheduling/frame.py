@@ -9,7 +9,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
-from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS
+from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, REQUIRED_SINR_DB
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import Problem, Reports, age_ms
 
@@ -166,6 +166,21 @@ class Frame:
         return bool(self._problem.powers and self._problem.powers.is_controlled)
 
     @property
+    def headroom_db(self) -> Array:
+        """[camera]: its maximum power over what one RB takes without an offset."""
+        powers = self._problem.powers
+        if powers is None:
+            raise InputError("This frame has rates per RB, and no powers.")
+        return self._of_cameras(powers.max_dbm - powers.one_rb_dbm)
+
+    @cached_property
+    def mean_snr_db(self) -> Array:
+        """[camera]: `snr_db` without fading. With no link budget, its mean over the RBs."""
+        if self._problem.mean_snr_db is None:
+            return _read_only(10 * np.log10((10 ** (self.snr_db / 10)).mean(axis=1) + 1e-30))
+        return self._of_cameras(self._problem.mean_snr_db)
+
+    @property
     def power_offsets_db(self) -> Array:
         """[camera]: those in force in this frame. Candidates and capacities include them."""
         powers = self._problem.powers
@@ -255,9 +270,12 @@ class Frame:
     @staticmethod
     def block_bits(mcs: int, length: int) -> int:
         """The transport block size of TS 36.213."""
-        if not (0 <= mcs <= MAX_MCS and 1 <= length <= MAX_RBS):
-            raise InputError(f"There is no block size for MCS {mcs} on {length} RBs.")
-        return int(BLOCK_BITS[mcs, length])
+        return int(BLOCK_BITS[_block(mcs, length)])
+
+    @staticmethod
+    def required_sinr_db(mcs: int, length: int) -> float:
+        """The SINR, on a flat channel, at which nine such blocks in ten decode at once."""
+        return float(REQUIRED_SINR_DB[_block(mcs, length)])
 
     @cached_property
     def _quality(self) -> Array:
@@ -279,6 +297,12 @@ class Frame:
 
     def _age(self, times_ms: Array) -> Array:
         return age_ms(times_ms[: self.cameras], self._now_ms)
+
+
+def _block(mcs: int, length: int) -> tuple[int, int]:
+    if not (0 <= mcs <= MAX_MCS and 1 <= length <= MAX_RBS):
+        raise InputError(f"There is no block size for MCS {mcs} on {length} RBs.")
+    return mcs, length
 
 
 def _read_only(array: Array) -> Array:

@@ -49,6 +49,7 @@ class Problem:
     cell_of: Array | None = None  # [ue]; unset where all are in cell 0
     loss_db: Array | None = None  # [ue, cell]
     powers: Powers | None = None
+    mean_snr_db: Array | None = None  # [ue]
     lasting: Lasting = field(default_factory=Lasting)
 
     def __post_init__(self) -> None:

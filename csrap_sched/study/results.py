@@ -1,4 +1,4 @@
-"""A finished comparison or sweep, read from its folder."""
+"""A finished comparison, sweep or search for a capacity, read from its folder."""
 
 from functools import cached_property
 from os import PathLike
@@ -13,8 +13,9 @@ from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version
 from csrap_sched.spreadsheet import csv_bytes, unguard
+from csrap_sched.study.ladder import Estimate
 from csrap_sched.study.statistics import summarise
-from csrap_sched.study.store import RESULTS, TABLE
+from csrap_sched.study.store import CAPACITY, RESULTS, TABLE
 from csrap_sched.study.text import study_text
 from csrap_sched.study.units import Row
 
@@ -24,7 +25,7 @@ _TEXT = ("scheduler", "error", "folder", "csrap_version", "python_version", "num
 class Results:
     """`runs` has a row per run, `table` the means over seeds, and `failures` the runs that failed.
 
-    `compare`, `sweep` and `load_results` make one. Printing it shows the table.
+    `compare`, `sweep`, `capacity` and `load_results` make one. Printing it shows the table.
     """
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
@@ -59,7 +60,21 @@ class Results:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return summarise(self.runs, self._grid_keys)
+        return summarise(self.runs, self._grid_keys, self.schedulers[0])
+
+    @cached_property
+    def capacities(self) -> pd.DataFrame:
+        """Of a search by `capacity`: a row per scheduler."""
+        if self._target is None:
+            raise InputError(f"{self.folder}: this is no search for a capacity.")
+        try:
+            table = pd.read_csv(self.folder / CAPACITY)
+            return table.assign(scheduler=self.schedulers)[["scheduler", *Estimate._fields]]
+        except (OSError, ValueError, KeyError) as error:
+            raise InputError(
+                f"{self.folder / CAPACITY}: the file has been changed ({error}). "
+                "Start the search again to write it anew."
+            ) from None
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -83,6 +98,11 @@ class Results:
         return study_text(self)
 
     @property
+    def _target(self) -> float | None:
+        """The coverage whose capacity was sought."""
+        return self._study.get("capacity_coverage")
+
+    @property
     def _points(self) -> list[dict[str, Any]]:
         return self._study["points"]
 
@@ -101,5 +121,5 @@ def write_tables(folder: Path, rows: list[Row]) -> None:
 
 
 def load_results(folder: str | PathLike[str]) -> Results:
-    """Open the folder of a comparison or sweep."""
+    """Open the folder of a comparison, a sweep or a search for a capacity."""
     return Results(Path(folder))

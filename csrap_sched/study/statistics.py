@@ -26,6 +26,7 @@ METRICS = (
     "load",
     "interference_rise_db",
     "top_mcs_share",
+    "fairness",
 )
 SHARES = (
     "delivered_coverage",
@@ -35,6 +36,7 @@ SHARES = (
     "settled",
     "load",
     "top_mcs_share",
+    "fairness",
 )
 # With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
 SEEDS_FOR_SHARE_INTERVAL = 30
@@ -77,16 +79,15 @@ def _lower_end(shares: np.ndarray) -> float:
     return float(top * betaincinv(mean * size, (1 - mean) * size, _TAIL))
 
 
-def summarise(runs: pd.DataFrame, grid_keys: list[str]) -> pd.DataFrame:
-    """A row per point, scheduler and metric. Differences are from the first scheduler."""
+def summarise(runs: pd.DataFrame, grid_keys: list[str], reference: str) -> pd.DataFrame:
+    """A row per point, scheduler and metric. Differences are from the scheduler `reference`."""
     rows = []
     for point, at_point in runs.groupby("point", sort=False):
         at_point = _with_full_cover(at_point)
         settings = at_point.iloc[0][grid_keys].to_dict()
-        first = None
+        first = at_point[at_point["scheduler"] == reference].set_index("seed")
         for scheduler, own in at_point.groupby("scheduler", sort=False):
             own = own.set_index("seed")
-            first = own if first is None else first
             for metric in (name for name in METRICS if name in own):
                 values = own[metric].astype(float)
                 figures = _figures(values, values - first[metric].astype(float), metric in SHARES)

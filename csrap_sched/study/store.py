@@ -26,6 +26,7 @@ from csrap_sched.study.units import Row, Unit
 
 RESULTS = "results.csv"
 TABLE = "table.csv"
+CAPACITY = "capacity.csv"
 
 
 class Store:
@@ -51,7 +52,7 @@ class Store:
 
     def forget_tables(self) -> None:
         """Until they are written anew, the old ones would pass for this study's."""
-        for name in (RESULTS, TABLE, "report.html"):
+        for name in (RESULTS, TABLE, CAPACITY, "report.html"):
             (self.folder / name).unlink(missing_ok=True)
 
     def run_folder(self, unit: Unit, seed: int) -> Path:

@@ -8,8 +8,10 @@ import pandas as pd
 
 from csrap_sched.columns import aligned
 from csrap_sched.results.settling import UNSETTLED
-from csrap_sched.schedulers import STOCK, STOCK_NOTE
+from csrap_sched.schedulers import STOCK_NOTE, is_stock
+from csrap_sched.study import capacity_text
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
+from csrap_sched.study.verdict import verdict
 
 UNSETTLED_MARK = " *"
 
@@ -25,6 +27,10 @@ class Results(Protocol):
     def table(self) -> pd.DataFrame: ...
     @property
     def failures(self) -> pd.DataFrame: ...
+    @property
+    def capacities(self) -> pd.DataFrame: ...
+    @property
+    def _target(self) -> float | None: ...
     @property
     def _points(self) -> list[dict[str, Any]]: ...
 
@@ -99,15 +105,30 @@ def point_name(settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{key} = {value}" for key, value in settings.items())
 
 
+def columns_of(scenario: Mapping[str, Any]) -> tuple[Column, ...]:
+    if scenario["engine"] != "ns3":
+        return SNAPSHOT_COLUMNS
+    return (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
+
+
+def figures_at(results: Results, point: int) -> dict[tuple[str, str], Figures]:
+    """By scheduler and metric."""
+    table = results.table[results.table["point"] == point]
+    return {(row["scheduler"], row["metric"]): row for row in table.to_dict("records")}
+
+
 def blocks(results: Results) -> Iterator[Block]:
     """For each point, the means and then the paired differences."""
+    if results._target:
+        caption = (
+            f"The highest video rate that delivers {100 * results._target:g}% of the coverage in "
+            f"view, over {results.runs['seed'].nunique()} seeds"
+        )
+        yield Block(caption, capacity_text.capacity_rows(results.capacities))
+        return
     for number, point in enumerate(results._points):
         scenario = point["scenario"]
-        columns: tuple[Column, ...] = SNAPSHOT_COLUMNS
-        if scenario["engine"] == "ns3":
-            columns = (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
-        table = results.table[results.table["point"] == number]
-        figures = {(row["scheduler"], row["metric"]): row for row in table.to_dict("records")}
+        columns, figures = columns_of(scenario), figures_at(results, number)
         caption = "Mean over the seeds"
         if point["settings"]:
             caption = f"{point_name(point['settings'])}. {caption}"
@@ -134,7 +155,22 @@ def _rows(
     return rows
 
 
+def verdicts(results: Results) -> list[str]:
+    """Of a comparison: which differences from the first scheduler exceed the seeds' noise."""
+    if len(results._points) > 1 or results._target:
+        return []
+    first, *others = results.schedulers
+    figures = figures_at(results, 0)
+    metrics = [column.metric for column in columns_of(results._points[0]["scenario"])]
+    return [
+        verdict(name, first, {m: figures[name, m] for m in metrics if (name, m) in figures})
+        for name in others
+    ]
+
+
 def warnings(results: Results) -> list[str]:
+    if results._target:  # its unsettled runs are not used
+        return []
     unsettled = int(results.runs.get("settled", pd.Series()).eq(False).sum())
     runs = f"{unsettled} of the {len(results.runs)} runs"
     return [f"{UNSETTLED_MARK.strip()} Not settled, in {runs}: {UNSETTLED}"] if unsettled else []
@@ -142,7 +178,9 @@ def warnings(results: Results) -> list[str]:
 
 def notes(results: Results) -> list[str]:
     found = []
-    if (seeds := results.runs["seed"].nunique()) > 1:
+    if results._target:
+        found.append(capacity_text.NOTE)
+    elif (seeds := results.runs["seed"].nunique()) > 1:
         found.append(
             "± is Student's t interval, which is too narrow where a few seeds lie far out. "
             + (
@@ -152,7 +190,7 @@ def notes(results: Results) -> list[str]:
                 f"an interval is shown from {SEEDS_FOR_SHARE_INTERVAL} seeds."
             )
         )
-    if STOCK.keys() & set(results.schedulers):
+    if any(map(is_stock, results.schedulers)):
         found.append(STOCK_NOTE)
     if unproved := (results.runs.get("note_optimal", pd.Series([1])) < 1).sum():
         found.append(f"In {unproved} runs, time ran out before an optimum was proved.")
@@ -174,7 +212,7 @@ def failures_text(results: Results, most: int = 20) -> str:
 
 def study_text(results: Results, with_failures: bool = True) -> str:
     parts = [results.title, *(f"{caption}\n{aligned(rows)}" for caption, rows in blocks(results))]
-    parts += [*warnings(results), *notes(results)]
+    parts += [*filter(None, ["\n".join(verdicts(results))]), *warnings(results), *notes(results)]
     if with_failures and len(results.failures):
         parts.append(failures_text(results))
     return "\n\n".join(parts)

@@ -5,6 +5,7 @@ The names below are public; the modules behind them are not. docs/schedulers.md 
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.candidates import Runs
+from csrap_sched.toolkit.blind import Blind, MeanRates
 from csrap_sched.toolkit.grid import Grid
 from csrap_sched.toolkit.intervals import assign_slots, undominated
 from csrap_sched.toolkit.packing import pack
@@ -16,7 +17,9 @@ from csrap_sched.toolkit.squeezing import squeeze
 
 __all__ = [
     "Array",
+    "Blind",
     "Grid",
+    "MeanRates",
     "Queues",
     "Runs",
     "Sight",

@@ -16,10 +16,18 @@ class Queues:
     """The queues of some UEs during one frame, after the grants in `granted`.
 
     `backlog` has the bits still waiting, for each UE that has any and can send. The grants
-    collect in `grid`.
+    collect in `grid`. While others wait, a run keeps this `efficiency`: a share of its UE's best
+    bits per RB.
     """
 
-    def __init__(self, frame: Frame, ues: Iterable[int], granted: Iterable[Grant] = ()) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        ues: Iterable[int],
+        granted: Iterable[Grant] = (),
+        efficiency: float = EFFICIENT,
+    ) -> None:
+        self._efficient = efficiency
         self.frame = frame
         self.grid = Grid(frame, granted)
         self._overhead, self._least = frame.block_overhead_bits, frame.least_block_bits
@@ -36,6 +44,11 @@ class Queues:
     def efficiency(self, ue: int) -> float:
         """The most bits per RB that the UE can reach now."""
         return self._runs[ue].efficiency
+
+    def add(self, grant: Grant) -> float:
+        """Serve a waiting UE with a run of your own choice. Returns its bits."""
+        self.grid.add(grant)
+        return self._deduct(grant)
 
     def share(self, slot: int, order: Iterable[int]) -> list[tuple[int, float]]:
         """Give each waiting UE in turn its best free run. Returns the UEs served and their bits."""
@@ -56,15 +69,13 @@ class Queues:
             runs = self._runs[ue]
             # While others wait, a run stays efficient.
             fair = -(-grid.free(cell, slot) // (len(waiting) - position))
-            longest = min(max(runs.longest(EFFICIENT), fair), widest)
+            longest = min(max(runs.longest(self._efficient), fair), widest)
             bits = runs.within(room, longest)
             # The shortest run that empties the queue, or else the one that carries most.
             wanted = max(self.backlog[ue] + self._overhead, self._least)
             length, start = divmod(int(np.minimum(bits, wanted).argmax()), self.frame.rbs)
             if bits[length, start] > 0 and bits[length, start] >= self._least:
-                grant = Grant(ue, slot, start, length + 1)
-                grid.add(grant)
-                served.append((ue, self._deduct(grant)))
+                served.append((ue, self.add(Grant(ue, slot, start, length + 1))))
                 room = grid.room(cell, slot)
                 widest = int(room.max())
         return served

@@ -1,11 +1,15 @@
 """Who sees what, in the forms that a fast loop wants."""
 
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
+from csrap_sched.toolkit.set_cover import cheapest_cover
+
+FEWEST_STEPS = 20_000
 
 
 class Sight:
@@ -20,6 +24,12 @@ class Sight:
         # By camera: bit t of the integer is set if it sees target t.
         rows = np.packbits(covers, axis=1, bitorder="little")
         self.target_sets: list[int] = [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+    @cached_property
+    def fewest_cameras(self) -> list[int]:
+        """A smallest set that sees all that is in view, unless the search for it ran out."""
+        covers = self.seen_by.T > 0
+        return cheapest_cover(covers, np.ones(len(covers)), FEWEST_STEPS)[0]
 
 
 _known: WeakKeyDictionary[object, Sight] = WeakKeyDictionary()

@@ -85,7 +85,12 @@ def read_inputs(scenario: Scenario) -> Inputs:
         corner = np.full((1, 2), site.size_m / 2)  # of the square in which counts are placed
         points = np.vstack([part.xy_m for part in (cameras, targets) if part] or [corner, -corner])
         blocks_radio = scenario.channel.model in tr38901.SHADOWING
-        points = np.vstack([points, masts.xy_m]) if blocks_radio else points
+        if blocks_radio:  # wherever a link can run, from a phone or a counted camera too
+            half_m = scenario.network.spacing_m if isinstance(sources["mast"], int) else 0
+            ends = masts.xy_m - half_m, masts.xy_m + half_m, corner, -corner
+            points = np.vstack(
+                [points, *ends, np.add(ground.centre_m, [[(site.window_m or 0) / 2]])]
+            )
         around_m = np.abs(points - ground.centre_m).max() + site.view_distance_m
         buildings = make_buildings(records, Path(site.buildings), ground, around_m)
         count = len(buildings.outlines())

@@ -47,4 +47,5 @@ def make_problem(
         cell_of=links_db.argmin(axis=1),
         loss_db=links_db,
         powers=powers,
+        mean_snr_db=channel.mean_snr_db(scenario, links_db.min(axis=1)),
     )

@@ -183,7 +183,7 @@ def test_the_bridge_runs_lenas_two_cell_test_in_a_users_network():
 
         def both(frame):
             frames.append(frame)
-            attached = [ue for ue in (0, 1) if frame.buffer_bytes[ue]]
+            attached = [ue for ue in (0, 1) if frame.buffer_bytes[ue] and frame.index < 80]
             return [Grant(ue, slot, 0, 25, 0) for ue in attached for slot in range(10)]
 
         defaults = LENA_TEST | {"LteUePhy::TxPower": "10", "LteHelper::AnrEnabled": "false"}
@@ -200,8 +200,10 @@ def test_the_bridge_runs_lenas_two_cell_test_in_a_users_network():
             ue = lte.InstallUeDevice(ns.NodeContainer(nodes.Get(node)))
             lte.Attach(ue, enb.Get(0))
             lte.ActivateDataRadioBearer(ue, ns.EpsBearer(ns.EpsBearer.GBR_CONV_VOICE))
-        run_for(ns, 0.8)
+        run_for(ns, 0.79)
         last = frames[-1]
+        run_for(ns, 1)
+        assert frames[-1].interference_db.max() < 0.5  # it hears that all has gone quiet
         return bridge.blocks.query("frame >= 70"), last.cell_of, last.sinr_db, last.loss_db
 
     blocks, cell_of, told_db, loss_db = in_ns3(measure)

@@ -158,7 +158,7 @@ def test_background_cells_interfere_as_live_ones_with_random_grants(tmp_path):
     around = urban(plain, {"site.window_m": 100, "site.cameras": 1, "duration_s": 0.2})
     layout = world_of(around).layout
     # The live cameras stand where the background's UEs do. One drop differs from the next by 1 dB.
-    ues = places(tmp_path, "ues.csv", scatter_ues(around, layout.live.joined(layout.background), 1))
+    ues = places(tmp_path, "ues.csv", scatter_ues(layout.live.joined(layout.background), 1))
     live = urban(plain, {"network.background_load": 0, "site.cameras": ues, "duration_s": 0.2})
     first, second = (
         simulate(each, random_grants, params={"load": 0.5, "idle_cells": 3}).cells[:3]
@@ -273,3 +273,8 @@ def test_one_cell_has_the_new_metrics_too():
     assert run.summary["cells"] == 1 and run.summary["interference_rise_db"] == pytest.approx(3)
     assert run.summary["load"] == pytest.approx(run.summary["rbs_per_frame"] / 500)
     assert run.summary["top_mcs_share"] == (first.mcs == 20).mean()
+
+
+def test_ns3s_own_scheduler_adapts_to_the_interference():
+    summary = simulate(urban({"network.background_load": 1}, SATURATED), "lena-rr").summary
+    assert summary["interference_rise_db"] > 8 and summary["first_tx_bler"] < 0.15

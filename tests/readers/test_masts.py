@@ -112,3 +112,13 @@ def test_all_of_helsinki_runs_on_a_grid(data, tmp_path):
     assert len(json.loads(shown.stdout)["cells"]) == 21
     summary = simulate(urban(site, {"duration_s": 0.1}), "steady").summary
     assert summary["cameras"] == summary["ues_attached"] == 221 and summary["goodput_kbps"] > 0
+
+
+@pytest.mark.parametrize("bearings", ['"60,180"', "60/180", "60;180"])
+def test_the_usual_ways_to_list_sectors_and_tilts(bearings, tmp_path):
+    header = "x_m,y_m,azimuth,ant_height,Mechanical Tilt,Electrical Tilt\n"
+    rows = f"100.4,0.5,{bearings},,2,4\n100.6,0.5,300,30,2,\n900.5,0.5,omni,,,\n"
+    masts = with_masts(tmp_path, header + rows).masts
+    assert masts.bearing_deg.tolist() == pytest.approx([60, 180, 300, np.nan], nan_ok=True)
+    assert masts.site.tolist() == [0, 0, 0, 1] and masts.height_m.tolist() == [30, 30, 30, 25]
+    assert masts.tilt_deg[:3].tolist() == [6, 6, 2]

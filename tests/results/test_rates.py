@@ -46,6 +46,11 @@ def test_a_saturated_link_carries_its_blocks_less_their_headers():
     assert summary["throughput_kbps"] == pytest.approx(483 * 0.8 * 1200 / 1243.5, rel=0.003)
 
 
+def test_a_gross_overload_shows_in_a_short_run_of_few_cameras():
+    changes = {"video.rate_kbps": 4000, "video.deadline_ms": 2000, "duration_s": 0.6}
+    assert not simulate(small(changes), "round-robin").summary["settled"]
+
+
 def test_an_overloaded_cell_is_not_settled_and_says_so():
     results = compare(paper(OVERLOAD), ["round-robin", "steady"], seeds=1)
     run = results.run("round-robin", 1)

@@ -11,6 +11,7 @@ def delivery(captures, good, **changes):
     fields = dict.fromkeys(("number", "kind", "lost", "dropped", "queued", "in_window"), zeros)
     fields |= {"capture_s": times, "until_s": times + 0.25, "arrival_s": times + 0.1}
     fields |= {"good": np.array(good, bool), "offered": zeros + 100, "received": zeros + 100}
+    fields["packets"] = np.tile([1, 0, 0, 0], (len(times), 1))
     return Delivery(**fields | changes, least_queue=zeros, mean_queue=zeros)
 
 
@@ -26,11 +27,11 @@ def test_coverage_is_the_union_over_a_targets_cameras():
 
 def test_late_and_undecodable_bytes_are_told_apart():
     frames = delivery([0.1, 0.2, 0.3], [1, 0, 0], arrival_s=np.array([0.6, 0.701, 0.4]))
-    columns = video_columns([frames], 1, 500)
+    columns = video_columns([frames], 1, 500, 1200)
     classes = [columns[f"{name}_bytes"].tolist() for name in ("good", "late", "undecodable")]
     assert classes == [[100, 0, 0], [0, 100, 0], [0, 0, 100]]
 
 
 def test_figures_are_withheld_if_a_byte_has_no_class():
     with pytest.raises(RunError, match="100 bytes, but 99 are accounted for"):
-        video_columns([delivery([0.1], [0], received=np.array([99]))], 1, 500)
+        video_columns([delivery([0.1], [0], received=np.array([99]))], 1, 500, 1200)

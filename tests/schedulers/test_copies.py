@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import shutil
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def test_a_change_to_any_file_of_the_copy_takes_effect(tmp_path):
 def test_it_uses_public_names_alone(source):
     public = {each.__name__: each.__all__ for each in (csrap_sched, toolkit, schedulers)}
     for node in ast.walk(ast.parse(source.read_text())):
-        if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
+        if isinstance(node, ast.Attribute) and re.match("_(?!_.*__$)", node.attr):
             assert ast.unparse(node.value) == "self", ast.unparse(node)
         if isinstance(node, ast.Import | ast.ImportFrom):
             names = {each.name for each in node.names}

@@ -12,7 +12,15 @@ from oracles import algorithm_1, brute_force, harmonic
 from csrap_sched import Frame, solve
 from csrap_sched.schedulers import BUILT_IN
 
-COVERAGE_BLIND = {"round-robin", "proportional-fair", "max-rate"}
+COVERAGE_BLIND = {
+    "round-robin",
+    "proportional-fair",
+    "max-rate",
+    "rme",
+    "riding-peaks",
+    "m-lwdf",
+    "fixed-cover",
+}
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

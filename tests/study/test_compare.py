@@ -31,7 +31,7 @@ def test_a_drop_with_a_miss_is_shown_and_is_no_saving():
             "targets_in_view": 5,
         }
     )
-    means = summarise(runs, []).set_index(["metric", "scheduler"])["mean"]
+    means = summarise(runs, [], runs["scheduler"][0]).set_index(["metric", "scheduler"])["mean"]
     assert means["rbs_full_cover"].tolist() == [100, 90]
     assert means["missed_share"].tolist() == [0, 0.5]
 

@@ -123,7 +123,7 @@ class Bridge:
             lambda *_: None,
             Heartbeat(),
             self._is_stock,
-            meter if cells > 1 else None,
+            meter if cells > 1 and not self._is_stock else None,
         )
 
     def _shared_rbs(self, enbs: Any) -> int:
@@ -146,7 +146,7 @@ class Bridge:
         unused = dict.fromkeys(("zero_tti", "window_ttis", "summed", "noise", "window"), 0)
         self._links = layout.Record(layout.CROSS_LINKS, **sums, **unused)
         self._session.Listen(self._links.address)
-        if cells > 1:
+        if cells > 1 and not self._is_stock:  # ns-3's own schedulers run as they would without us
             self._session.SeparateSounding()
         return meter
 

@@ -31,6 +31,7 @@ class Traffic:
             settings = layout.Record(
                 layout.SENDER_SETTINGS,
                 gop=source.gop,
+                grace_ms=video.grace_ms if ue < world.cameras else 0,
                 packet_bytes=source.packet_bytes,
                 deadline_us=1000 * deadline_ms,
                 queue_limit=source.queue_limit_bytes or UNLIMITED,
@@ -64,6 +65,7 @@ class Traffic:
             dropped=units["discarded"],
             queued=units["queued"],
             in_window=units["in_window"],
+            packets=units["packets"],
             least_queue=self._queues["least"][ue],
             mean_queue=self._queues["sum"][ue] / self._queues["samples"][ue].clip(1),
         )

@@ -25,12 +25,14 @@ def with_header(text: str) -> str:
 
 def is_opencellid(records: Records) -> bool:
     headers = {plain(name) for record in records.items[:1] for name in record.values}
-    return headers >= {"radio", "mcc", "net", "cell", "lon", "lat"}
+    return headers >= {"mcc", "net", "cell", "lon", "lat"}
 
 
 def as_masts(records: Records, path: Path, decimal: str | None) -> Records:
     """One record per LTE eNB, at the mean position of its cells."""
     rows = [(r.place, {plain(k): v for k, v in r.values.items()}) for r in records.items]
+    if "radio" not in rows[0][1]:
+        raise InputError(f"{path}: this is OpenCelliD's layout, but without its column `radio`.")
     lte = [(place, row) for place, row in rows if tidy(row["radio"]).upper() == "LTE"]
     positions = (row[name] for _, row in lte for name in ("lon", "lat"))
     numbers = Numbers(positions, records.delimiter, decimal, "site.decimal")

@@ -27,7 +27,7 @@ Value = TypeVar("Value")
 FIELDS = {
     "camera": ("heading", "fov", "view_distance", "rate"),
     "target": ("views", "priority"),
-    "mast": ("heading", "height", "tilt"),
+    "mast": ("heading", "height", "tilt", "mechanical_tilt"),
 }
 _REMEDY = "Name it with site.encoding, such as 'cp1252', or save the file as UTF-8."
 METRES = "m|metres|meters"
@@ -38,6 +38,7 @@ _AMOUNTS = {
     "rate": ("kbps|kbit/s|kb/s", 1, 50_000),
     "height": (METRES, 2, 300),
     "tilt": ("°|deg|degrees", -20, 45),
+    "mechanical_tilt": ("°|deg|degrees", -20, 45),
     "views": ("", 1, 1000),
     "priority": ("", 1e-6, 1e6),
 }
@@ -233,6 +234,8 @@ class _Reader:
         return details
 
     def _detail(self, name: str, value: Any) -> dict[str, Any]:
+        if name == "heading" and self.role == "mast" and tidy(value).lower().startswith("omni"):
+            return {"heading": [np.nan]}
         if name == "heading":
             headings, fov = self.numbers.headings(value)
             return {"heading": headings} | ({"fov": fov} if fov else {})

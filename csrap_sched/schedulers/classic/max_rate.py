@@ -3,12 +3,13 @@
 import numpy as np
 
 from csrap_sched import Frame, Plan
-from csrap_sched.toolkit import Queues
+from csrap_sched.toolkit import Blind
 
 
-def max_rate(frame: Frame) -> Plan:
+def max_rate(frame: Frame, efficiency: float = 0.8, fixed_cover: bool = False) -> Plan:
     """Coverage-blind: the queue with the most bits per RB goes first."""
-    queues = Queues(frame, range(frame.cameras + frame.phones))
+    blind = Blind(efficiency, fixed_cover)
+    queues = blind.queues(frame)
     # Many UEs reach the highest MCS; among those, the strongest.
     sinr = np.append(
         frame.sinr_db.max(axis=1) + frame.offset_db,
@@ -17,4 +18,4 @@ def max_rate(frame: Frame) -> Plan:
     order = sorted(queues.backlog, key=lambda ue: (-queues.efficiency(ue), -sinr[ue]))
     for slot in range(frame.slots):
         queues.share(slot, order)
-    return Plan(queues.grid.grants, range(frame.cameras))
+    return blind.plan(queues)

@@ -1,26 +1,28 @@
-"""Proportional fair, with one run per UE and subframe."""
+"""Proportional fair, with one run per UE and subframe, and the fixed cover that it serves."""
 
-from csrap_sched import Frame, InputError, Plan
-from csrap_sched.toolkit import Queues
+from csrap_sched import Frame, Plan
+from csrap_sched.toolkit import Blind, MeanRates
 
 
 class ProportionalFair:
     """Coverage-blind: the best ratio of bits per RB now to recent throughput goes first."""
 
-    def __init__(self, window_ms: float = 200) -> None:
-        if not (isinstance(window_ms, int | float) and window_ms > 10):
-            raise InputError(f"proportional-fair: window_ms must be above 10, not {window_ms!r}.")
-        self._kept_per_frame = 1 - 10 / window_ms
-        self._bits: dict[int, float] = {}
+    def __init__(
+        self, window_ms: float = 200, efficiency: float = 0.8, fixed_cover: bool = False
+    ) -> None:
+        self._blind, self._means = Blind(efficiency, fixed_cover), MeanRates(window_ms)
 
     def __call__(self, frame: Frame) -> Plan:
-        queues = Queues(frame, range(frame.cameras + frame.phones))
-        sent = {ue: bits * self._kept_per_frame for ue, bits in self._bits.items()}
+        queues, means = self._blind.queues(frame), self._means
+        means.next_frame()
         for slot in range(frame.slots):
-            order = sorted(
-                queues.backlog, key=lambda ue: (sent.get(ue, 0) + 1) / queues.efficiency(ue)
-            )
-            for ue, bits in queues.share(slot, order):
-                sent[ue] = sent.get(ue, 0) + bits
-        self._bits = sent
-        return Plan(queues.grid.grants, range(frame.cameras))
+            order = sorted(queues.backlog, key=lambda ue: means[ue] / queues.efficiency(ue))
+            means.add(queues.share(slot, order))
+        return self._blind.plan(queues)
+
+
+class FixedCover(ProportionalFair):
+    """The fewest cameras that see all, chosen once and served as by proportional-fair."""
+
+    def __init__(self, window_ms: float = 200, efficiency: float = 0.8) -> None:
+        super().__init__(window_ms, efficiency, fixed_cover=True)

@@ -1,15 +1,16 @@
 """Round robin, by RBs."""
 
 from csrap_sched import Frame, Plan
-from csrap_sched.toolkit import Queues, Turns
+from csrap_sched.toolkit import Blind, Turns
 
 
 class RoundRobin:
     """Coverage-blind: the queue that has had the fewest RBs lately goes first."""
 
-    def __init__(self) -> None:
-        self._turns = Turns()
+    def __init__(self, efficiency: float = 0.8, fixed_cover: bool = False) -> None:
+        self._blind, self._turns = Blind(efficiency, fixed_cover), Turns()
 
     def __call__(self, frame: Frame) -> Plan:
-        queues = Queues(frame, range(frame.cameras + frame.phones))
-        return Plan(self._turns.serve(queues), range(frame.cameras))
+        queues = self._blind.queues(frame)
+        self._turns.serve(queues)
+        return self._blind.plan(queues)

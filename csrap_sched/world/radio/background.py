@@ -40,9 +40,12 @@ def senders(
     return Senders(cells, cell_of[order], 10 ** ((per_rb_db[:, None] - to_live_db)[order] / 10))
 
 
-def scatter_ues(scenario: Scenario, masts: Masts, seed: int) -> Array:
-    count, spacing_m = UES_PER_CELL * len(masts), scenario.network.spacing_m
-    return in_hexagons(stream(seed, "background"), count, masts.site_xy_m, spacing_m)
+def scatter_ues(masts: Masts, seed: int) -> Array:
+    """Over a hexagon around each site, as wide as the sites typically stand apart."""
+    sites = masts.site_xy_m
+    nearest_m = np.sort(np.linalg.norm(sites[:, None] - sites, axis=2), axis=1)[:, 1]
+    spacing_m = round(float(np.median(nearest_m)), 3)
+    return in_hexagons(stream(seed, "background"), UES_PER_CELL * len(masts), sites, spacing_m)
 
 
 def draw_background(scenario: Scenario, layout: Layout, seed: int) -> Senders:
@@ -51,7 +54,7 @@ def draw_background(scenario: Scenario, layout: Layout, seed: int) -> Senders:
     if layout.background is None:
         return Senders(0, np.zeros(0, int), np.zeros((0, live)))
     every = layout.live.joined(layout.background)
-    xy_m = scatter_ues(scenario, every, seed)
+    xy_m = scatter_ues(every, seed)
     streams = partial(stream, seed, "background shadowing")
     ues = Ues(xy_m, scenario.site.camera_height_m, streams, is_map_known=False)
     loss_db = losses_db(scenario, every, ues)

@@ -19,10 +19,8 @@ SAME_PLACE_M = 1
 def layout_from_file(scenario: Scenario, file: Places, ground: Ground, notes: list[str]) -> Layout:
     """The masts in the window are live, or with none there the nearest one."""
     xy_m = ground.metres(file.points, file.crs)
-    _, first_rows, site_of_row = np.unique(
-        np.round(xy_m / SAME_PLACE_M), axis=0, return_index=True, return_inverse=True
-    )
-    site_of_row = first_rows[site_of_row.ravel()]  # a site goes by the number of its first row
+    site_of_row = _first_row_at_each_place(xy_m)
+    first_rows = np.unique(site_of_row)
     nearest_first = first_rows[np.argsort(np.hypot(*(xy_m[first_rows] - ground.centre_m).T))]
     is_inside = ground.inside(xy_m[nearest_first])
     live = np.sort(nearest_first[is_inside] if is_inside.any() else nearest_first[:1])
@@ -56,6 +54,16 @@ def layout_from_file(scenario: Scenario, file: Places, ground: Ground, notes: li
     return Layout(cells, background)
 
 
+def _first_row_at_each_place(xy_m: Array) -> Array:
+    """[row]: the first row that stands within SAME_PLACE_M of it."""
+    from scipy.spatial import KDTree
+
+    first = np.arange(len(xy_m))
+    for earlier, later in sorted(KDTree(xy_m).query_pairs(SAME_PLACE_M)):
+        first[later] = min(first[later], first[earlier])
+    return first
+
+
 def _too_many(file: Places, what: str) -> InputError:
     return InputError(
         f"{file.path}: {what} are over the limit of {MAX_CELLS} live cells. "
@@ -66,7 +74,8 @@ def _too_many(file: Places, what: str) -> InputError:
 def _cells(scenario: Scenario, file: Places, xy_m: Array, rows_by_site: list[list[int]]) -> Masts:
     cells = []
     for site, rows in enumerate(rows_by_site):
-        height_m = file.details[rows[0]].get("height", masts.mast_height_m(scenario))
+        heights = (file.details[row]["height"] for row in rows if "height" in file.details[row])
+        height_m = next(heights, masts.mast_height_m(scenario))
         aims: set[str] = set()
         for row in rows:
             given = file.details[row]
@@ -75,12 +84,21 @@ def _cells(scenario: Scenario, file: Places, xy_m: Array, rows_by_site: list[lis
                 raise InputError(f"{name}, at another height. The cells of a mast share one.")
             for bearing in given.get("heading") or masts.sector_bearings(scenario.network.sectors):
                 if (aim := f"{bearing % 360:g}") in aims:
-                    raise InputError(f"{name}, and faces the same way. Give each row its bearing.")
+                    raise InputError(
+                        f"{name}, and faces the same way. Give each row its bearing, or pick one "
+                        "band or operator with site.mast_tags."
+                    )
                 aims.add(aim)
-                tilt_deg = given.get("tilt", scenario.network.tilt_deg)
+                tilt_deg = _tilt_deg(given, scenario)
                 cells.append((file.ids[row], site, xy_m[rows[0]], height_m, bearing, tilt_deg))
     name, site_of, *numbers = zip(*cells, strict=True)
     return Masts(np.array(name), np.array(site_of), *(np.array(each, float) for each in numbers))
+
+
+def _tilt_deg(given: dict[str, Any], scenario: Scenario) -> float:
+    """A mechanical and an electrical tilt add up, along the bearing."""
+    parts = [given[name] for name in ("tilt", "mechanical_tilt") if name in given]
+    return sum(parts) if parts else scenario.network.tilt_deg
 
 
 def _grid_around(scenario: Scenario, live: Masts) -> Masts:
@@ -101,6 +119,7 @@ def _note_defaults(scenario: Scenario, rows: list[dict[str, Any]], notes: list[s
         ("height", f"are {masts.mast_height_m(scenario):g} m high (network.height_m)"),
         ("tilt", f"are tilted by {network.tilt_deg:g}° (network.tilt_deg)"),
     )
-    counts = ((sum(name not in row for row in rows), what) for name, what in gaps)
+    given = [{name.removeprefix("mechanical_") for name in row} for row in rows]
+    counts = ((sum(name not in row for row in given), what) for name, what in gaps)
     if filled := [f"{count} {what}" for count, what in counts if count]:
         notes.append(f"Defaults for masts: {'; '.join(filled)}.")

@@ -14,13 +14,7 @@ class Listening
         : m_uplink(uplink),
           m_links(links)
     {
-        for (auto& station : uplink.stations)
-        {
-            auto processor = Create<LteChunkProcessor>();
-            processor->AddCallback(
-                MakeCallback(&Listening::OnInterference, this, station.cell.index));
-            station.cell.enb->GetUlSpectrumPhy()->AddInterferenceDataChunkProcessor(processor);
-        }
+        Simulator::Schedule(MicroSeconds(500), &Listening::Sample, this); // amid each subframe
         for (int ue = 0; ue < int(uplink.ues.devices.size()); ++ue)
         {
             uplink.ues.devices[ue]->GetPhy()->TraceConnectWithoutContext(
@@ -32,17 +26,23 @@ class Listening
     static constexpr double kThermalDbwPerHz = -204;
     static constexpr int kSubcarriers = 12; // of an RB
 
-    // LENA reports it, noise included, only in the subframes in which the cell receives data.
-    void OnInterference(int cell, const SpectrumValue& density)
+    // LENA's own report comes only in subframes in which the cell receives data. A cell that has
+    // stopped granting for a burst of interference would never learn that it is over.
+    void Sample()
     {
-        double figure = m_uplink.stations[cell].cell.enb->GetNoiseFigure();
-        double noise = std::pow(10, (kThermalDbwPerHz + figure) / 10);
-        double* lately = At<double>(m_links.lately) + cell * m_uplink.ues.rbs;
-        for (int rb = 0; rb < m_uplink.ues.rbs; ++rb)
+        Simulator::Schedule(MilliSeconds(1), &Listening::Sample, this);
+        for (auto& station : m_uplink.stations)
         {
-            lately[rb] += std::max(density[rb] / noise - 1, 0.0);
+            auto* enb = station.cell.enb;
+            double noise = std::pow(10, (kThermalDbwPerHz + enb->GetNoiseFigure()) / 10);
+            SpectrumValue density = FromOtherCells(*enb->GetUlSpectrumPhy());
+            double* lately = At<double>(m_links.lately) + station.cell.index * m_uplink.ues.rbs;
+            for (int rb = 0; rb < m_uplink.ues.rbs; ++rb)
+            {
+                lately[rb] += std::max(density[rb] / noise, 0.0);
+            }
+            ++At<int32_t>(m_links.samples)[station.cell.index];
         }
-        ++At<int32_t>(m_links.samples)[cell];
     }
 
     void OnRsrp(int ue, uint16_t, uint16_t cellId, double rsrpDbm, double, bool, uint8_t)

@@ -15,6 +15,8 @@
 
 namespace csrap
 {
+using CqiReport = FfMacSchedSapProvider::SchedUlCqiInfoReqParameters;
+
 // The records of all cells, in the order of their events.
 struct Log
 {
@@ -49,7 +51,7 @@ class Monitor
         phy->AddDataSinrChunkProcessor(hook);
     }
 
-    void OnCqi(const FfMacSchedSapProvider::SchedUlCqiInfoReqParameters& report)
+    void OnCqi(const CqiReport& report)
     {
         const auto& sinr = report.m_ulCqi.m_sinr;
         if (report.m_ulCqi.m_type == UlCqi_s::PUSCH)
@@ -64,15 +66,25 @@ class Monitor
             }
             return;
         }
-        for (const auto& element : report.m_vendorSpecificList)
+        if (int ue = Sounder(report); ue >= 0)
         {
-            auto* owner = dynamic_cast<SrsCqiRntiVsp*>(PeekPointer(element.m_value));
-            if (int ue = owner ? m_cell.UeOf(owner->GetRnti()) : -1; ue >= 0)
+            std::transform(sinr.begin(), sinr.end(), m_ues.Snr(ue), Decibels);
+            m_ues.Status(SOUNDED_TTI, ue) = NowTti() - 1;
+        }
+    }
+
+    // A stock scheduler picks its MCS from sounding alone, so that must hold the interference.
+    CqiReport WithInterference(CqiReport report)
+    {
+        if (int ue = Sounder(report); ue >= 0)
+        {
+            for (int rb = 0; rb < m_ues.rbs; ++rb)
             {
-                std::transform(sinr.begin(), sinr.end(), m_ues.Snr(ue), Decibels);
-                m_ues.Status(SOUNDED_TTI, ue) = NowTti() - 1;
+                float sinr = Decibels(report.m_ulCqi.m_sinr[rb]) - m_ues.Interference(ue)[rb];
+                report.m_ulCqi.m_sinr[rb] = LteFfConverter::double2fpS11dot3(sinr);
             }
         }
+        return report;
     }
 
     // A report is 5 TTIs old, and misses exactly the grants that still await their feedback.
@@ -215,6 +227,19 @@ class Monitor
     static float Decibels(uint16_t fixedPoint)
     {
         return LteFfConverter::fpS11dot3toDouble(fixedPoint);
+    }
+
+    // -1 unless it is the sounding report of a connected UE.
+    int Sounder(const CqiReport& report) const
+    {
+        for (const auto& element : report.m_vendorSpecificList)
+        {
+            if (auto* owner = dynamic_cast<SrsCqiRntiVsp*>(PeekPointer(element.m_value)))
+            {
+                return m_cell.UeOf(owner->GetRnti());
+            }
+        }
+        return -1;
     }
 
     static Transmission* Find(std::vector<Transmission>& blocks, uint16_t rnti)

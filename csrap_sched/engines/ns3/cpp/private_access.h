@@ -43,6 +43,20 @@ template struct Expose<7, &ns3::LteUeMac::m_freshUlBsr>;
 template struct Expose<8, &ns3::LteUePhy::m_srsPeriodicity>;
 template struct Expose<9, &ns3::LteUePhy::m_srsSubframeOffset>;
 template struct Expose<10, &ns3::LteUeMac::m_harqProcessId>;
+// See listening.h.
+template struct Expose<11, &ns3::LteSpectrumPhy::m_interferenceData>;
+template struct Expose<12, &ns3::LteInterference::m_allSignals>;
+template struct Expose<13, &ns3::LteInterference::m_rxSignal>;
+template struct Expose<14, &ns3::LteInterference::m_receiving>;
+
+// The density of all data signals that arrive now, but for the cell's own.
+inline ns3::SpectrumValue
+FromOtherCells(const ns3::LteSpectrumPhy& phy)
+{
+    const auto& sums = *(phy.*MemberOf(Private<11>{}));
+    const auto& all = *(sums.*MemberOf(Private<12>{}));
+    return sums.*MemberOf(Private<14>{}) ? all - *(sums.*MemberOf(Private<13>{})) : all;
+}
 
 inline uint8_t&
 HarqProcess(ns3::LteUeMac& mac)

@@ -197,6 +197,7 @@ struct SenderSettings
     int64_t deadlineUs;
     int64_t queueLimit; // no new unit while this many bytes wait
     int64_t failsUs;
+    int64_t graceMs; // it streams on for this long while it is not selected
 };
 
 // One encoded video frame, or one burst of a phone.
@@ -212,7 +213,8 @@ struct Unit
     int32_t lost = 0;
     int32_t discarded = 0;
     int32_t queued = 0;
-    int32_t inWindow = 0; // of `received`: in blocks that were decoded in the measured window
+    int32_t inWindow = 0;    // of `received`: in blocks that were decoded in the measured window
+    int32_t packets[4] = {}; // received, lost, discarded and queued
 };
 
 // One UE's RLC queue during one part of the measured window, in bytes.

@@ -79,9 +79,16 @@ class Sender
             }
             bool recent = packet.leftTti < 0 || NowTti() - packet.leftTti < kLongestTripTtis;
             bool refused = packet.fate == QUEUED && !recent && ledger.MayHaveLostStep();
-            unit.lost += packet.fate == LOST_ON_AIR || refused ? packet.bytes : 0;
-            unit.discarded += packet.fate == DISCARDED ? packet.bytes : 0;
-            unit.queued += packet.fate == QUEUED && recent ? packet.bytes : 0;
+            bool lost = packet.fate == LOST_ON_AIR || refused;
+            bool discarded = packet.fate == DISCARDED;
+            bool queued = packet.fate == QUEUED && recent;
+            unit.lost += lost * packet.bytes;
+            unit.discarded += discarded * packet.bytes;
+            unit.queued += queued * packet.bytes;
+            unit.packets[0] += packet.fate == RECEIVED;
+            unit.packets[1] += lost;
+            unit.packets[2] += discarded;
+            unit.packets[3] += queued;
         }
     }
 
@@ -97,7 +104,8 @@ class Sender
     const SourceFrame* source = nullptr;
     int frames = 0;
     int64_t zeroUs = 0;
-    bool selected = false;
+    bool selected = false; // or within its grace time
+    int unselectedMs = 0;
     int rnti = 0;
     Ledger ledger;
     std::vector<Unit> units;
@@ -172,6 +180,7 @@ class Sender
         {
             unit.dropped = true;
             unit.discarded = unit.bytes;
+            unit.packets[2] = (unit.bytes + settings.packetBytes - 1) / settings.packetBytes;
             return;
         }
         ledger.Bind(device);

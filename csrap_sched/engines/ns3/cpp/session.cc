@@ -9,6 +9,7 @@
 #include "traffic.h"
 
 #include "ns3/boolean.h"
+#include "ns3/double.h"
 #include "ns3/lte-enb-net-device.h"
 #include "ns3/lte-enb-phy.h"
 #include "ns3/node-list.h"
@@ -276,12 +277,16 @@ Session::ReadPowers(address powers)
         {
             auto control = phy->GetUplinkPowerControl();
             std::vector<int> band(UplinkRbs(m_parts->uplink.stations[0].cell.enb->GetDevice()));
-            // Without our own offset, and before the UE's limit cuts it.
+            // Without our own offset, and before the UE's limits cut it.
             double offset = std::exchange(PuschOffsetDb(*control), 0);
             double most = control->GetPcmax();
+            DoubleValue least;
+            control->GetAttribute("Pcmin", least);
             control->SetPcmax(INFINITY);
+            control->SetAttribute("Pcmin", DoubleValue(-1e9));
             row->oneRb = control->GetPuschTxPower({0});
             control->SetPcmax(most);
+            control->SetAttribute("Pcmin", least);
             PuschOffsetDb(*control) = offset;
             row->controlled = 1;
             row->most = control->GetPcmax();

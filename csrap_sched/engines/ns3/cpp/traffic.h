@@ -65,7 +65,10 @@ class Traffic
             }
             sender.Expire();
             SampleQueue(sender);
-            if (bool selected = m_ues.Status(SELECTED, sender.ue); selected != sender.selected)
+            bool selected = m_ues.Status(SELECTED, sender.ue);
+            sender.unselectedMs = selected ? 0 : sender.unselectedMs + kSlots;
+            selected |= sender.selected && sender.unselectedMs <= sender.settings.graceMs;
+            if (selected != sender.selected)
             {
                 sender.selected = selected;
                 Simulator::Schedule(

@@ -67,11 +67,17 @@ class Ues
         return m_snr + ue * rbs;
     }
 
+    // [rb], in dB over the noise: as the UE's cell has lately measured it.
+    const float* Interference(int ue)
+    {
+        return m_interference + Status(CELL, ue) * rbs;
+    }
+
     // A run's lowest SINR at the sounded power, against its cell's measured interference.
     float Worst(int ue, int start, int length)
     {
         const float* snr = Snr(ue);
-        const float* interference = m_interference + Status(CELL, ue) * rbs;
+        const float* interference = Interference(ue);
         float worst = INFINITY;
         for (int rb = start; rb < start + length; ++rb)
         {

@@ -14,7 +14,8 @@ HANDOVER_LIMIT_FRAMES = 150
 class Steady:
     """Ours: aims at delivered coverage, with few switches and grants sized by the backlog.
 
-    Each parameter switches one idea off, to show what it contributes.
+    Each parameter switches one idea off, to show what it contributes. A subclass may replace
+    `choose` or `serve`, and keep the handover and the watchdog.
     """
 
     def __init__(
@@ -42,17 +43,24 @@ class Steady:
         health = self._health
         has_changed = health.update(frame) if self._watchdog else False
         if has_changed or not self._wanted or frame.index % REVIEW_FRAMES == 0:
-            costs = self._channel.costs(frame)
-            costs[list(health.silent)] = float("inf")
-            before, self._wanted = self._wanted, self._selection.choose(frame, costs)
+            before, self._wanted = self._wanted, self.choose(frame, list(health.silent))
             if self._handover:
                 self._leaving |= dict.fromkeys(set(before) - set(self._wanted), frame.index)
         self._leaving = {
             c: since for c, since in self._leaving.items() if self._is_needed(frame, c, since)
         }
-        streaming = health.select(frame, [*self._wanted, *self._leaving])
-        order = sorted(streaming, key=self._selection.rank)
-        return Plan(allocate(frame, order, self._spread, self._backlog), streaming)
+        return self.serve(frame, health.select(frame, [*self._wanted, *self._leaving]))
+
+    def choose(self, frame: Frame, silent: list[int]) -> list[int]:
+        """The cameras to use, none of them silent. It is asked every 100 ms, and on a failure."""
+        costs = self._channel.costs(frame)
+        costs[silent] = float("inf")
+        return self._selection.choose(frame, costs)
+
+    def serve(self, frame: Frame, cameras: list[int]) -> Plan:
+        """One frame's answer for the cameras that stream: those chosen, and those handing over."""
+        order = sorted(cameras, key=self._selection.rank)
+        return Plan(allocate(frame, order, self._spread, self._backlog), cameras)
 
     def _is_needed(self, frame: Frame, camera: int, since: int) -> bool:
         """A replaced camera streams on until the I frames of those that replace it are through."""

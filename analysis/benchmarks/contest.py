@@ -1,0 +1,185 @@
+"""The contest in a network, for docs/comparison.md and docs/coordinated.md. It resumes if stopped.
+
+python analysis/benchmarks/contest.py [ideas] [city] [urban] [paper] [best_case]
+"""
+
+import sys
+from functools import partial
+from typing import Any
+
+from comparisons import FINE, LATENCY, RBS, SWITCHES, cells, row_name, save
+from pages import RUNS, hardware, markdown, put
+
+from csrap_sched import Frame, Plan, Results, capacity, compare, load_scenario, plots
+from csrap_sched.schedulers import MLwdf
+from csrap_sched.study.capacity_text import capacity_cell
+from csrap_sched.study.text import Column
+
+SEEDS = (1001, 1002, 1003)  # used for nothing else
+DEVELOPMENT_SEEDS = (101, 102, 103)
+WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
+IN_VIEW = "in view %"
+LOAD = Column("load", "load %", 100, 0)
+IDEAS = "prices", "charges", "powers", "known_grants", "triage", "stagger"
+# With the parameters that rivals.py found.
+RIVALS = {
+    "fixed-cover": "fixed-cover",
+    "m-lwdf, fixed": "m-lwdf(fixed_cover=true, efficiency=0.95, window_ms=50)",
+    "max-rate, fixed": "max-rate(fixed_cover=true, efficiency=0.6)",
+    "round-robin, fixed": "round-robin(fixed_cover=true, efficiency=0.95)",
+    "riding-peaks, fixed": "riding-peaks(fixed_cover=true, efficiency=0.2)",
+    "rme, fixed": "rme(fixed_cover=true, efficiency=0.6)",
+    "lena-rr, fixed": "lena-rr(fixed_cover=true)",
+    "ilp": "ilp(time_limit_s=0.1)",
+}
+
+
+class Louder(MLwdf):
+    """The simplest use of power: the best rival, with every camera 6 dB up."""
+
+    def __init__(self) -> None:
+        super().__init__(window_ms=50, efficiency=0.95, fixed_cover=True)
+
+    def __call__(self, frame: Frame) -> Plan:
+        plan = super().__call__(frame)
+        return Plan(plan.grants, plan.selected, power_offsets_db=[6] * frame.cameras)
+
+
+def named(names: list[str]) -> dict[str, Any]:
+    return {name: RIVALS.get(name, name) for name in names}
+
+
+def at_rate(base: str, rate: float, names: list[str], **changes: Any) -> Results:
+    scenario = load_scenario(base, WINDOW | {"video.rate_kbps": rate} | changes)
+    results = compare(scenario, named(names), SEEDS, out=RUNS / base)
+    assert results.failures.empty, results
+    return results
+
+
+def capacities(base: str, starts: dict[float, list[str]]) -> dict[str, Any]:
+    """Each scheduler's row. A start near its capacity only saves runs."""
+    found: dict[Any, Any] = {}
+    for rate, names in starts.items():
+        scenario = load_scenario(base, WINDOW | {"video.rate_kbps": rate})
+        results = capacity(scenario, named(names), SEEDS, out=RUNS / base)
+        print(
+            results,
+            results.runs.groupby(["scheduler", "video.rate_kbps"])["in_view_coverage"]
+            .agg(list)
+            .to_string(),
+            flush=True,
+        )
+        found |= results.capacities.set_index("scheduler").to_dict("index")
+    return {str(name): row for name, row in found.items()}
+
+
+def in_view(results: Results, name: str) -> str:
+    own = results.runs[results.runs["scheduler"] == name]
+    share = 100 * own["delivered_coverage"] * own["targets"] / own["targets_in_view"]
+    return f"{share.mean():.1f} (worst {share.min():.1f})"
+
+
+def standings(results: Results, found: dict[str, Any], names: list[str] | None = None) -> str:
+    rows = [["Scheduler", IN_VIEW, RBS.title, LATENCY.title, "capacity kbit/s"]]
+    for name in names or results.schedulers:
+        most = capacity_cell(found[name]).split(", the")[0] if name in found else "not searched"
+        rows.append(
+            [
+                row_name(results, name),
+                in_view(results, name),
+                *cells(results, name, [RBS, LATENCY]),
+                most,
+            ]
+        )
+    return markdown(rows)
+
+
+def ideas() -> None:
+    changes = {"video.rate_kbps": 950, "warmup_s": 1.2, "duration_s": 1, "traces": ["blocks"]}
+    names: dict[str, Any] = named(["coordinated", *(f"coordinated({i}=false)" for i in IDEAS)])
+    names |= named(["m-lwdf, fixed"]) | {"m-lwdf, fixed, 6 dB up": Louder}
+    results = compare(load_scenario("city", changes), names, DEVELOPMENT_SEEDS, out=RUNS / "ideas")
+    rows = [
+        [
+            "Scheduler",
+            IN_VIEW,
+            "points, from `coordinated`",
+            "RBs/frame, from `coordinated`",
+            "mW sent",
+        ]
+    ]
+    for name in names:
+        runs = [results.run(name, seed) for seed in DEVELOPMENT_SEEDS]
+        sent = sum((10 ** (r.blocks["power_dbm"] / 10)).sum() / (10 * len(r.frames)) for r in runs)
+        lead = cells(results, name, [FINE, RBS], True) if name != "coordinated" else ["", ""]
+        rows.append(
+            [row_name(results, name), in_view(results, name), *lead, f"{sent / len(runs):.0f}"]
+        )
+    put("docs/coordinated.md", "ideas", markdown(rows))
+
+
+def city() -> None:
+    starts: dict[float, list[str]] = {
+        800: ["coordinated"],
+        500: ["steady", "m-lwdf, fixed", "fixed-cover"],
+    }
+    found = capacities("city", starts)
+    names = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", *list(RIVALS)[2:6], "mramc"]
+    results = at_rate("city", 500, names)
+    put("docs/comparison.md", "city", standings(results, found))
+    put("README.md", "city", standings(results, found, [*names[:4], "mramc"]))
+    ours = results.runs[results.runs["scheduler"] == "coordinated"]
+    put(
+        "docs/coordinated.md",
+        "time",
+        f"On `city` at 500 kbit/s it takes {ours['scheduler_p50_ms'].mean():.0f} ms for the median "
+        f"frame, and at most {ours['wall_share_scheduler'].max():.0%} of a run's wall time ({hardware()}).",
+    )
+
+
+def urban() -> None:
+    names = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", *list(RIVALS)[2:7]]
+    names += ["mramc", "mramc-plus", "ilp", "m-mramc", "baseline", "greedy"]
+    names += [
+        "m-lwdf",
+        "proportional-fair",
+        "max-rate",
+        "round-robin",
+        "riding-peaks",
+        "rme",
+        "lena-rr",
+    ]
+    found = capacities("urban", {384: names})
+    results = at_rate("urban", 384, names)
+    put("docs/comparison.md", "urban", standings(results, found))
+    put("README.md", "urban", standings(results, found, [*names[:4], "mramc", "proportional-fair"]))
+    scenario = load_scenario("urban", WINDOW)
+    main = capacity(scenario, named([*names[:4], "proportional-fair"]), SEEDS, out=RUNS / "urban")
+    save("capacity", partial(plots.plot_capacity, main))
+
+
+def paper() -> None:
+    names = ["coordinated", "steady", "fixed-cover"]
+    found = capacities("paper", {800: names})
+    put("docs/comparison.md", "paper", standings(at_rate("paper", 384, names), found))
+
+
+def best_case() -> None:
+    """MRAMC with a grace time, and with I frames of other sizes."""
+    rows = [["Scenario", "I over P", "`video.grace_ms` 0", "100", "1000", SWITCHES.title]]
+    for base, ratios in ("urban", (1, 5, 20)), ("paper", (1, 5, 20)):
+        for ratio in ratios:
+            rows.append([f"`{base}`", str(ratio)])
+            for grace_ms in (0, 100, 1000):
+                changes = {"video.i_to_p_ratio": ratio, "video.grace_ms": grace_ms}
+                results = at_rate(base, 384, ["mramc"], **changes)
+                star = row_name(results, "mramc").removeprefix("`mramc`")
+                rows[-1].append(in_view(results, "mramc") + star)
+            rows[-1].append(f"{results.runs[SWITCHES.metric].mean():.0f}")
+    put("docs/comparison.md", "best-case", markdown(rows))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (ideas, city, urban, paper, best_case)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

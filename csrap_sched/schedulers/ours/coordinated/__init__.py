@@ -1,0 +1,59 @@
+"""A scheduler for a network: the cells choose their cameras, powers and MCSs together."""
+
+import numpy as np
+
+from csrap_sched import Frame, Plan
+from csrap_sched.schedulers import Steady
+
+from .adaptation import Adaptation
+from .band import Band
+from .economy import Economy
+from .placing import place
+
+POWER_FRAMES = 10  # between two settings of the powers
+
+
+class Coordinated(Steady):
+    """Ours, for a network: prices each cell's RBs and interference, and plans all cells at once.
+
+    From `steady` it keeps the handover between cameras and the watchdog. Each parameter switches
+    one idea off, to show what it contributes.
+    """
+
+    def __init__(
+        self,
+        prices: bool = True,
+        charges: bool = True,
+        powers: bool = True,
+        known_grants: bool = True,
+        triage: bool = True,
+        stagger: bool = True,
+    ) -> None:
+        super().__init__()
+        self._economy = Economy(prices, charges, powers)
+        self._known_grants, self._triage, self._stagger = known_grants, triage, stagger
+        self._parts: tuple[Band, Adaptation] | None = None
+
+    def __call__(self, frame: Frame) -> Plan:
+        if frame.has_packets and self._parts is None:
+            band = Band(frame)
+            self._parts = band, Adaptation(frame, band, self._known_grants)
+        return super().__call__(frame)
+
+    def choose(self, frame: Frame, silent: list[int]) -> list[int]:
+        if self._parts is None:  # a frame that stands alone has no queues and no later powers
+            return super().choose(frame, silent)
+        return self._economy.choose(frame, silent, self._parts[1].from_others(frame).mean(axis=1))
+
+    def serve(self, frame: Frame, cameras: list[int]) -> Plan:
+        if self._parts is None:
+            return super().serve(frame, cameras)
+        band, adaptation = self._parts
+        waiting = np.array([c for c in cameras if frame.buffer_bytes[c] > 0], int)
+        worth = self._economy.worth[waiting] if self._triage else np.ones(len(waiting))
+        bits = adaptation.expected_bits(frame, waiting)
+        picks = place(frame, band, waiting, bits, worth, self._stagger)
+        offsets = None
+        if frame.index % POWER_FRAMES == 0:
+            offsets = self._economy.power_offsets_db(frame)
+        return Plan(adaptation.grants(frame, picks), cameras, power_offsets_db=offsets)

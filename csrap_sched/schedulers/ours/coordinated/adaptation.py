@@ -1,0 +1,90 @@
+"""Link adaptation for a scheduler that knows what its other cells will send.
+
+A run's SINR is that of a flat channel with the same mean capacity. Powers are over the noise.
+"""
+
+import numpy as np
+
+from csrap_sched import Frame, Grant
+from csrap_sched.toolkit import Array
+
+from .band import Band, leakage, linear, power_gain_db
+from .placing import Picks
+
+MEMORY_FRAMES = 10  # of the interference that we have caused; about that of a cell's measure
+LEAST_UNEXPLAINED = 0.15  # of the measured interference: the neighbours' fades are unknown
+ERROR_TARGET = 0.1
+STEP_DB = 0.3  # of the outer loop, on a failure
+LIMITS_DB = -10, 5
+GRID_DB = np.arange(-10, 25, 0.25)  # on which MCSs are looked up
+
+
+class Adaptation:
+    def __init__(self, frame: Frame, band: Band, known_grants: bool) -> None:
+        self._band, self._known_grants = band, known_grants
+        levels, lengths = range(frame.max_mcs + 1), band.length.tolist()
+        required = np.array([[frame.required_sinr_db(m, n) for m in levels] for n in lengths])
+        sizes = np.array([[frame.block_bits(m, n) for m in levels] for n in lengths])
+        supported = (required[:, None] <= GRID_DB[:, None]).sum(axis=2)  # [run, step]
+        self._mcs = np.maximum(supported - 1, 0)
+        self._bits = np.take_along_axis(sizes, self._mcs, axis=1) * (supported > 0)
+        self._bits[self._bits < frame.least_block_bits] = 0
+        self._offset_db = np.zeros(frame.cameras, np.float32)  # our own outer loop
+        self._could_rise = np.zeros(frame.cameras)  # the share of its grants below the top MCS
+        self._caused = np.zeros((frame.cells, frame.rbs), np.float32)
+
+    def from_others(self, frame: Frame) -> Array:
+        """[cell, rb]: the noise, and the interference that our own grants do not explain."""
+        measured = linear(frame.interference_db)
+        return np.maximum(measured - self._caused, np.maximum(LEAST_UNEXPLAINED * measured, 1))
+
+    def expected_bits(self, frame: Frame, cameras: Array) -> Array:
+        """[camera, run], against the interference that each cell has lately measured."""
+        band, offsets_db = self._band, frame.power_offsets_db[cameras, None]
+        gain_db = power_gain_db(frame, cameras, offsets_db, band.length)  # [camera, run]
+        narrow_db = gain_db[:, :1].astype(np.float32)
+        sinr_db = _flat_db(np.log1p(linear(frame.sinr_db[cameras] + narrow_db)) @ band.averaging)
+        sinr_db = sinr_db + gain_db - narrow_db + self._offset_db[cameras, None]
+        return self._bits[np.arange(len(band.length)), _step(sinr_db)]
+
+    def grants(self, frame: Frame, picks: Picks) -> list[Grant]:
+        self._learn(frame)
+        band, (camera, slot, run) = self._band, picks
+        cell, length, rbs = frame.cell_of[camera], band.length[run], band.rbs[run]
+        gain_db = power_gain_db(
+            frame, camera, frame.power_offsets_db[camera, None], length[:, None]
+        )
+        caused = self._interference(frame, picks, linear(frame.mean_snr_db[camera] + gain_db[:, 0]))
+        heard = linear(frame.interference_db)[cell]
+        if self._known_grants:
+            heard = self.from_others(frame)[cell] + caused[slot, cell]
+        self._caused += (caused.mean(axis=0) - self._caused) / MEMORY_FRAMES
+        capacity = np.log1p(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
+        sinr_db = _flat_db((capacity * rbs).sum(axis=1) / length) + self._offset_db[camera]
+        mcs = self._mcs[run, _step(sinr_db)]
+        grants = np.bincount(camera, minlength=frame.cameras)
+        below_top = np.bincount(camera, mcs < frame.max_mcs, frame.cameras)
+        np.divide(below_top, grants, out=self._could_rise, where=grants > 0)
+        return list(map(Grant, *(a.tolist() for a in (camera, slot, band.start[run], length, mcs))))
+
+    def _interference(self, frame: Frame, picks: Picks, at_own_cell: Array) -> Array:
+        """[slot, cell, rb]: from these grants, without fading."""
+        arriving = (at_own_cell[:, None] * leakage(frame)[picks.camera]).astype(np.float32)
+        rbs = self._band.rbs[picks.run].astype(np.float32)
+        in_slot = [picks.slot == slot for slot in range(frame.slots)]
+        return np.array([arriving[rows].T @ rbs[rows] for rows in in_slot])
+
+    def _learn(self, frame: Frame) -> None:
+        """A success at the top MCS says nothing about where the link ends."""
+        rise = frame.acks * self._could_rise * ERROR_TARGET / (1 - ERROR_TARGET)
+        self._offset_db = np.clip(self._offset_db + STEP_DB * (rise - frame.nacks), *LIMITS_DB)
+        self._offset_db *= 0.998  # or a camera that has stopped getting grants would never return
+
+
+def _flat_db(capacity: Array) -> Array:
+    return 10 * np.log10(np.expm1(capacity) + 1e-6)
+
+
+def _step(sinr_db: Array) -> Array:
+    steps = (sinr_db - GRID_DB[0]) / (GRID_DB[1] - GRID_DB[0])
+    return np.clip(steps, 0, len(GRID_DB) - 1).astype(int)

@@ -1,0 +1,91 @@
+"""Which cameras stream, and at what power, by the costs of the fluid model."""
+
+import numpy as np
+
+from csrap_sched import Frame
+from csrap_sched.toolkit import Array, cheapest_cover, sight_of
+
+from .band import linear
+from .fluid import STEEPNESS, Market, Model, Outcome
+
+FIRST_ROUNDS, LATER_ROUNDS = 12, 1  # of choosing a cover, and pricing it
+COVER_FRAMES = 50  # between two later rounds
+LOYALTY = 0.7  # of its cost, for a camera that is streaming: a switch costs an I frame
+WORTH_A_SWITCH = 0.95  # a new cover must leave at most this share of the strain
+ROOM_FOR_VIEWS = 0.8  # further views may fill a cell to this load
+COST_STEPS = 40  # of the median camera's cost: the set cover takes whole numbers
+SEARCH_STEPS = 120
+
+
+class Economy:
+    def __init__(self, prices: bool, charges: bool, powers: bool) -> None:
+        self._switches = prices, charges, powers
+        self._market: Market | None = None
+        self._cover: list[int] = []
+        self._unusable = b""
+        self.worth = np.zeros(0)  # [camera]: the priority of the targets that depend on it
+
+    def choose(self, frame: Frame, silent: list[int], from_others: Array) -> list[int]:
+        """`from_others` is by cell: its noise, and the interference that is not ours."""
+        model = self._model = Model(frame, from_others, *self._switches)
+        is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
+        is_unusable |= model.is_hopeless
+        best = model.settle(self._market or model.opening(), self._cover)
+        is_forced = is_unusable.tobytes() != self._unusable
+        rounds = FIRST_ROUNDS if not self._cover else LATER_ROUNDS
+        if is_forced or frame.index % COVER_FRAMES == 0:
+            self._unusable = is_unusable.tobytes()
+            to_beat = np.inf if is_forced else best.strain + np.log(WORTH_A_SWITCH) / STEEPNESS
+            costs, is_streaming = best.cost, np.isin(np.arange(frame.cameras), self._cover)
+            for round_number in range(rounds):
+                felt = costs * np.where(is_streaming, LOYALTY, 1)
+                cover = _cover(frame, np.where(is_unusable, np.inf, felt))
+                outcome = model.settle(best.market, cover)
+                if outcome.strain < to_beat:
+                    self._cover, best, to_beat = cover, outcome, outcome.strain
+                # Averaged over the rounds, or all cameras would flee to the same quiet cells.
+                costs = costs * (outcome.cost / costs) ** (1 / (round_number + 2))
+        self._market = best.market
+        cameras = _with_more_views(frame, self._cover, best, is_unusable)
+        self.worth = _worth(frame, self._cover)
+        return cameras
+
+    def power_offsets_db(self, frame: Frame) -> Array | None:
+        if not (self._market and self._model.sets_powers):
+            return None
+        usable = frame.snr_db[:, frame.usable_rbs.start : frame.usable_rbs.stop]
+        level_db = 10 * np.log10(linear(usable).mean(axis=1) + 1e-9)
+        return self._model.answer(self._market, level_db)[1]
+
+
+def _cover(frame: Frame, costs: Array) -> list[int]:
+    is_usable = np.isfinite(costs)
+    if not is_usable.any():
+        return []
+    whole = np.ceil(costs * COST_STEPS / np.median(costs[is_usable]))
+    return cheapest_cover(frame.covers, whole, SEARCH_STEPS)[0]
+
+
+def _with_more_views(
+    frame: Frame, cover: list[int], outcome: Outcome, is_unusable: Array
+) -> list[int]:
+    """The views that the site wants beyond the first, while their cells have room."""
+    cameras, load, seen_by = list(cover), outcome.load.copy(), sight_of(frame).seen_by
+    while frame.has_views_wanted:
+        is_short = seen_by[:, cameras].sum(axis=1) < frame.views_wanted
+        gain = (frame.priority * is_short) @ seen_by / outcome.share
+        gain[is_unusable | (load[frame.cell_of] + outcome.share > ROOM_FOR_VIEWS)] = 0
+        gain[cameras] = 0
+        if not gain.any():
+            break
+        cameras.append(int(gain.argmax()))
+        load[frame.cell_of[cameras[-1]]] += outcome.share[cameras[-1]]
+    return cameras
+
+
+def _worth(frame: Frame, cover: list[int]) -> Array:
+    """A target's priority is shared among the cover's cameras that see it."""
+    seen_by = sight_of(frame).seen_by
+    views = seen_by[:, cover].sum(axis=1)
+    worth = (frame.priority / np.maximum(views, 1) ** 2) @ seen_by
+    return np.where(np.isin(np.arange(frame.cameras), cover), worth, worth[cover].min(initial=1))

@@ -1,0 +1,74 @@
+"""Which camera gets which run in each subframe. All cells take each step at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csrap_sched import Frame
+from csrap_sched.toolkit import Array
+
+from .band import Band
+
+FRAME_MS = 10
+# Buffer reports are rounded up by as much as 17%, so granting a whole queue would send padding.
+EAGER_SHARE = 0.5
+LENGTH_POWER = 0.85  # under 1, so that a run grows while its RBs are nearly as good
+PATIENCE_MS = 30  # added to each delay, so that short ones leave the choice to the channel
+URGENT_SHARE = 0.7  # of the deadline: from here on, only worth and channel rank the queues
+
+
+class Picks(NamedTuple):
+    """One entry per grant."""
+
+    camera: Array
+    slot: Array
+    run: Array  # its number in the Band
+
+
+def place(
+    frame: Frame, band: Band, cameras: Array, bits: Array, worth: Array, stagger: bool
+) -> Picks:
+    """`bits` is [camera, run] and `worth` is by camera, both for `cameras` alone.
+
+    A queue's weight rises with its delay. In a cell that cannot carry all, every queue reaches
+    the ceiling, and the camera that gives least coverage per RB gets what the others leave.
+    """
+    if not len(cameras):
+        return Picks(*np.zeros((3, 0), int))
+    seats = _seats(frame.cell_of[cameras], frame.cells)  # [cell, seat]; -1 where there is none
+    cells, is_seated = np.arange(frame.cells), seats >= 0
+    carried = (bits[seats] - frame.block_overhead_bits).astype(np.float32)  # [cell, seat, run]
+    demand = frame.demand_bits[cameras][seats]
+    backlog = 8.0 * frame.buffer_bytes[cameras][seats] * is_seated
+    wanted = np.maximum(EAGER_SHARE * backlog, np.minimum(backlog, demand)).astype(np.float32)
+    per_rb = (band.length**-LENGTH_POWER).astype(np.float32)
+    # Where not all subframes are needed, neighbours begin in different ones.
+    first_slot = (cells * frame.slots * 0.382 * stagger).astype(int)
+    picks = []
+    for turn in range(frame.slots):
+        delay_ms = np.minimum(FRAME_MS * backlog / demand, URGENT_SHARE * frame.deadline_ms)
+        weight = ((delay_ms + PATIENCE_MS) * worth[seats] / demand).astype(np.float32)
+        scores = np.minimum(carried, wanted[..., None]) * weight[..., None] * per_rb
+        while True:
+            seat, run = np.divmod(scores.reshape(frame.cells, -1).argmax(axis=1), len(per_rb))
+            cell = np.flatnonzero(scores[cells, seat, run] > 0)
+            if not len(cell):
+                break
+            scores *= ~band.overlaps[run][:, None]
+            scores[cells, seat] = 0
+            seat, run = seat[cell], run[cell]
+            sent = carried[cell, seat, run]
+            wanted[cell, seat] -= sent
+            backlog[cell, seat] = np.maximum(backlog[cell, seat] - sent, 0)
+            picks.append((cameras[seats[cell, seat]], (first_slot[cell] + turn) % frame.slots, run))
+    return Picks(*np.concatenate([np.zeros((3, 0), int), *picks], axis=1))
+
+
+def _seats(cell_of: Array, cells: int) -> Array:
+    """[cell, seat]: places in `cell_of`, in rows as long as the fullest cell's."""
+    order = np.argsort(cell_of, kind="stable")
+    in_order = cell_of[order]
+    seat = np.arange(len(order)) - np.searchsorted(in_order, in_order)
+    seats = np.full((cells, seat.max() + 1), -1)
+    seats[in_order, seat] = order
+    return seats

@@ -1,0 +1,136 @@
+"""Runs whatever a study's folder still lacks, here or on a cluster, and writes its tables."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.engines.isolation.parcel import make_parcel
+from csrap_sched.engines.job import Job
+from csrap_sched.engines.spec import SchedulerSpec
+from csrap_sched.errors import InputError
+from csrap_sched.progress import progress_bar
+from csrap_sched.results.folder import STUDY, to_json, write_whole
+from csrap_sched.results.scratch import Scratch
+from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
+from csrap_sched.study.cluster import check_can_travel, run_on_cluster
+from csrap_sched.study.definition import Point, Study
+from csrap_sched.study.fingerprint import digest, point_fingerprint, scheduler_fingerprint
+from csrap_sched.study.local import job_count, run_locally
+from csrap_sched.study.results import Results, write_tables
+from csrap_sched.study.store import Store
+from csrap_sched.study.units import DROPS_PER_BATCH, Row, Unit
+from csrap_sched.world.inputs import Inputs
+
+
+class Bench:
+    def __init__(
+        self,
+        schedulers: Sequence[SchedulerSpec],
+        out: str | PathLike[str] | None,
+        jobs: int | None,
+        cluster: str | None,
+        progress: bool,
+    ) -> None:
+        if cluster and jobs:
+            raise InputError("Give jobs or a cluster, not both: a cluster has its own workers.")
+        self._schedulers, self._out = schedulers, out
+        self._jobs, self._cluster, self._progress = job_count(jobs), cluster, progress
+        self._marks, self._warnings = zip(*map(scheduler_fingerprint, schedulers), strict=True)
+        self._parcels = [make_parcel(spec) for spec in schedulers]
+
+    def units(self, scenario: Scenario, inputs: Inputs, seeds: Sequence[int]) -> list[Unit]:
+        """One for each scheduler. Refuses a scheduler that cannot run this scenario."""
+        mark, job = point_fingerprint(scenario, inputs), Job(scenario, inputs, seeds[0])
+        for spec in self._schedulers:
+            job.check(spec)
+        pairs = zip(self._marks, self._parcels, strict=True)
+        return [Unit(digest(mark, own), job, parcel, tuple(seeds)) for own, parcel in pairs]
+
+    @contextlib.contextmanager
+    def claimed(self, notes: Sequence[str]) -> Iterator[Path]:
+        """The folder, which is this bench's alone. `notes` are those of the files' readers."""
+        for parcel in self._parcels if self._cluster else ():
+            check_can_travel(parcel)
+        sharing = dict.fromkeys(parcel.warning for parcel in self._parcels)
+        said = [
+            *sharing,
+            *(self._warnings if self._out else ()),
+            *(notes if self._progress else ()),
+        ]
+        for line in filter(None, said):
+            print(line, file=sys.stderr)
+        self._scratch = Scratch() if self._out is None else None
+        self._store = Store(Path(self._scratch.path if self._scratch else self._out or ""))
+        with self._store.claimed():
+            self._store.forget_tables()
+            yield self._store.folder
+
+    def run(self, title: str, wanted: Sequence[Unit]) -> list[list[Row]]:
+        """For each unit, a row for each of its seeds."""
+        store, units = self._store, self._missing(wanted)
+        if self._progress:
+            missing, total = (sum(len(unit.seeds) for unit in each) for each in (units, wanted))
+            print(f"{missing:,} of {total:,} runs to do.", file=sys.stderr)
+        errors: dict[tuple[str, int], Row] = {}
+        with progress_bar(title, self._progress) as advance:
+            outcomes = (
+                run_on_cluster(units, store, self._cluster, advance)
+                if self._cluster and units
+                else run_locally(units, store, self._jobs, advance)
+            )
+            with contextlib.closing(outcomes):
+                for unit, rows in outcomes:
+                    errors |= {(unit.key, row["seed"]): row for row in rows if "error" in row}
+                    if not unit.has_folder:
+                        store.add_drops(unit, rows)
+        return [
+            [done.get(seed) or errors[unit.key, seed] for seed in unit.seeds]
+            for unit, done in zip(wanted, map(store.finished, wanted), strict=True)
+        ]
+
+    def finish(self, study: Study, rows: list[tuple[int, str, Row]], **facts: Any) -> Results:
+        """`rows` has each run's point and scheduler. `facts` go into the study's description."""
+        description = {
+            "format_version": FORMAT_VERSION,
+            "title": study.title,
+            "schedulers": [spec.label for spec in study.schedulers],
+            "seeds": list(study.seeds),
+            "points": [
+                {
+                    "grid": point.grid,
+                    "settings": _settings(point),
+                    "scenario": point.scenario.model_dump(mode="json", exclude_none=True),
+                }
+                for point in study.points
+            ],
+        }
+        settings = list(map(_settings, study.points))
+        folder = self._store.folder
+        write_whole(folder / STUDY, to_json(description | facts))
+        write_tables(
+            folder, [{"point": n, **settings[n], "scheduler": name, **row} for n, name, row in rows]
+        )
+        return Results(folder, self._scratch)
+
+    def _missing(self, wanted: Sequence[Unit]) -> list[Unit]:
+        units = []
+        for whole in {unit.key: unit for unit in wanted}.values():  # two grids can share a point
+            done = self._store.finished(whole)
+            seeds = [seed for seed in whole.seeds if seed not in done]
+            size = 1 if whole.has_folder else DROPS_PER_BATCH
+            for first in range(0, len(seeds), size):
+                job = replace(whole.job, seed=seeds[first])
+                units.append(replace(whole, job=job, seeds=tuple(seeds[first : first + size])))
+        return units
+
+
+def _settings(point: Point) -> dict[str, Any]:
+    return {
+        key: value if isinstance(value, int | float | str) else json.dumps(value, default=str)
+        for key, value in point.settings.items()
+    }

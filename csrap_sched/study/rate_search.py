@@ -1,0 +1,130 @@
+"""`capacity`: a study that chooses its video rates as it goes."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from csrap_sched.engines.job import Job
+from csrap_sched.errors import InputError
+from csrap_sched.results.folder import write_whole
+from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.settings import MAX_WARMUP_S, Scenario
+from csrap_sched.spreadsheet import csv_bytes
+from csrap_sched.study.bench import Bench
+from csrap_sched.study.definition import Point, Schedulers, Study, scheduler_list, seed_list
+from csrap_sched.study.ladder import HIGHEST, LOWEST, RUNGS_PER_DOUBLING, Ladder, Trial
+from csrap_sched.study.results import Results
+from csrap_sched.study.store import CAPACITY
+from csrap_sched.study.units import Row
+from csrap_sched.world.inputs import Inputs, read_inputs
+
+RATE = "video.rate_kbps"
+
+
+def capacity(
+    scenario: Scenario | str | PathLike[str],
+    schedulers: Schedulers,
+    seeds: int | Iterable[int] = 5,
+    *,
+    coverage: float = 0.98,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: bool = False,
+) -> Results:
+    """Find the highest video rate at which each scheduler delivers that share of the coverage.
+
+    The share is of the targets in view, on average over the seeds. The search starts at the
+    scenario's own rate. Its answers are in `Results.capacities`.
+    """
+    base = load_scenario(scenario)
+    study = Study("Capacity", [Point({}, base)], scheduler_list(schedulers), seed_list(seeds))
+    base = load_scenario(base, {RATE: base.video.rate_kbps})  # which scales a trace
+    inputs = read_inputs(base)
+    _check(base, inputs, study.seeds[0], coverage)
+    bench = Bench(study.schedulers, out, jobs, cluster, progress)
+    bench.units(base, inputs, study.seeds)
+    rates = _rates(base)
+    ladders = [Ladder(rates, coverage, len(study.seeds)) for _ in study.schedulers]
+    rows: dict[tuple[int, int, int], Row] = {}  # by rung, scheduler and seed
+    with bench.claimed(inputs.notes) as folder:
+        for number in itertools.count(1):
+            asked: dict[tuple[int, int, int], list[int]] = {}
+            for who, ladder in enumerate(ladders):
+                for rung, place, doublings in ladder.wanted():
+                    asked.setdefault((who, rung, doublings), []).append(place)
+            if not asked:
+                break
+            units = [
+                bench.units(
+                    _at(base, rates[rung], doublings), inputs, [study.seeds[p] for p in places]
+                )[who]
+                for (who, rung, doublings), places in asked.items()
+            ]
+            done = bench.run(f"Capacity, round {number}", units)
+            for (who, rung, doublings), unit, found in zip(asked, units, done, strict=True):
+                for place, row in zip(asked[who, rung, doublings], found, strict=True):
+                    trial = Trial(_coverage(row), bool(row.get("settled")), doublings)
+                    ladders[who].trials.setdefault(rung, {})[place] = trial
+                    more = {
+                        "warmup_s": unit.job.scenario.warmup_s,
+                        "in_view_coverage": trial.coverage,
+                    }
+                    rows[rung, who, place] = row | more
+        labels = [spec.label for spec in study.schedulers]
+        table = pd.DataFrame([ladder.estimate() for ladder in ladders]).round(1)
+        table.insert(0, "scheduler", labels)
+        write_whole(folder / CAPACITY, csv_bytes(table))
+        rungs = sorted({rung for rung, _, _ in rows})
+        points = [Point({RATE: rates[rung]}, _at(base, rates[rung], 0)) for rung in rungs]
+        runs = [(rungs.index(key[0]), labels[key[1]], rows[key]) for key in sorted(rows)]
+        return bench.finish(replace(study, points=points), runs, capacity_coverage=coverage)
+
+
+def _check(scenario: Scenario, inputs: Inputs, seed: int, coverage: float) -> None:
+    if not (isinstance(coverage, int | float) and 0 < coverage <= 1):
+        raise InputError(
+            f"coverage is a share above 0 and up to 1, such as 0.98, not {coverage!r}."
+        )
+    if scenario.engine != "ns3":
+        raise InputError("A capacity needs delivered coverage, so set engine to ns3.")
+    if scenario.video.rate_max_kbps is not None:
+        raise InputError("A capacity is one rate for all cameras, so unset video.rate_max_kbps.")
+    site = Job(scenario, inputs, seed).world().site
+    if own := int(np.isfinite(site.cameras.rate_kbps).sum()):
+        raise InputError(
+            f"{scenario.site.cameras}: {own} of its cameras have a rate of their own, which "
+            f"{RATE} does not change. Search on a copy without those rates."
+        )
+
+
+def _rates(scenario: Scenario) -> dict[int, float]:
+    """Those of the ladder's rates that the settings allow."""
+    rates = {0: scenario.video.rate_kbps}
+    for rung in filter(None, range(LOWEST, HIGHEST + 1)):
+        rate = float(f"{rates[0] * 2 ** (rung / RUNGS_PER_DOUBLING):.4g}")
+        with contextlib.suppress(InputError):
+            rates[rung] = _at(scenario, rate, 0).video.rate_kbps
+    return rates
+
+
+def _at(scenario: Scenario, rate_kbps: float, doublings: int) -> Scenario:
+    warmup_s = scenario.warmup_s
+    if doublings:  # a queue takes longer to fill than its deadline
+        least_s = max(warmup_s, 2 * scenario.video.deadline_ms / 1000, 1)
+        warmup_s = min(round(least_s * 2**doublings, 2), MAX_WARMUP_S)
+    return load_scenario(scenario, {RATE: rate_kbps, "warmup_s": warmup_s})
+
+
+def _coverage(row: Row) -> float:
+    """Of the targets in view. With none, nothing is lost."""
+    if "error" in row:
+        return math.nan
+    in_view = row["targets_in_view"]
+    return round(row["delivered_coverage"] * row["targets"] / in_view, 12) if in_view else 1.0

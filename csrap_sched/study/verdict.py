@@ -1,0 +1,46 @@
+"""Says in words which paired differences exceed the noise between seeds."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+LEAST_PAIRS = 3
+
+
+class Words(NamedTuple):
+    name: str
+    more: str
+    less: str
+    least: float  # a smaller difference does not show in the table
+
+
+_WORDS = {
+    "delivered_coverage": Words("delivered coverage", "more", "less", 5e-4),
+    "planned_coverage": Words("planned coverage", "more", "less", 5e-4),
+    "rbs_per_frame": Words("RBs", "more", "fewer", 0.5),
+    "rbs_full_cover": Words("RBs", "more", "fewer", 0.05),
+    "latency_p50_ms": Words("median latency", "higher", "lower", 0.5),
+    "phone_throughput_kbps": Words("throughput for phones", "more", "less", 5),
+}
+
+
+def verdict(name: str, reference: str, figures: Mapping[str, Mapping[Any, Any]]) -> str:
+    """`figures` has a row of `Results.table` for each metric."""
+    judged = {m: row for m, row in figures.items() if m in _WORDS and row["pairs"] >= LEAST_PAIRS}
+    if "delivered_coverage" in judged:
+        judged.pop("planned_coverage", None)
+    if not judged:
+        return f"{name}: it takes {LEAST_PAIRS} paired seeds to tell it from {reference}."
+    clear, unclear = [], []
+    for metric, row in judged.items():
+        words, difference = _WORDS[metric], row["difference"]
+        if abs(difference) > max(row["difference_ci95"], words.least):
+            clear.append(f"{words.more if difference > 0 else words.less} {words.name}")
+        else:
+            unclear.append(words.name)
+    parts = [f"{_listed(clear, 'and')}, beyond the noise"] if clear else []
+    parts += [f"no clear difference in {_listed(unclear, 'or')}"] if unclear else []
+    return f"Against {reference}, {name} has {', and '.join(parts)}."
+
+
+def _listed(items: list[str], last: str) -> str:
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

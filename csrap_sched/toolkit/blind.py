@@ -1,0 +1,50 @@
+"""What coverage-blind schedulers share: which cameras stream, and each UE's recent throughput."""
+
+from collections.abc import Iterable
+
+from csrap_sched.errors import InputError
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Plan
+from csrap_sched.toolkit.queues import EFFICIENT, Queues
+from csrap_sched.toolkit.sight import sight_of
+
+
+class Blind:
+    """Every camera streams, or with `fixed_cover` the fewest that see all. So do all phones."""
+
+    def __init__(self, efficiency: float = EFFICIENT, fixed_cover: bool = False) -> None:
+        if not (isinstance(efficiency, int | float) and 0 < efficiency <= 1):
+            raise InputError(f"efficiency must be above 0 and at most 1, not {efficiency!r}.")
+        if not isinstance(fixed_cover, bool):
+            raise InputError(f"fixed_cover must be true or false, not {fixed_cover!r}.")
+        self._efficiency, self._fixed_cover = efficiency, fixed_cover
+
+    def cameras(self, frame: Frame) -> Iterable[int]:
+        return sight_of(frame).fewest_cameras if self._fixed_cover else range(frame.cameras)
+
+    def queues(self, frame: Frame) -> Queues:
+        phones = range(frame.cameras, frame.cameras + frame.phones)
+        return Queues(frame, [*self.cameras(frame), *phones], efficiency=self._efficiency)
+
+    def plan(self, queues: Queues) -> Plan:
+        return Plan(queues.grid.grants, self.cameras(queues.frame))
+
+
+class MeanRates:
+    """`means[ue]` is in proportion to the bits that it was granted in about the last window."""
+
+    def __init__(self, window_ms: float) -> None:
+        if not (isinstance(window_ms, int | float) and window_ms > 10):
+            raise InputError(f"window_ms must be above 10, not {window_ms!r}.")
+        self._kept_per_frame = 1 - 10 / window_ms
+        self._bits: dict[int, float] = {}
+
+    def __getitem__(self, ue: int) -> float:
+        return self._bits.get(ue, 0) + 1  # never 0, since metrics divide by it
+
+    def next_frame(self) -> None:
+        self._bits = {ue: bits * self._kept_per_frame for ue, bits in self._bits.items()}
+
+    def add(self, served: Iterable[tuple[int, float]]) -> None:
+        for ue, bits in served:
+            self._bits[ue] = self._bits.get(ue, 0) + bits
