@@ -13,7 +13,8 @@ setup: .venv/installed
 	touch $@
 
 demo: setup
-	$(BIN)/csrap compare paper --schedulers mramc,greedy,proportional-fair,lena-rr --seeds 3 --set duration_s=3
+	$(BIN)/csrap compare urban --schedulers coordinated,fixed-cover,proportional-fair,mramc --seeds 4 \
+		--set video.rate_kbps=700 --set warmup_s=1.5 --set duration_s=2
 
 test: setup
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -42,6 +42,13 @@ def test_the_readmes_own_scheduler(tmp_path):
     assert 0.5 < coverage <= 1 and 100 < rbs <= 500
 
 
+def test_the_readmes_own_scheduler_stays_legal_in_a_network(tmp_path):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    (tmp_path / "example.py").write_text(code.replace('"paper"', '"urban"'))
+    coverage, rbs = map(float, printed_by("example.py", tmp_path).split())
+    assert coverage > 0 and 0 < rbs <= 1500
+
+
 def test_the_worked_analysis_needs_only_the_exports(tmp_path):
     runs = [simulate(small(), name, out=tmp_path / name) for name in ("mramc", "steady")]
     assert [csrap("export", run.folder).returncode for run in runs] == [0, 0]

@@ -1,6 +1,6 @@
-"""The full-stack comparisons of the docs. About 45 minutes on 2 cores; it resumes if stopped.
+"""The docs' comparisons in one cell. About 30 minutes on 2 cores; it resumes if stopped.
 
-python analysis/benchmarks/comparisons.py [loads] [stock] [steady] [reach] [failure] [phones] [lean] [helsinki]
+python analysis/benchmarks/comparisons.py [heavy] [stock] [steady] [reach] [failure] [phones] [lean] [helsinki]
 """
 
 import sys
@@ -13,7 +13,6 @@ from pages import FIGURES, ROOT, RUNS, data_folder, markdown, put
 from csrap_sched import Results, compare, load_scenario, plots, simulate
 from csrap_sched.lte.tables import REQUIRED_SINR_DB
 from csrap_sched.report.page import Plot
-from csrap_sched.schedulers import BUILT_IN, STOCK
 from csrap_sched.study.text import (
     DELIVERED,
     PHONES,
@@ -28,6 +27,8 @@ FINE = DELIVERED._replace(digits=2)
 SWITCHES = Column("camera_switches_per_s", "switches/s", 1, 1)
 VIEWS = Column("views_delivered", "views", 1, 2)
 HEADLINE = ["steady", "mramc-plus", "mramc", "greedy", "proportional-fair", "lena-rr"]
+ONE_CELL = "mramc m-mramc baseline greedy ilp mramc-plus steady fixed-cover".split()  # noqa: SIM905
+ONE_CELL += ["round-robin", "proportional-fair", "max-rate", "lena-rr", "lena-pf"]
 IDEAS = "slow_channel", "hysteresis", "handover", "spread", "backlog", "watchdog"
 WIDE: dict[str, Any] = {"site.size_m": 1000, "site.view_distance_m": 100}
 CONDITIONS: dict[str, dict[str, Any]] = {
@@ -77,21 +78,9 @@ def save(name: str, draw: Any, height: float = 4.8) -> None:
     (FIGURES / f"{name}.png").write_bytes(Plot(name, "", draw, height).render("png", 110))
 
 
-def loads() -> None:
-    for name, base, changes in (
-        ("heavy", "paper", {}),
-        ("light", "light", {}),
-        ("qam64", "paper", {"radio.max_mcs": 28}),
-    ):
-        results = measure(name, [*BUILT_IN, *STOCK], 10, changes, base)
-        put("docs/comparison.md", name, table(results, [FINE, PLANNED, RBS, GOODPUT, LATENCY]))
-        if name == "heavy":
-            put(
-                "README.md",
-                "headline",
-                table(results, [FINE, RBS, LATENCY, SWITCHES], HEADLINE, False),
-            )
-            save("tradeoff", partial(plots.plot_tradeoff, results))
+def heavy() -> None:
+    results = measure("heavy", ONE_CELL, 10, {})
+    put("docs/comparison.md", "heavy", table(results, [FINE, PLANNED, RBS, GOODPUT, LATENCY]))
 
 
 def stock() -> None:
@@ -207,6 +196,6 @@ def helsinki() -> None:
 
 
 if __name__ == "__main__":
-    for part in (loads, stock, steady, reach, failure, phones, lean, helsinki):
+    for part in (heavy, stock, steady, reach, failure, phones, lean, helsinki):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

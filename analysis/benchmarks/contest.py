@@ -20,7 +20,7 @@ DEVELOPMENT_SEEDS = (101, 102, 103)
 WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
 IN_VIEW = "in view %"
 LOAD = Column("load", "load %", 100, 0)
-IDEAS = "prices", "charges", "powers", "known_grants", "triage", "stagger"
+IDEAS = "prices", "charges", "powers", "known_grants"
 # With the parameters that rivals.py found.
 RIVALS = {
     "fixed-cover": "fixed-cover",
@@ -120,20 +120,20 @@ def ideas() -> None:
 
 def city() -> None:
     starts: dict[float, list[str]] = {
-        800: ["coordinated"],
-        500: ["steady", "m-lwdf, fixed", "fixed-cover"],
+        900: ["coordinated"],
+        384: ["m-lwdf, fixed", "fixed-cover"],
     }
     found = capacities("city", starts)
-    names = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", *list(RIVALS)[2:6], "mramc"]
-    results = at_rate("city", 500, names)
+    names = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", "mramc"]
+    results = at_rate("city", 384, names)
     put("docs/comparison.md", "city", standings(results, found))
-    put("README.md", "city", standings(results, found, [*names[:4], "mramc"]))
+    put("README.md", "city", standings(results, found))
     ours = results.runs[results.runs["scheduler"] == "coordinated"]
     put(
         "docs/coordinated.md",
         "time",
-        f"On `city` at 500 kbit/s it takes {ours['scheduler_p50_ms'].mean():.0f} ms for the median "
-        f"frame, and at most {ours['wall_share_scheduler'].max():.0%} of a run's wall time ({hardware()}).",
+        f"On `city` it takes at most {ours['wall_share_scheduler'].max():.0%} of a run's wall time "
+        f"({hardware()}).",
     )
 
 
@@ -159,9 +159,9 @@ def urban() -> None:
 
 
 def paper() -> None:
-    names = ["coordinated", "steady", "fixed-cover"]
-    found = capacities("paper", {800: names})
-    put("docs/comparison.md", "paper", standings(at_rate("paper", 384, names), found))
+    found = capacities("paper", {800: ["coordinated", "steady", "fixed-cover"]})
+    rows = [[f"`{name}`", capacity_cell(row)] for name, row in found.items()]
+    put("docs/comparison.md", "paper", markdown([["Scheduler", "capacity kbit/s"], *rows]))
 
 
 def best_case() -> None:

@@ -26,12 +26,10 @@ class Coordinated(Steady):
         charges: bool = True,
         powers: bool = True,
         known_grants: bool = True,
-        triage: bool = True,
-        stagger: bool = True,
     ) -> None:
         super().__init__()
         self._economy = Economy(prices, charges, powers)
-        self._known_grants, self._triage, self._stagger = known_grants, triage, stagger
+        self._known_grants = known_grants
         self._parts: tuple[Band, Adaptation] | None = None
 
     def __call__(self, frame: Frame) -> Plan:
@@ -50,9 +48,8 @@ class Coordinated(Steady):
             return super().serve(frame, cameras)
         band, adaptation = self._parts
         waiting = np.array([c for c in cameras if frame.buffer_bytes[c] > 0], int)
-        worth = self._economy.worth[waiting] if self._triage else np.ones(len(waiting))
         bits = adaptation.expected_bits(frame, waiting)
-        picks = place(frame, band, waiting, bits, worth, self._stagger)
+        picks = place(frame, band, waiting, bits)
         offsets = None
         if frame.index % POWER_FRAMES == 0:
             offsets = self._economy.power_offsets_db(frame)

@@ -23,7 +23,6 @@ class Economy:
         self._market: Market | None = None
         self._cover: list[int] = []
         self._unusable = b""
-        self.worth = np.zeros(0)  # [camera]: the priority of the targets that depend on it
 
     def choose(self, frame: Frame, silent: list[int], from_others: Array) -> list[int]:
         """`from_others` is by cell: its noise, and the interference that is not ours."""
@@ -46,9 +45,7 @@ class Economy:
                 # Averaged over the rounds, or all cameras would flee to the same quiet cells.
                 costs = costs * (outcome.cost / costs) ** (1 / (round_number + 2))
         self._market = best.market
-        cameras = _with_more_views(frame, self._cover, best, is_unusable)
-        self.worth = _worth(frame, self._cover)
-        return cameras
+        return _with_more_views(frame, self._cover, best, is_unusable)
 
     def power_offsets_db(self, frame: Frame) -> Array | None:
         if not (self._market and self._model.sets_powers):
@@ -81,11 +78,3 @@ def _with_more_views(
         cameras.append(int(gain.argmax()))
         load[frame.cell_of[cameras[-1]]] += outcome.share[cameras[-1]]
     return cameras
-
-
-def _worth(frame: Frame, cover: list[int]) -> Array:
-    """A target's priority is shared among the cover's cameras that see it."""
-    seen_by = sight_of(frame).seen_by
-    views = seen_by[:, cover].sum(axis=1)
-    worth = (frame.priority / np.maximum(views, 1) ** 2) @ seen_by
-    return np.where(np.isin(np.arange(frame.cameras), cover), worth, worth[cover].min(initial=1))

@@ -14,7 +14,7 @@ FRAME_MS = 10
 EAGER_SHARE = 0.5
 LENGTH_POWER = 0.85  # under 1, so that a run grows while its RBs are nearly as good
 PATIENCE_MS = 30  # added to each delay, so that short ones leave the choice to the channel
-URGENT_SHARE = 0.7  # of the deadline: from here on, only worth and channel rank the queues
+URGENT_SHARE = 0.7  # of the deadline: from here on, only priority and channel rank the queues
 
 
 class Picks(NamedTuple):
@@ -25,13 +25,11 @@ class Picks(NamedTuple):
     run: Array  # its number in the Band
 
 
-def place(
-    frame: Frame, band: Band, cameras: Array, bits: Array, worth: Array, stagger: bool
-) -> Picks:
-    """`bits` is [camera, run] and `worth` is by camera, both for `cameras` alone.
+def place(frame: Frame, band: Band, cameras: Array, bits: Array) -> Picks:
+    """`bits` is [camera, run], for `cameras` alone.
 
-    A queue's weight rises with its delay. In a cell that cannot carry all, every queue reaches
-    the ceiling, and the camera that gives least coverage per RB gets what the others leave.
+    A queue's weight rises with its delay, and with the priority of what its camera sees. In a cell
+    that cannot carry all, every queue reaches the ceiling, and the weakest gets what is left.
     """
     if not len(cameras):
         return Picks(*np.zeros((3, 0), int))
@@ -42,12 +40,11 @@ def place(
     backlog = 8.0 * frame.buffer_bytes[cameras][seats] * is_seated
     wanted = np.maximum(EAGER_SHARE * backlog, np.minimum(backlog, demand)).astype(np.float32)
     per_rb = (band.length**-LENGTH_POWER).astype(np.float32)
-    # Where not all subframes are needed, neighbours begin in different ones.
-    first_slot = (cells * frame.slots * 0.382 * stagger).astype(int)
+    priority = (frame.covers[cameras] * frame.priority).max(axis=1)[seats]
     picks = []
-    for turn in range(frame.slots):
+    for slot in range(frame.slots):
         delay_ms = np.minimum(FRAME_MS * backlog / demand, URGENT_SHARE * frame.deadline_ms)
-        weight = ((delay_ms + PATIENCE_MS) * worth[seats] / demand).astype(np.float32)
+        weight = ((delay_ms + PATIENCE_MS) * priority / demand).astype(np.float32)
         scores = np.minimum(carried, wanted[..., None]) * weight[..., None] * per_rb
         while True:
             seat, run = np.divmod(scores.reshape(frame.cells, -1).argmax(axis=1), len(per_rb))
@@ -60,7 +57,7 @@ def place(
             sent = carried[cell, seat, run]
             wanted[cell, seat] -= sent
             backlog[cell, seat] = np.maximum(backlog[cell, seat] - sent, 0)
-            picks.append((cameras[seats[cell, seat]], (first_slot[cell] + turn) % frame.slots, run))
+            picks.append((cameras[seats[cell, seat]], np.full(len(cell), slot), run))
     return Picks(*np.concatenate([np.zeros((3, 0), int), *picks], axis=1))
 
 
