@@ -40,7 +40,7 @@ def test_ns3_sounds_the_channel_that_the_snapshot_engine_computes():
     assert run.sinr.age_ms.between(1, 10).all()
     for row in run.sinr.iloc[::37].itertuples():
         sounded_s = (10 * row.frame - 6 - row.age_ms) / 1000
-        expected = world.sinr_db(sounded_s)[row.camera]
+        expected = world.snr_db(sounded_s)[row.camera]
         assert np.abs(run.sinr_array()[row.frame, row.camera] - expected).max() <= 0.125
     assert run.sinr_array().std(axis=0).mean() > 3
 

@@ -73,7 +73,7 @@ def run(tmp_path_factory):
 
 def test_a_runs_report_shows_its_plots_and_numbers_and_names_stay_text(run, tmp_path):
     page = opened(run.folder / "report.html", tmp_path)
-    assert len(page["widths"]) == 6
+    assert len(page["widths"]) == 10
     assert f"Delivered coverage\t{run.summary['delivered_coverage']:.2%}" in page["text"]
     assert f"RBs per frame\t{run.summary['rbs_per_frame']:.1f}" in page["text"]
     assert "<b>x</b>" in page["text"] and "=1+1" in page["text"] and page["bold"] == 0
@@ -93,7 +93,7 @@ def test_a_sweeps_report_shows_its_curves_and_its_failures(tmp_path):
 def test_a_networks_report_shows_its_cells_and_the_worst_rows_first(tmp_path):
     run = simulate(urban({"site.targets": 30}))
     page = opened(write_report(run), tmp_path)
-    assert len(page["widths"]) == 7 and "Rise over noise (dB)" in page["text"]
+    assert len(page["widths"]) == 11 and "Rise over noise (dB)" in page["text"]
     listed = re.findall(r"^(t\d+)\t", page["text"], re.M)
     coverage = run.targets.set_index("id").delivered_coverage
     assert coverage[listed].tolist() == sorted(coverage)[:15] and "15 more rows" in page["text"]
@@ -105,7 +105,7 @@ def test_a_networks_report_shows_its_cells_and_the_worst_rows_first(tmp_path):
 
 def test_each_plot_can_be_saved_for_a_paper(run, tmp_path):
     assert csrap("report", run.folder, "--plots", tmp_path).returncode == 0
-    assert [file.read_bytes()[:4] for file in tmp_path.iterdir()] == [b"%PDF"] * 6
+    assert [file.read_bytes()[:4] for file in tmp_path.iterdir()] == [b"%PDF"] * 10
 
 
 def test_a_plot_draws_the_runs_numbers_on_the_axes_that_it_is_given(run):

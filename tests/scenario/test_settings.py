@@ -75,7 +75,7 @@ def test_a_file_is_read_in_any_common_encoding(encoding, tmp_path):
     [
         ({"site.cameras": 311}, "more than one ns-3 cell can hold"),
         ({"site.cameras": 300, "phones.count": 11}, "more than one ns-3 cell can hold"),
-        ({"radio.srs_period_ms": 40}, "50 UEs need 80"),
+        ({"radio.srs_period_ms": 40}, "50 UEs in a cell need 80"),
         ({"failures": [{"camera": "c500", "at_s": 1}]}, "no camera 'c500'"),
     ],
 )
