@@ -27,8 +27,8 @@ FINE = DELIVERED._replace(digits=2)
 SWITCHES = Column("camera_switches_per_s", "switches/s", 1, 1)
 VIEWS = Column("views_delivered", "views", 1, 2)
 HEADLINE = ["steady", "mramc-plus", "mramc", "greedy", "proportional-fair", "lena-rr"]
-ONE_CELL = "mramc m-mramc baseline greedy ilp mramc-plus steady fixed-cover".split()  # noqa: SIM905
-ONE_CELL += ["round-robin", "proportional-fair", "max-rate", "lena-rr", "lena-pf"]
+ONE_CELL = "mramc m-mramc baseline greedy ilp mramc-plus steady".split()  # noqa: SIM905
+ONE_CELL += ["round-robin", "proportional-fair", "max-rate", "lena-rr"]
 IDEAS = "slow_channel", "hysteresis", "handover", "spread", "backlog", "watchdog"
 WIDE: dict[str, Any] = {"site.size_m": 1000, "site.view_distance_m": 100}
 CONDITIONS: dict[str, dict[str, Any]] = {

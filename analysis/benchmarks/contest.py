@@ -1,6 +1,8 @@
-"""The contest in a network, for docs/comparison.md and docs/coordinated.md. It resumes if stopped.
+"""The contest in a network, for docs/comparison.md. It resumes if stopped.
 
 python analysis/benchmarks/contest.py [ideas] [city] [urban] [paper] [best_case]
+
+`city` and `urban` write the page's tables. The other parts print theirs.
 """
 
 import sys
@@ -8,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from comparisons import FINE, LATENCY, RBS, SWITCHES, cells, row_name, save
-from pages import RUNS, hardware, markdown, put
+from pages import RUNS, markdown, put
 
 from csrap_sched import Frame, Plan, Results, capacity, compare, load_scenario, plots
 from csrap_sched.schedulers import MLwdf
@@ -62,13 +64,6 @@ def capacities(base: str, starts: dict[float, list[str]]) -> dict[str, Any]:
     for rate, names in starts.items():
         scenario = load_scenario(base, WINDOW | {"video.rate_kbps": rate})
         results = capacity(scenario, named(names), SEEDS, out=RUNS / base)
-        print(
-            results,
-            results.runs.groupby(["scheduler", "video.rate_kbps"])["in_view_coverage"]
-            .agg(list)
-            .to_string(),
-            flush=True,
-        )
         found |= results.capacities.set_index("scheduler").to_dict("index")
     return {str(name): row for name, row in found.items()}
 
@@ -115,26 +110,17 @@ def ideas() -> None:
         rows.append(
             [row_name(results, name), in_view(results, name), *lead, f"{sent / len(runs):.0f}"]
         )
-    put("docs/coordinated.md", "ideas", markdown(rows))
+    print(markdown(rows))
+
+
+def capacity_table(found: dict[str, Any]) -> str:
+    rows = [[f"`{name}`", capacity_cell(row)] for name, row in found.items()]
+    return markdown([["Scheduler", "capacity kbit/s"], *rows])
 
 
 def city() -> None:
-    starts: dict[float, list[str]] = {
-        900: ["coordinated"],
-        384: ["m-lwdf, fixed", "fixed-cover"],
-    }
-    found = capacities("city", starts)
-    names = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", "mramc"]
-    results = at_rate("city", 384, names)
-    put("docs/comparison.md", "city", standings(results, found))
-    put("README.md", "city", standings(results, found))
-    ours = results.runs[results.runs["scheduler"] == "coordinated"]
-    put(
-        "docs/coordinated.md",
-        "time",
-        f"On `city` it takes at most {ours['wall_share_scheduler'].max():.0%} of a run's wall time "
-        f"({hardware()}).",
-    )
+    found = capacities("city", {900: ["coordinated"], 384: ["m-lwdf, fixed", "fixed-cover"]})
+    put("docs/comparison.md", "city", capacity_table(found))
 
 
 def urban() -> None:
@@ -159,9 +145,7 @@ def urban() -> None:
 
 
 def paper() -> None:
-    found = capacities("paper", {800: ["coordinated", "steady", "fixed-cover"]})
-    rows = [[f"`{name}`", capacity_cell(row)] for name, row in found.items()]
-    put("docs/comparison.md", "paper", markdown([["Scheduler", "capacity kbit/s"], *rows]))
+    print(capacity_table(capacities("paper", {800: ["coordinated", "steady", "fixed-cover"]})))
 
 
 def best_case() -> None:
@@ -176,7 +160,7 @@ def best_case() -> None:
                 star = row_name(results, "mramc").removeprefix("`mramc`")
                 rows[-1].append(in_view(results, "mramc") + star)
             rows[-1].append(f"{results.runs[SWITCHES.metric].mean():.0f}")
-    put("docs/comparison.md", "best-case", markdown(rows))
+    print(markdown(rows))
 
 
 if __name__ == "__main__":
