@@ -2,7 +2,7 @@
 
 python analysis/benchmarks/contest.py [ideas] [city] [urban] [paper] [best_case]
 
-`city` and `urban` write the page's tables. The other parts print theirs.
+`ideas` prints its table. The other parts write theirs into the page.
 """
 
 import sys
@@ -145,7 +145,8 @@ def urban() -> None:
 
 
 def paper() -> None:
-    print(capacity_table(capacities("paper", {800: ["coordinated", "steady", "fixed-cover"]})))
+    found = capacities("paper", {800: ["coordinated", "steady", "fixed-cover"]})
+    put("docs/comparison.md", "paper", capacity_table(found))
 
 
 def best_case() -> None:
@@ -160,7 +161,7 @@ def best_case() -> None:
                 star = row_name(results, "mramc").removeprefix("`mramc`")
                 rows[-1].append(in_view(results, "mramc") + star)
             rows[-1].append(f"{results.runs[SWITCHES.metric].mean():.0f}")
-    print(markdown(rows))
+    put("docs/comparison.md", "best-case", markdown(rows))
 
 
 if __name__ == "__main__":
