@@ -34,7 +34,6 @@ class Market(NamedTuple):
 class Outcome(NamedTuple):
     market: Market
     cost: Array  # [camera], at its cheapest power
-    offset_db: Array  # [camera]
     share: Array  # [camera]: of its cell's RBs
     load: Array  # [cell]
 
@@ -103,11 +102,9 @@ class Model:
                 (market.charge + charge * self._charges) / 2,
                 float(np.clip(power_price, 1e-3, 1e6)),
             )
-        cost, offset_db, column = self.answer(market, level_db)
+        cost, _, column = self.answer(market, level_db)
         share = self._shares(market.heard, level_db)[np.arange(frame.cameras), column]
-        return Outcome(
-            market, cost, offset_db, share, np.bincount(cell_of, share[used], frame.cells)
-        )
+        return Outcome(market, cost, share, np.bincount(cell_of, share[used], frame.cells))
 
     def _shares(self, heard: Array, level_db: Array) -> Array:
         """Of its cell's RBs, that each camera would take."""
