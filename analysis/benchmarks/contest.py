@@ -1,8 +1,6 @@
-"""The contest in a network, for docs/comparison.md. It resumes if stopped.
+"""The contest in a network, for docs/comparison.md and coordinated.md. It resumes if stopped.
 
 python analysis/benchmarks/contest.py [ideas] [city] [urban] [paper] [best_case]
-
-`ideas` prints its table. The other parts write theirs into the page.
 """
 
 import sys
@@ -15,14 +13,13 @@ from pages import RUNS, markdown, put
 from csrap_sched import Frame, Plan, Results, capacity, compare, load_scenario, plots
 from csrap_sched.schedulers import MLwdf
 from csrap_sched.study.capacity_text import capacity_cell
-from csrap_sched.study.text import Column
+from csrap_sched.study.statistics import in_view_coverage
 
 SEEDS = (1001, 1002, 1003)  # used for nothing else
 DEVELOPMENT_SEEDS = (101, 102, 103)
 WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
 IN_VIEW = "in view %"
-LOAD = Column("load", "load %", 100, 0)
-IDEAS = "prices", "charges", "powers", "known_grants"
+IDEAS = "prices", "charges", "powers", "known_grants", "mean_sinr"
 # With the parameters that rivals.py found.
 RIVALS = {
     "fixed-cover": "fixed-cover",
@@ -70,7 +67,7 @@ def capacities(base: str, starts: dict[float, list[str]]) -> dict[str, Any]:
 
 def in_view(results: Results, name: str) -> str:
     own = results.runs[results.runs["scheduler"] == name]
-    share = 100 * own["delivered_coverage"] * own["targets"] / own["targets_in_view"]
+    share = 100 * in_view_coverage(own)
     return f"{share.mean():.1f} (worst {share.min():.1f})"
 
 
@@ -110,7 +107,7 @@ def ideas() -> None:
         rows.append(
             [row_name(results, name), in_view(results, name), *lead, f"{sent / len(runs):.0f}"]
         )
-    print(markdown(rows))
+    put("docs/coordinated.md", "ideas", markdown(rows))
 
 
 def capacity_table(found: dict[str, Any]) -> str:

@@ -53,3 +53,12 @@ class Band:
             )
             done += more
         return worst
+
+    def mean_sinr(self, sinr_db: Array) -> Array:
+        """As `worst_rb`, for one row: the SINR of a flat channel with each run's mean capacity."""
+        sums = np.concatenate([[0], np.log1p(10 ** (sinr_db.astype(float) / 10)).cumsum()])
+        start, length = np.arange(self.rbs), np.arange(1, self.rbs + 1)[:, None]
+        capacity = (sums[np.minimum(start + length, self.rbs)] - sums[start]) / length
+        is_legal = (start >= self.usable.start) & (start + length <= self.usable.stop)
+        flat_db = 10 * np.log10(np.expm1(capacity) + 1e-30)
+        return np.where(is_legal, flat_db, -np.inf).astype(sinr_db.dtype)

@@ -4,7 +4,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
-from csrap_sched.lte.link import Link
+from csrap_sched.lte.link import Link, LteLink
 
 _ROWS_AT_ONCE = 128  # keeps the [length, camera, start] array in the processor's cache
 
@@ -32,7 +32,7 @@ class Runs:
 
     def __init__(self, worst: Array, bits: Array) -> None:
         worst.flags.writeable = bits.flags.writeable = False
-        self.worst = worst  # the SINR of the run's worst RB, with the outer loop's offset
+        self.worst = worst  # the SINR that the run is judged by, with the outer loop's offset
         self.bits = bits  # 0 where the run is illegal or carries nothing
         self.best = bits.max(axis=1)  # [length - 1]
         self._lengths = np.arange(1, len(bits) + 1)[:, None]
@@ -67,7 +67,7 @@ class Candidates:
         self._band, self._link, self._carrier, self._demands = band, link, carrier, demand_bits
         self._needed: Array | None = None
         self._quality = self._lengths = np.empty(0)
-        self._runs: dict[int, tuple[bytes, Runs]] = {}
+        self._runs: dict[tuple[int, bool], tuple[bytes, Runs]] = {}
 
     def lengths(self, quality: Array) -> Array:
         if self._needed is None:
@@ -84,12 +84,15 @@ class Candidates:
         self._lengths.flags.writeable = False
         return self._lengths
 
-    def runs(self, ue: int, quality: Array) -> Runs:
+    def runs(self, ue: int, quality: Array, mean_sinr: bool = False) -> Runs:
         key = quality.tobytes()
-        known = self._runs.get(ue)
+        known = self._runs.get((ue, mean_sinr))
         if known is None or known[0] != key:
-            worst = self._band.worst_rb(quality)
+            if mean_sinr and isinstance(self._carrier, LteLink):
+                worst = self._carrier.mean_runs(self._band, ue, quality)
+            else:
+                worst = self._band.worst_rb(quality)
             bits = self._carrier.bits(ue, worst)
             bits[~self._band.allowed[1:]] = 0
-            known = self._runs[ue] = key, Runs(worst, bits)
+            known = self._runs[ue, mean_sinr] = key, Runs(worst, bits)
         return known[1]

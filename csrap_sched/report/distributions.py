@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
@@ -67,6 +68,7 @@ def plot_distribution(
             x, 100 * share, where="post", color=colour, marker=marker, markevery=0.15
         )
     ax.set(xlabel=what.label, ylabel=f"share of {what.of} (%)", ylim=(-2, 102))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=quantity == "mcs", steps=[1, 2, 5, 10]))
     name_schedulers(ax, handles, list(samples))
     return ax
 

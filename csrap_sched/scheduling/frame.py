@@ -281,8 +281,9 @@ class Frame:
     def _quality(self) -> Array:
         return _read_only(self._reports.sinr_db + self._reports.offset_db[:, None])
 
-    def _runs(self, ue: int) -> Runs:
-        return self._problem.candidates.runs(ue, self._quality[ue])
+    def _runs(self, ue: int, mean_sinr: bool = False) -> Runs:
+        """Without packets nothing is decoded, and the worst RB is the rule of the game."""
+        return self._problem.candidates.runs(ue, self._quality[ue], mean_sinr and self.has_packets)
 
     def _lte(self) -> LteLink:
         if self._problem.lte is None:

@@ -20,6 +20,7 @@ from csrap_sched.study.bench import Bench
 from csrap_sched.study.definition import Point, Schedulers, Study, scheduler_list, seed_list
 from csrap_sched.study.ladder import HIGHEST, LOWEST, RUNGS_PER_DOUBLING, Ladder, Trial
 from csrap_sched.study.results import Results
+from csrap_sched.study.statistics import in_view_coverage
 from csrap_sched.study.store import CAPACITY
 from csrap_sched.study.units import Row
 from csrap_sched.world.inputs import Inputs, read_inputs
@@ -123,8 +124,4 @@ def _at(scenario: Scenario, rate_kbps: float, doublings: int) -> Scenario:
 
 
 def _coverage(row: Row) -> float:
-    """Of the targets in view. With none, nothing is lost."""
-    if "error" in row:
-        return math.nan
-    in_view = row["targets_in_view"]
-    return round(row["delivered_coverage"] * row["targets"] / in_view, 12) if in_view else 1.0
+    return math.nan if "error" in row else float(in_view_coverage(pd.DataFrame([row])).iloc[0])

@@ -125,3 +125,9 @@ def _with_full_cover(runs: pd.DataFrame) -> pd.DataFrame:
         missed_share=missed.astype(float).where(done),
         rbs_full_cover=runs["rbs_per_frame"].where(done & ~spoilt),
     )
+
+
+def in_view_coverage(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Each run's delivered coverage of the targets in view. With none, nothing is lost."""
+    in_view = runs["targets_in_view"]
+    return (runs["delivered_coverage"] * runs["targets"] / in_view).where(in_view > 0, 1).round(12)

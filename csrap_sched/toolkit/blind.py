@@ -12,19 +12,22 @@ from csrap_sched.toolkit.sight import sight_of
 class Blind:
     """Every camera streams, or with `fixed_cover` the fewest that see all. So do all phones."""
 
-    def __init__(self, efficiency: float = EFFICIENT, fixed_cover: bool = False) -> None:
+    def __init__(
+        self, efficiency: float = EFFICIENT, fixed_cover: bool = False, mean_sinr: bool = False
+    ) -> None:
         if not (isinstance(efficiency, int | float) and 0 < efficiency <= 1):
             raise InputError(f"efficiency must be above 0 and at most 1, not {efficiency!r}.")
-        if not isinstance(fixed_cover, bool):
-            raise InputError(f"fixed_cover must be true or false, not {fixed_cover!r}.")
-        self._efficiency, self._fixed_cover = efficiency, fixed_cover
+        for name, value in (("fixed_cover", fixed_cover), ("mean_sinr", mean_sinr)):
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be true or false, not {value!r}.")
+        self._efficiency, self._fixed_cover, self._mean_sinr = efficiency, fixed_cover, mean_sinr
 
     def cameras(self, frame: Frame) -> Iterable[int]:
         return sight_of(frame).fewest_cameras if self._fixed_cover else range(frame.cameras)
 
     def queues(self, frame: Frame) -> Queues:
         phones = range(frame.cameras, frame.cameras + frame.phones)
-        return Queues(frame, [*self.cameras(frame), *phones], efficiency=self._efficiency)
+        return Queues(frame, [*self.cameras(frame), *phones], (), self._efficiency, self._mean_sinr)
 
     def plan(self, queues: Queues) -> Plan:
         return Plan(queues.grid.grants, self.cameras(queues.frame))

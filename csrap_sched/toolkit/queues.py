@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from csrap_sched.lte.candidates import Runs
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.toolkit.grid import Grid
@@ -17,7 +18,8 @@ class Queues:
 
     `backlog` has the bits still waiting, for each UE that has any and can send. The grants
     collect in `grid`. While others wait, a run keeps this `efficiency`: a share of its UE's best
-    bits per RB.
+    bits per RB. With `mean_sinr`, a run and its MCS go by its RBs' mean capacity, and not by the
+    worst of them.
     """
 
     def __init__(
@@ -26,14 +28,16 @@ class Queues:
         ues: Iterable[int],
         granted: Iterable[Grant] = (),
         efficiency: float = EFFICIENT,
+        mean_sinr: bool = False,
     ) -> None:
+        self._picks_mcs = mean_sinr and frame.has_packets
         self._efficient = efficiency
         self.frame = frame
         self.grid = Grid(frame, granted)
         self._overhead, self._least = frame.block_overhead_bits, frame.least_block_bits
         buffers = frame._reports.buffer_bytes.tolist()
         self.backlog: dict[int, float] = {ue: 8 * buffers[ue] for ue in ues if buffers[ue] > 0}
-        self._runs = {ue: frame._runs(ue) for ue in self.backlog}
+        self._runs = {ue: frame._runs(ue, mean_sinr) for ue in self.backlog}
         for ue, runs in self._runs.items():
             if runs.best.max() <= self._least:
                 del self.backlog[ue]
@@ -45,8 +49,18 @@ class Queues:
         """The most bits per RB that the UE can reach now."""
         return self._runs[ue].efficiency
 
+    def runs(self, ue: int) -> Runs:
+        """What each run carries for a waiting UE."""
+        return self._runs[ue]
+
     def add(self, grant: Grant) -> float:
         """Serve a waiting UE with a run of your own choice. Returns its bits."""
+        if self._picks_mcs and grant.mcs is None:
+            ue, slot, start, length, _ = grant
+            sinr_db = float(self._runs[ue].worst[length - 1, start])
+            grant = Grant(
+                ue, slot, start, length, self.frame._lte().adapt(ue, sinr_db, length, None)[0]
+            )
         self.grid.add(grant)
         return self._deduct(grant)
 

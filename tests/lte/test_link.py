@@ -54,3 +54,16 @@ def test_the_outer_loop_rests_at_its_target():
     loop.update(acks=[9, 9, 9], nacks=[1, 0, 3])
     offsets = loop.offsets_db
     assert offsets[0] == 0 and offsets[1] > 0 > offsets[2]
+
+
+@given(st.lists(st.floats(-15, 35), min_size=8, max_size=8))
+def test_the_mean_sinr_of_a_run_has_its_mean_shannon_capacity(sinr_db):
+    table = Band(8, edge_rbs=1).mean_sinr(np.array(sinr_db))
+    for length, start in np.ndindex(8, 8):
+        run = sinr_db[start : start + length + 1]
+        if start < 1 or start + length >= 7:
+            assert table[length, start] == -np.inf
+            continue
+        capacity = np.mean([np.log2(1 + 10 ** (each / 10)) for each in run])
+        assert np.log2(1 + 10 ** (table[length, start] / 10)) == pytest.approx(capacity)
+        assert min(run) - 1e-6 <= table[length, start] <= max(run) + 1e-6

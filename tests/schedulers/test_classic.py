@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import rate_frame, rate_frames, small
+from helpers import rate_frame, rate_frames, small, urban
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -129,3 +129,14 @@ def test_every_blind_scheduler_can_stream_the_same_fixed_cover():
 def test_a_bad_parameter_is_named(name):
     with pytest.raises(InputError, match=name.split("(")[1].split("=")[0]):
         solve(rate_frame([[1]], [1], [[1]], 1), name)
+
+
+def test_by_mean_sinr_the_mcs_outruns_the_worst_rb_and_blocks_still_decode():
+    def outrun(name):
+        run = simulate(urban({"warmup_s": 0.5, "video.rate_kbps": 1000}), name)
+        first = run.blocks[run.blocks.attempt == 0].dropna(subset="sinr_db")
+        needed = list(map(Frame.required_sinr_db, first.mcs, first.length))
+        assert run.summary["first_tx_bler"] < 0.2
+        return np.median(needed - first.sinr_db)
+
+    assert outrun("rme") > outrun("rme(mean_sinr=false)") + 1

@@ -2,7 +2,8 @@
 
 Both work on one subframe of one cell, with the proportional-fair metric. As published they assume
 full buffers and no limit on power. Here a run stops growing once it carries its UE's queue, or
-once the UE's power is spread too thin.
+once the UE's power is spread too thin. Runs grow across fades, so by default they are judged by
+their mean capacity: by their worst RB they would carry far less.
 """
 
 import heapq
@@ -11,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from csrap_sched import Frame, Grant, Plan
-from csrap_sched.toolkit import Array, Blind, MeanRates, Queues, runs_of
+from csrap_sched.toolkit import Array, Blind, MeanRates, Queues
 
 Spans = dict[int, tuple[int, int]]  # by row of the metrics: its first RB, and that after its last
 IsFull = Callable[[int, int, int], bool]  # of a row and such a span
@@ -84,9 +85,13 @@ class _PerRb:
     allocate: Callable[[Array, IsFull], Spans]
 
     def __init__(
-        self, window_ms: float = 200, efficiency: float = 0.8, fixed_cover: bool = False
+        self,
+        window_ms: float = 200,
+        efficiency: float = 0.8,
+        fixed_cover: bool = False,
+        mean_sinr: bool = True,
     ) -> None:
-        self._blind, self._means = Blind(efficiency, fixed_cover), MeanRates(window_ms)
+        self._blind, self._means = Blind(efficiency, fixed_cover, mean_sinr), MeanRates(window_ms)
         self._efficiency = efficiency
 
     def __call__(self, frame: Frame) -> Plan:
@@ -94,7 +99,7 @@ class _PerRb:
         self._means.next_frame()
         by_cell: dict[int, list[_Link]] = {}
         for ue in queues.backlog:
-            link = _Link(frame, ue, self._efficiency)
+            link = _Link(queues, ue, self._efficiency)
             by_cell.setdefault(queues.grid.cell_of[ue], []).append(link)
         for slot in range(frame.slots):
             for links in by_cell.values():
@@ -125,8 +130,9 @@ class _PerRb:
 class _Link:
     """One UE's tables over the usable RBs."""
 
-    def __init__(self, frame: Frame, ue: int, efficiency: float) -> None:
-        runs, usable = runs_of(frame, ue), slice(frame.usable_rbs.start, frame.usable_rbs.stop)
+    def __init__(self, queues: Queues, ue: int, efficiency: float) -> None:
+        frame = queues.frame
+        runs, usable = queues.runs(ue), slice(frame.usable_rbs.start, frame.usable_rbs.stop)
         sinr_db = runs.worst[0, usable]
         self.ue, self.allowed, self.bits = ue, frame.allowed_lengths, runs.bits[:, usable]
         self.rates = self.bits[0] + TIE_BREAK * sinr_db * frame.has_packets

@@ -27,11 +27,12 @@ class MLwdf:
         loss: float = 0.01,
         phone_loss: float = 0.01,
         fixed_cover: bool = False,
+        mean_sinr: bool = False,
     ) -> None:
         for name, value in (("loss", loss), ("phone_loss", phone_loss)):
             if not (isinstance(value, float) and 0 < value < 1):
                 raise InputError(f"m-lwdf: {name} must lie between 0 and 1, not {value!r}.")
-        self._blind, self._means = Blind(efficiency, fixed_cover), MeanRates(window_ms)
+        self._blind, self._means = Blind(efficiency, fixed_cover, mean_sinr), MeanRates(window_ms)
         self._loss, self._phone_loss = loss, phone_loss
         self._arrivals: dict[int, Arrivals] = {}
 

@@ -6,9 +6,11 @@ from csrap_sched import Frame, Plan
 from csrap_sched.toolkit import Blind
 
 
-def max_rate(frame: Frame, efficiency: float = 0.8, fixed_cover: bool = False) -> Plan:
+def max_rate(
+    frame: Frame, efficiency: float = 0.8, fixed_cover: bool = False, mean_sinr: bool = False
+) -> Plan:
     """Coverage-blind: the queue with the most bits per RB goes first."""
-    blind = Blind(efficiency, fixed_cover)
+    blind = Blind(efficiency, fixed_cover, mean_sinr)
     queues = blind.queues(frame)
     # Many UEs reach the highest MCS; among those, the strongest.
     sinr = np.append(

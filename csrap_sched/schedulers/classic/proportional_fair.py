@@ -8,9 +8,13 @@ class ProportionalFair:
     """Coverage-blind: the best ratio of bits per RB now to recent throughput goes first."""
 
     def __init__(
-        self, window_ms: float = 200, efficiency: float = 0.8, fixed_cover: bool = False
+        self,
+        window_ms: float = 200,
+        efficiency: float = 0.8,
+        fixed_cover: bool = False,
+        mean_sinr: bool = False,
     ) -> None:
-        self._blind, self._means = Blind(efficiency, fixed_cover), MeanRates(window_ms)
+        self._blind, self._means = Blind(efficiency, fixed_cover, mean_sinr), MeanRates(window_ms)
 
     def __call__(self, frame: Frame) -> Plan:
         queues, means = self._blind.queues(frame), self._means
@@ -24,5 +28,7 @@ class ProportionalFair:
 class FixedCover(ProportionalFair):
     """The fewest cameras that see all, chosen once and served as by proportional-fair."""
 
-    def __init__(self, window_ms: float = 200, efficiency: float = 0.8) -> None:
-        super().__init__(window_ms, efficiency, fixed_cover=True)
+    def __init__(
+        self, window_ms: float = 200, efficiency: float = 0.8, mean_sinr: bool = False
+    ) -> None:
+        super().__init__(window_ms, efficiency, True, mean_sinr)

@@ -26,16 +26,17 @@ class Coordinated(Steady):
         charges: bool = True,
         powers: bool = True,
         known_grants: bool = True,
+        mean_sinr: bool = True,
     ) -> None:
         super().__init__()
         self._economy = Economy(prices, charges, powers)
-        self._known_grants = known_grants
+        self._adapts = known_grants, mean_sinr
         self._parts: tuple[Band, Adaptation] | None = None
 
     def __call__(self, frame: Frame) -> Plan:
         if frame.has_packets and self._parts is None:
             band = Band(frame)
-            self._parts = band, Adaptation(frame, band, self._known_grants)
+            self._parts = band, Adaptation(frame, band, *self._adapts)
         return super().__call__(frame)
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:

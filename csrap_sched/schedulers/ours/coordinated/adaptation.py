@@ -1,6 +1,7 @@
 """Link adaptation for a scheduler that knows what its other cells will send.
 
-A run's SINR is that of a flat channel with the same mean capacity. Powers are over the noise.
+A run's SINR is that of a flat channel with the same mean capacity, or else that of its worst RB.
+Powers are over the noise.
 """
 
 import numpy as np
@@ -20,8 +21,8 @@ GRID_DB = np.arange(-10, 25, 0.25)  # on which MCSs are looked up
 
 
 class Adaptation:
-    def __init__(self, frame: Frame, band: Band, known_grants: bool) -> None:
-        self._band, self._known_grants = band, known_grants
+    def __init__(self, frame: Frame, band: Band, known_grants: bool, mean_sinr: bool) -> None:
+        self._band, self._known_grants, self._mean_sinr = band, known_grants, mean_sinr
         levels, lengths = range(frame.max_mcs + 1), band.length.tolist()
         required = np.array([[frame.required_sinr_db(m, n) for m in levels] for n in lengths])
         sizes = np.array([[frame.block_bits(m, n) for m in levels] for n in lengths])
@@ -43,7 +44,10 @@ class Adaptation:
         band, offsets_db = self._band, frame.power_offsets_db[cameras, None]
         gain_db = power_gain_db(frame, cameras, offsets_db, band.length)  # [camera, run]
         narrow_db = gain_db[:, :1].astype(np.float32)
-        sinr_db = _flat_db(np.log1p(linear(frame.sinr_db[cameras] + narrow_db)) @ band.averaging)
+        by_rb = np.log1p(linear(frame.sinr_db[cameras] + narrow_db))
+        sinr_db = _flat_db(
+            by_rb @ band.averaging if self._mean_sinr else _least(by_rb[:, None], band.rbs)
+        )
         sinr_db = sinr_db + gain_db - narrow_db + self._offset_db[cameras, None]
         return self._bits[np.arange(len(band.length)), _step(sinr_db)]
 
@@ -60,7 +64,8 @@ class Adaptation:
             heard = self.from_others(frame)[cell] + caused[slot, cell]
         self._caused += (caused.mean(axis=0) - self._caused) / MEMORY_FRAMES
         capacity = np.log1p(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
-        sinr_db = _flat_db((capacity * rbs).sum(axis=1) / length) + self._offset_db[camera]
+        by_run = (capacity * rbs).sum(axis=1) / length if self._mean_sinr else _least(capacity, rbs)
+        sinr_db = _flat_db(by_run) + self._offset_db[camera]
         mcs = self._mcs[run, _step(sinr_db)]
         grants = np.bincount(camera, minlength=frame.cameras)
         below_top = np.bincount(camera, mcs < frame.max_mcs, frame.cameras)
@@ -79,6 +84,10 @@ class Adaptation:
         rise = frame.acks * self._could_rise * ERROR_TARGET / (1 - ERROR_TARGET)
         self._offset_db = np.clip(self._offset_db + STEP_DB * (rise - frame.nacks), *LIMITS_DB)
         self._offset_db *= 0.998  # or a camera that has stopped getting grants would never return
+
+
+def _least(capacity: Array, rbs: Array) -> Array:
+    return np.where(rbs, capacity, np.inf).min(axis=-1)
 
 
 def _flat_db(capacity: Array) -> Array:
