@@ -1,7 +1,7 @@
 """Study LTE uplink schedulers for surveillance cameras inside ns-3's LENA stack.
 
-The names below are the public interface, with those of `plots`, `toolkit` and `schedulers`.
-Everything else in the sub-packages may change.
+The names below are the public interface, with those of `plots`, `toolkit`, `schedulers` and
+`learning`. Everything else in the sub-packages may change.
 """
 
 from importlib import import_module
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from csrap_sched.scheduling.solution import Solution as Solution
     from csrap_sched.simulation import simulate as simulate
     from csrap_sched.solving import solve as solve
+    from csrap_sched.stepping import Simulation as Simulation
+    from csrap_sched.stepping import start as start
     from csrap_sched.study.rate_search import capacity as capacity
     from csrap_sched.study.results import Results as Results
     from csrap_sched.study.results import load_results as load_results
@@ -48,6 +50,8 @@ _HOMES = {
     "Grant": "scheduling.grants",
     "Plan": "scheduling.grants",
     "simulate": "simulation",
+    "start": "stepping",
+    "Simulation": "stepping",
     "solve": "solving",
     "Solution": "scheduling.solution",
     "load_instance": "readers.instance",

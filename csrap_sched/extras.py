@@ -5,7 +5,12 @@ from typing import Any
 
 from csrap_sched.errors import InputError
 
-_PACKAGES = {"geo": "pyproj osmium shapely", "video": "av", "cluster": "distributed"}
+_PACKAGES = {
+    "geo": "pyproj osmium shapely",
+    "video": "av",
+    "cluster": "distributed",
+    "learning": "gymnasium",
+}
 
 
 def extra(module: str, name: str, needed_for: object) -> Any:

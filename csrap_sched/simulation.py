@@ -1,6 +1,5 @@
 """`simulate`: one scheduler on one scenario and seed."""
 
-import operator
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -8,16 +7,13 @@ from typing import Any
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.isolation.parcel import make_parcel
-from csrap_sched.engines.job import Job
+from csrap_sched.engines.job import make_job
 from csrap_sched.engines.spec import resolve
-from csrap_sched.errors import InputError
 from csrap_sched.progress import progress_bar
 from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import Scratch
-from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.world.inputs import read_inputs
 
 
 def simulate(
@@ -41,12 +37,7 @@ def simulate(
     stay here: debuggers work and the scheduler keeps its state, but an ns-3 abort ends your
     program.
     """
-    try:
-        seed = operator.index(seed)
-    except TypeError:
-        raise InputError(f"The seed must be a whole number, not {seed!r}.") from None
-    scenario = load_scenario(scenario)
-    job, spec = Job(scenario, read_inputs(scenario), seed), resolve(scheduler, params)
+    job, spec = make_job(scenario, seed), resolve(scheduler, params)
     job.check(spec)
     scratch = Scratch() if out is None else None
     folder = Path(scratch.path if scratch else out or "")

@@ -7,8 +7,10 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 from hypothesis import strategies as st
+from pandas.testing import assert_frame_equal
 
 from csrap_sched import Frame, load_scenario, simulate
 from csrap_sched.engines.isolation.pool import run_isolated
@@ -125,3 +127,17 @@ def rate_frames(draw, cameras=6, targets=6, rbs=8, slots=3, least_rate=0):
 def in_ns3(function):
     """Call function(ns) in a child process with ns-3 loaded, and return its result."""
     return run_isolated(lambda heartbeat: function(load().ns3), True, 60, ignore)
+
+
+def assert_same_run(run, other):
+    """In all but the scheduler's name and the time that things took."""
+    assert untimed(run.summary) | {"scheduler": ""} == untimed(other.summary) | {"scheduler": ""}
+    files = sorted(path.name for path in run.folder.glob("*.parquet"))
+    assert files == sorted(path.name for path in other.folder.glob("*.parquet"))
+    for name in files:
+        one, two = (pd.read_parquet(each.folder / name) for each in (run, other))
+        assert_frame_equal(
+            *(table.drop(columns="scheduler_ms", errors="ignore") for table in (one, two)),
+            check_exact=True,
+            obj=name,
+        )

@@ -10,6 +10,8 @@ from helpers import ROOT, csrap, small
 from csrap_sched import simulate
 
 EXPECTED = {
+    "stepping.py": r"streamed [12]\d\.\d .*\nsteady (1\.0|0\.99)\d*\nmramc 0\.9",
+    "learn.py": r"(?s)generation 0 +0\.\d+ +1\.0.*generation 1 .*steady +0\.9",
     "network.py": r"(?s) -6 .* 0 +(0\.9\d+|1\.000) .* 6 .*\n2 +2 +240\.0 ",
     "run_paper.py": r"delivered_coverage +0\.9\d+",
     "compare_schedulers.py": r"(?s)Paired difference from mramc.*greedy +2 ",
@@ -32,7 +34,11 @@ def printed_by(script, folder, *arguments):
     "script", sorted((ROOT / "ns3_scripts").glob("*.py")), ids=lambda p: p.name
 )
 def test_script(script, tmp_path):
-    assert re.search(EXPECTED[script.name], printed_by(script, tmp_path))
+    arguments = []
+    if script.name == "learn.py":  # one generation, on a small site
+        (tmp_path / "small.toml").write_text("[site]\ncameras = 4\ntargets = 2\n")
+        arguments = ["1", "small.toml"]
+    assert re.search(EXPECTED[script.name], printed_by(script, tmp_path, *arguments))
 
 
 def test_the_readmes_own_scheduler(tmp_path):

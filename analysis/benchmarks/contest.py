@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from comparisons import FINE, LATENCY, RBS, SWITCHES, cells, row_name, save
-from pages import RUNS, markdown, put
+from pages import RUNS, hardware, markdown, put
 
 from csrap_sched import Frame, Plan, Results, capacity, compare, load_scenario, plots
 from csrap_sched.schedulers import MLwdf
@@ -21,23 +21,25 @@ WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
 IN_VIEW = "in view %"
 IDEAS = "prices", "charges", "powers", "known_grants", "mean_sinr"
 # With the parameters that rivals.py found.
-RIVALS = {
-    "fixed-cover": "fixed-cover",
-    "m-lwdf, fixed": "m-lwdf(fixed_cover=true, efficiency=0.95, window_ms=50)",
-    "max-rate, fixed": "max-rate(fixed_cover=true, efficiency=0.6)",
-    "round-robin, fixed": "round-robin(fixed_cover=true, efficiency=0.95)",
-    "riding-peaks, fixed": "riding-peaks(fixed_cover=true, efficiency=0.2)",
-    "rme, fixed": "rme(fixed_cover=true, efficiency=0.6)",
-    "lena-rr, fixed": "lena-rr(fixed_cover=true)",
-    "ilp": "ilp(time_limit_s=0.1)",
+TUNED = {
+    "m-lwdf": "efficiency=0.95",
+    "riding-peaks": "efficiency=0.4, window_ms=2000",
+    "rme": "efficiency=0.95, window_ms=2000",
+    "max-rate": "efficiency=0.8",
+    "proportional-fair": "efficiency=0.95, window_ms=2000",
+    "round-robin": "efficiency=0.95",
 }
+FIXED = {f"{n}, fixed": f"{n}(fixed_cover=true, mean_sinr=true, {p})" for n, p in TUNED.items()}
+FIXED["lena-rr, fixed"] = "lena-rr(fixed_cover=true)"
+RIVALS = FIXED | {"ilp": "ilp(time_limit_s=0.1)"}
+MAIN = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", "mramc"]
 
 
 class Louder(MLwdf):
     """The simplest use of power: the best rival, with every camera 6 dB up."""
 
     def __init__(self) -> None:
-        super().__init__(window_ms=50, efficiency=0.95, fixed_cover=True)
+        super().__init__(efficiency=0.95, fixed_cover=True, mean_sinr=True)
 
     def __call__(self, frame: Frame) -> Plan:
         plan = super().__call__(frame)
@@ -74,7 +76,7 @@ def in_view(results: Results, name: str) -> str:
 def standings(results: Results, found: dict[str, Any], names: list[str] | None = None) -> str:
     rows = [["Scheduler", IN_VIEW, RBS.title, LATENCY.title, "capacity kbit/s"]]
     for name in names or results.schedulers:
-        most = capacity_cell(found[name]).split(", the")[0] if name in found else "not searched"
+        most = capacity_cell(found[name]).split(", the")[0]
         rows.append(
             [
                 row_name(results, name),
@@ -116,28 +118,25 @@ def capacity_table(found: dict[str, Any]) -> str:
 
 
 def city() -> None:
-    found = capacities("city", {900: ["coordinated"], 384: ["m-lwdf, fixed", "fixed-cover"]})
-    put("docs/comparison.md", "city", capacity_table(found))
+    starts = {900: MAIN[:1], 600: MAIN[1:3], 384: MAIN[3:]}
+    found = capacities("city", starts)
+    put("docs/comparison.md", "city", standings(at_rate("city", 384, MAIN), found))
+    share = at_rate("city", 900, MAIN[:1]).runs["wall_share_scheduler"].max()
+    said = f"On `city` at 900 kbit/s it takes at most {share:.0%} of a run's wall time, on {hardware()}."
+    put("docs/coordinated.md", "time", said)
 
 
 def urban() -> None:
-    names = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", *list(RIVALS)[2:7]]
-    names += ["mramc", "mramc-plus", "ilp", "m-mramc", "baseline", "greedy"]
-    names += [
-        "m-lwdf",
-        "proportional-fair",
-        "max-rate",
-        "round-robin",
-        "riding-peaks",
-        "rme",
-        "lena-rr",
-    ]
-    found = capacities("urban", {384: names})
+    covering = [*MAIN[:4], *list(FIXED)[1:]]
+    papers = ["mramc", "mramc-plus", "ilp", "m-mramc", "baseline", "greedy"]
+    names = [*covering, *papers, *TUNED, "lena-rr"]
+    tuned = list(FIXED)[:-1]
+    found = capacities("urban", {384: [n for n in names if n not in tuned[1:]], 646: tuned[1:]})
     results = at_rate("urban", 384, names)
     put("docs/comparison.md", "urban", standings(results, found))
-    put("README.md", "urban", standings(results, found, [*names[:4], "mramc", "proportional-fair"]))
+    put("README.md", "urban", standings(results, found, [*MAIN, "proportional-fair"]))
     scenario = load_scenario("urban", WINDOW)
-    main = capacity(scenario, named([*names[:4], "proportional-fair"]), SEEDS, out=RUNS / "urban")
+    main = capacity(scenario, named([*MAIN[:4], "proportional-fair"]), SEEDS, out=RUNS / "urban")
     save("capacity", partial(plots.plot_capacity, main))
 
 

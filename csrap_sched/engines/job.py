@@ -1,20 +1,24 @@
 """Everything that defines one run, and the choice of the process in which it runs."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import operator
+from contextlib import closing
+from dataclasses import dataclass
 from functools import partial
+from os import PathLike
 from pathlib import Path
 
-from csrap_sched.engines.hosting import Host, Messenger
+from csrap_sched.engines.hosting import answer_all
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.isolation.parcel import Parcel, make_parcel
-from csrap_sched.engines.isolation.pool import run_isolated
+from csrap_sched.engines.isolation.pool import Errand, run_isolated
+from csrap_sched.engines.relay import Host, Messenger
 from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import InputError
 from csrap_sched.progress import Advance, ignore
+from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.randomness import seeded
-from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.inputs import Inputs, read_inputs
 from csrap_sched.world.world import World
 
 
@@ -35,16 +39,21 @@ class Job:
     def run(self, parcel: Parcel, folder: Path, advance: Advance = ignore) -> None:
         """Write the run's files into `folder`. ns-3 runs in a child process."""
         if not parcel.shared:
-            self._isolated(parcel, folder, advance)
+            task = partial(self._in_child, parcel, folder.resolve())
+            needs_ns3 = self.scenario.engine == "ns3"
+            run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance)
         elif self.scenario.engine != "ns3":
             self.run_here(parcel.open(in_child=False), folder, Heartbeat(advance))
         else:
             spec = parcel.open(in_child=False)
-            messenger = make_parcel(replace(spec, target=Messenger, params={}))
-            with seeded(self.seed):
-                host = Host(spec.build(), self.scenario.ns3.timeout_s)
-                self._isolated(messenger, folder, advance, host)
+            with seeded(self.seed), closing(self.start(spec.label, folder, advance)) as errand:
+                answer_all(Host(errand), spec.build(), self.scenario.ns3.timeout_s)
         advance(1)
+
+    def start(self, label: str, folder: Path, advance: Advance = ignore) -> Errand:
+        """Start a run that asks this process for each frame's answer."""
+        messenger = make_parcel(SchedulerSpec(label, Messenger))
+        return Errand(partial(self._in_child, messenger, folder.resolve()), True, None, advance)
 
     def run_here(self, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
         # Imported here: only the process that simulates needs the table writers.
@@ -55,16 +64,15 @@ class Job:
         with seeded(self.seed):
             run(self.world(), spec, folder, heartbeat)
 
-    def _isolated(
-        self,
-        parcel: Parcel,
-        folder: Path,
-        advance: Advance,
-        answer: Callable[[bytes], bytes] | None = None,
-    ) -> None:
-        task = partial(self._in_child, parcel, folder.resolve())
-        needs_ns3 = self.scenario.engine == "ns3"
-        run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance, answer)
-
     def _in_child(self, parcel: Parcel, folder: Path, heartbeat: Heartbeat) -> None:
         self.run_here(parcel.open(in_child=True), folder, heartbeat)
+
+
+def make_job(scenario: Scenario | str | PathLike[str], seed: int) -> Job:
+    """From a user's arguments."""
+    try:
+        seed = operator.index(seed)
+    except TypeError:
+        raise InputError(f"The seed must be a whole number, not {seed!r}.") from None
+    scenario = load_scenario(scenario)
+    return Job(scenario, read_inputs(scenario), seed)

@@ -60,7 +60,7 @@ def disk_errors(place: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other processes from writing the folder. The lock ends with this process."""
-    handle = os.open(folder, os.O_RDONLY)
+    handle, owner = os.open(folder, os.O_RDONLY), os.getpid()
     try:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -70,6 +70,9 @@ def locked(folder: Path) -> Iterator[None]:
             pass  # some network file systems cannot lock a folder
         yield
     finally:
+        if os.getpid() == owner:  # a fork's copy of the handle would hold the lock on
+            with contextlib.suppress(OSError):
+                fcntl.flock(handle, fcntl.LOCK_UN)
         os.close(handle)
 
 
@@ -77,7 +80,7 @@ def locked(folder: Path) -> Iterator[None]:
 def writing(folder: Path, overwrite: bool = False) -> Iterator[Path]:
     """Yield a staging folder. On success its files move up into `folder`, the summary last."""
     with disk_errors(folder):
-        is_new = not folder.exists()
+        is_new, owner = not folder.exists(), os.getpid()
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
             _check_free(folder, overwrite)
@@ -87,7 +90,8 @@ def writing(folder: Path, overwrite: bool = False) -> Iterator[Path]:
                 staging.mkdir()
                 yield staging
             except BaseException:
-                shutil.rmtree(folder if is_new else staging, ignore_errors=True)
+                if os.getpid() == owner:  # not a fork's to remove
+                    shutil.rmtree(folder if is_new else staging, ignore_errors=True)
                 raise
             for name in RUN_FILES:  # the old summary goes first
                 (folder / name).unlink(missing_ok=True)

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from csrap_sched.results.records import (
 )
 from csrap_sched.results.tables import TableWriter
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.grants import Plan
+from csrap_sched.scheduling.notes import Notes
 from csrap_sched.world.world import World
 
 _VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration
@@ -78,13 +77,13 @@ class Recorder:
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
 
     def add_frame(
-        self, frame: Frame, selected: tuple[int, ...], answer: Any, seconds: float
+        self, frame: Frame, selected: tuple[int, ...], notes: Notes, seconds: float
     ) -> None:
         if 0 <= frame.index < self.frames:
             self._waiting.append((frame, selected))
             self.by_frame["scheduler_ms"][frame.index] = seconds * 1000
-            if isinstance(answer, Plan) and answer.notes:
-                self.notes.add(frame.index, answer.notes)
+            if notes:
+                self.notes.add(frame.index, notes)
 
     def add_records(self, transmissions: Array, receptions: Array, dropped: Array) -> None:
         began = perf_counter()

@@ -10,6 +10,8 @@ from typing import Any
 
 from csrap_sched.results.folder import disk_errors
 
+_living: dict[Path, int] = {}  # with the process that owns each
+
 
 class Scratch:
     """A folder that lasts as long as this object, or until the end of its `with` block."""
@@ -17,7 +19,8 @@ class Scratch:
     def __init__(self) -> None:
         with disk_errors(Path(os.environ.get("TMPDIR", "/tmp"))):
             self.path = Path(tempfile.mkdtemp(prefix="csrap-"))
-        self._remove = weakref.finalize(self, _remove, self.path, os.getpid())
+        self._remove = weakref.finalize(self, _remove, self.path)
+        _living[self.path] = os.getpid()
 
     def __enter__(self) -> Path:
         return self.path
@@ -26,8 +29,12 @@ class Scratch:
         self._remove()
 
 
-def _remove(path: Path, owner: int) -> None:
-    if os.getpid() == owner:  # not a fork's to remove
+def living_folders() -> list[Path]:
+    return [path for path, owner in _living.copy().items() if owner == os.getpid()]
+
+
+def _remove(path: Path) -> None:
+    if _living.pop(path) == os.getpid():  # not a fork's to remove
         shutil.rmtree(path, ignore_errors=True)
 
 

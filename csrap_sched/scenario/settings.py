@@ -12,6 +12,7 @@ GRID_SIZES = 1, 7, 19
 PLAIN_SHADOWING_DB = 8
 MAX_CAMERAS = 5_000
 MAX_TARGETS = 10_000
+MAX_SEED = 2**32 - 1
 MAX_WARMUP_S = 60
 MAX_I_FRAME_BYTES = 5_000_000  # on average
 MAX_DURATION_S = 3_600
@@ -82,6 +83,13 @@ class SiteSettings(Section):
         "with the targets and spare cameras at least 0.4 × size_m from the eNB, or 0.4 × "
         "spacing_m from a grid's sites. `grid`: as many cameras as it takes to see the whole "
         "square, whatever `cameras` says.",
+    )
+    seed: int | None = setting(
+        None,
+        "Places the cameras, targets and phones. The run's seed then draws only channel and "
+        "video. Unset: the run's seed.",
+        ge=0,
+        le=MAX_SEED,
     )
     view_distance_m: float = setting(50, "How far a camera sees.", gt=0, le=20_000)
     fov_deg: float = setting(360, "Field of view; 360 is omnidirectional.", gt=0, le=360)

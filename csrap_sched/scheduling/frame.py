@@ -45,6 +45,11 @@ class Frame:
         return self.index * FRAME_S
 
     @property
+    def measured(self) -> bool:
+        """False in the warm-up, and while the window's last video frames are still arriving."""
+        return 0 <= self.index < self._problem.frames
+
+    @property
     def seed(self) -> int:
         """The run's."""
         return self._problem.seed

@@ -1,5 +1,6 @@
 """The two halves of a Frame: what stays the same during a run, and what the eNB last heard."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -45,6 +46,7 @@ class Problem:
     control_delay_ms: float = 20
     video_gap_ms: float = 1000 / 15  # the longest time between two video frames
     seed: int = 1
+    frames: float = math.inf  # of the measured window
     cells: int = 1
     cell_of: Array | None = None  # [ue]; unset where all are in cell 0
     loss_db: Array | None = None  # [ue, cell]

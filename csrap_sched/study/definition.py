@@ -24,9 +24,8 @@ from csrap_sched.scenario.loading import (
     validated,
     wrong_kind,
 )
-from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
+from csrap_sched.scenario.settings import FORMAT_VERSION, MAX_SEED, Scenario
 from csrap_sched.text import read_toml
-from csrap_sched.world.world import MAX_SEED
 
 MAX_RUNS = 2_000_000
 MAX_POINTS = 10_000

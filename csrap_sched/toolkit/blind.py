@@ -25,9 +25,11 @@ class Blind:
     def cameras(self, frame: Frame) -> Iterable[int]:
         return sight_of(frame).fewest_cameras if self._fixed_cover else range(frame.cameras)
 
-    def queues(self, frame: Frame) -> Queues:
+    def queues(self, frame: Frame, cameras: Iterable[int] | None = None) -> Queues:
+        """Of the phones, and of those cameras or else its own."""
         phones = range(frame.cameras, frame.cameras + frame.phones)
-        return Queues(frame, [*self.cameras(frame), *phones], (), self._efficiency, self._mean_sinr)
+        cameras = self.cameras(frame) if cameras is None else cameras
+        return Queues(frame, [*cameras, *phones], (), self._efficiency, self._mean_sinr)
 
     def plan(self, queues: Queues) -> Plan:
         return Plan(queues.grid.grants, self.cameras(queues.frame))

@@ -43,6 +43,7 @@ def make_problem(
         has_server=has_packets,
         video_gap_ms=video_gap_ms,
         seed=seed,
+        frames=scenario._frames,
         cells=links_db.shape[1],
         cell_of=links_db.argmin(axis=1),
         loss_db=links_db,

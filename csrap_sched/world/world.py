@@ -8,7 +8,7 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.lte.link import on_grid
-from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
+from csrap_sched.scenario.settings import MAX_SEED, MAX_UES, SRS_PERIODS_MS, Scenario
 from csrap_sched.scheduling.problem import Problem
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.problem import make_problem
@@ -23,7 +23,6 @@ from csrap_sched.world.site.views import Site, in_view
 from csrap_sched.world.video import sources
 from csrap_sched.world.video.playback import play
 
-MAX_SEED = 2**32 - 1
 PHONE_HEIGHT_M = 1.5
 
 
@@ -35,14 +34,18 @@ class World:
     inputs: Inputs
     seed: int
 
+    @property
+    def site_seed(self) -> int:
+        return self.seed if self.scenario.site.seed is None else self.scenario.site.seed
+
     @cached_property
     def site(self) -> Site:
         settings = self.scenario.site
         targets = self.inputs.targets or deployment.place_targets(
-            settings, self._area, int(settings.targets), self.seed, self.inputs.cameras
+            settings, self._area, int(settings.targets), self.site_seed, self.inputs.cameras
         )
         cameras = self.inputs.cameras or deployment.place_cameras(
-            settings, self._area, int(settings.cameras), targets, self.seed
+            settings, self._area, int(settings.cameras), targets, self.site_seed
         )
         covers = in_view(cameras, targets.xy_m)
         if self.inputs.buildings:
@@ -87,7 +90,7 @@ class World:
     def xy_m(self) -> Array:
         window_m, ground = self.scenario.site.window_m, self.inputs.ground
         area = deployment.Area(window_m) if window_m else self._area
-        phones = area.scatter(stream(self.seed, "phones"), self.scenario.phones.count)
+        phones = area.scatter(stream(self.site_seed, "phones"), self.scenario.phones.count)
         phones += ground.centre_m if ground and area.sites is None else 0
         return np.vstack([self.site.cameras.xy_m, phones])
 

@@ -19,6 +19,7 @@ class Heartbeat:
         numbers[_IN_SCHEDULER] = 1
 
     def leave_scheduler(self) -> None:
+        self._numbers[_BEATS] += 1
         self._numbers[_IN_SCHEDULER] = 0
 
     def report(self, share: float) -> None:

@@ -1,4 +1,4 @@
-"""What a run's process tells its caller along the way: prints, log records and questions."""
+"""What passes between a caller and a run's process: the request, prints, logs and questions."""
 
 import contextlib
 import io
@@ -9,19 +9,32 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, Literal, Self
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Self
 
-Message = tuple[Literal["progress", "output", "log", "question", "result", "error"], Any]
+from csrap_sched.engines.isolation.surroundings import Surroundings
+
+Message = tuple[Literal["progress", "output", "log", "result", "error"], Any]
+CANCEL = "cancel"  # from the caller: end the task that is under way
 
 _collected: ContextVar[list[Message] | None] = ContextVar("collected", default=None)
 _lock = threading.RLock()
-_pipe: Connection  # in the run's process
+_pipe: Connection  # in the run's process: to its worker
+_line: Connection  # and straight to the caller
 
 
-def connect(pipe: Connection) -> None:
+class Request(NamedTuple):
+    task: bytes
+    needs_ns3: bool
+    timeout_s: float | None
+    surroundings: Surroundings
+    temporary: list[Path]  # the caller's folders, for the worker to remove if the caller dies
+
+
+def connect(pipe: Connection, line: Connection) -> None:
     """In the run's process: from here on, prints go to the caller, also if that is a notebook."""
-    global _pipe
-    _pipe = pipe
+    global _pipe, _line
+    _pipe, _line = pipe, line
     sys.stdout = sys.stderr = _Prints()
 
 
@@ -31,8 +44,8 @@ def send(message: Message) -> None:
 
 
 def ask_caller(question: bytes) -> bytes:
-    send(("question", question))
-    return _pipe.recv_bytes()
+    _line.send_bytes(question)
+    return _line.recv_bytes()
 
 
 def deliver(message: Message) -> None:

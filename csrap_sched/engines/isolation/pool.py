@@ -3,49 +3,48 @@
 import atexit
 import contextlib
 import os
+import select
 import signal
 import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, Pipe
+from multiprocessing.reduction import sendfds
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.isolation.messages import deliver
+from csrap_sched.engines.isolation.messages import CANCEL, Request, deliver
 from csrap_sched.engines.isolation.packer import pack
 from csrap_sched.engines.isolation.supervisor import Task, memory_file, tail
 from csrap_sched.engines.isolation.surroundings import Surroundings
 from csrap_sched.errors import RunError
 from csrap_sched.progress import Advance
+from csrap_sched.results.scratch import living_folders
 
 _START = (
     "import sys; sys.path.append(sys.argv[1]);"
-    "from csrap_sched.engines.isolation.worker import serve; serve(int(sys.argv[2]))"
+    "from csrap_sched.engines.isolation.worker import serve; serve(*map(int, sys.argv[2:]))"
 )
 _GRACE_S = 0.5
+_CANCEL_S = 5  # for a worker to end its child; past that, it is ended too
 
 
 class _Worker:
     def __init__(self) -> None:
-        self._socket, theirs = socket.socketpair()
+        self.connection, theirs = Pipe()
+        self._socket = socket.socket(fileno=os.dup(self.connection.fileno()))
         self._socket.setblocking(True)  # whatever default time-out the program has set
-        theirs.setblocking(True)
-        self.connection = Connection(os.dup(self._socket.fileno()))
+        # It stays open until the worker has ended, so it tells our death from our hanging up.
+        their_lifeline, self._lifeline = Pipe(duplex=False)
         self.log = memory_file()
-        self.owner = os.getpid()
-        with theirs:
+        self.thread: int | None = None  # that took it, while it is busy
+        self.has_spoken = False
+        with theirs, their_lifeline:
+            passed = theirs.fileno(), their_lifeline.fileno()
             self.process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-c",
-                    _START,
-                    Path(__file__).parents[3],
-                    str(theirs.fileno()),
-                ],
-                pass_fds=[theirs.fileno()],
+                [sys.executable, "-P", "-c", _START, Path(__file__).parents[3], *map(str, passed)],
+                pass_fds=passed,
                 stdin=subprocess.DEVNULL,
                 stdout=self.log,
                 stderr=self.log,
@@ -53,102 +52,170 @@ class _Worker:
                 start_new_session=True,  # Ctrl-C reaches the caller alone, which then cleans up
             )
 
+    def send(self, request: Request, line: Connection) -> None:
+        self.connection.send(request)
+        sendfds(self._socket, [line.fileno()])
+
     def hang_up(self) -> None:
         """The worker then ends its child, and exits. Safe from any thread."""
         with contextlib.suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
 
     def end(self) -> None:
+        with _lock:
+            _workers.pop(self, None)
         self.hang_up()
         try:
             self.process.wait(_GRACE_S)
         except subprocess.TimeoutExpired:  # it is still loading ns-3
             os.killpg(self.process.pid, signal.SIGKILL)  # with any compiler that it started
             self.process.wait()
-        for handle in (self.connection, self._socket, self.log):
+        self.close()
+
+    def close(self) -> None:
+        for handle in (self.connection, self._socket, self._lifeline, self.log):
             handle.close()
 
 
-_lock = threading.Lock()
-_idle: list[_Worker] = []
-_busy: dict[int, _Worker] = {}  # by thread
+_lock = threading.RLock()  # a finalizer may close an Errand at any moment
+_workers: dict[_Worker, None] = {}  # in the order of their start
 
 
-def run_isolated(
-    task: Task,
-    needs_ns3: bool,
-    timeout_s: float,
-    advance: Advance,
-    answer: Callable[[bytes], bytes] | None = None,
-) -> Any:
-    """`answer` replies to each `ask_caller` of the task."""
-    payload = pack(task)
-    worker = _take()
-    kind = None
-    try:
-        with _reaching(worker):
-            worker.connection.send((payload, needs_ns3, timeout_s, Surroundings.here()))
-        while not kind:
-            with _reaching(worker):
-                message = worker.connection.recv()
-            if message[0] in ("result", "error"):
-                kind, value = message
-            elif message[0] == "progress":
-                advance(message[1])
-            elif message[0] == "question" and answer:
-                reply = answer(message[1])
-                with _reaching(worker):
-                    worker.connection.send_bytes(reply)
+class Errand:
+    """One task, under way in a worker's child. `close` ends it, if it has not ended by itself.
+
+    The task can ask questions by `ask_caller`, on a line of its own that passes the worker by.
+    With a `timeout_s` of None, a scheduler may take as long as it likes.
+    """
+
+    def __init__(
+        self, task: Task, needs_ns3: bool, timeout_s: float | None, advance: Advance
+    ) -> None:
+        request = Request(pack(task), needs_ns3, timeout_s, Surroundings.here(), living_folders())
+        self._advance, self._worker = advance, _take()
+        self._has_ended = False
+        self._is_in_step = False  # false while a message to or from the worker may be half read
+        self.result: Any = None
+        self._line, theirs = Pipe()
+        self._ready = select.poll()
+        for connection in (self._line, self._worker.connection):
+            self._ready.register(connection, select.POLLIN)
+        try:
+            with theirs, contextlib.suppress(ConnectionError):  # as `question` will report
+                self._worker.send(request, theirs)
+        except BaseException:
+            self.close()
+            raise
+        self._is_in_step = True
+
+    def question(self) -> bytes | None:
+        """Wait for the next. None once the task has its `result`; its error is raised here."""
+        while not self._has_ended:
+            if self._worker.connection.fileno() in dict(self._ready.poll()):
+                self._act_on(*self._receive())
+                continue
+            try:
+                self._worker.has_spoken = True
+                return self._line.recv_bytes()
+            except (EOFError, ConnectionError):  # the worker will say why
+                self._ready.unregister(self._line)
+        return None
+
+    def reply(self, answer: bytes) -> None:
+        with contextlib.suppress(ConnectionError):  # as the next `question` will report
+            self._line.send_bytes(answer)
+
+    def close(self) -> None:
+        worker = self._worker
+        if self._line.closed or worker not in _workers:
+            self._line.close()
+            return
+        try:
+            if self._is_in_step and worker.has_spoken and not self._has_ended:
+                with contextlib.suppress(RunError, ConnectionError):
+                    worker.connection.send(CANCEL)
+                    while not self._has_ended and worker.connection.poll(_CANCEL_S):
+                        self._receive()
+        finally:
+            self._line.close()
+            if self._has_ended:
+                worker.thread = None
             else:
-                deliver(message)
-    finally:
-        with _lock:
-            del _busy[threading.get_ident()]
-            # A child that died may have left a reply of ours unread.
-            if is_fit := kind == "result" or (kind and not answer):
-                _idle.append(worker)
-        if not is_fit:
-            worker.end()
-    if kind == "error":
-        raise value
-    return value
+                worker.end()
+
+    def _receive(self) -> tuple[str, Any]:
+        self._is_in_step = False
+        try:
+            kind, value = self._worker.connection.recv()
+        except (EOFError, OSError):
+            log = tail(self._worker.log)
+            raise RunError(
+                f"The worker process ended; `csrap doctor` may say why.\n{log}".strip()
+            ) from None
+        self._has_ended = kind in ("result", "error")
+        self._is_in_step = self._worker.has_spoken = True
+        return kind, value
+
+    def _act_on(self, kind: Any, value: Any) -> None:
+        if kind == "error":
+            raise value
+        if kind == "result":
+            self.result = value
+        elif kind == "progress":
+            self._advance(value)
+        else:
+            deliver((kind, value))
 
 
-@contextlib.contextmanager
-def _reaching(worker: _Worker) -> Iterator[None]:
-    try:
-        yield
-    except (EOFError, ConnectionError):
-        raise RunError(
-            f"The worker process ended; `csrap doctor` may say why.\n{tail(worker.log)}".strip()
-        ) from None
+def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance) -> Any:
+    with contextlib.closing(Errand(task, needs_ns3, timeout_s, advance)) as errand:
+        errand.question()
+        return errand.result
 
 
 def load_ns3_ahead() -> None:
     """Start a worker now, so that it loads ns-3 while the caller does something else."""
-    worker = _Worker()
-    worker.connection.send(None)
     with _lock:
-        _idle.append(worker)
+        worker = _Worker()
+        worker.connection.send(None)
+        _workers[worker] = None
 
 
 def _take() -> _Worker:
     with _lock:
-        # A fork of the caller must not talk to the caller's workers.
-        _idle[:] = [w for w in _idle if w.owner == os.getpid() and w.process.poll() is None]
-        worker = _busy[threading.get_ident()] = _idle.pop() if _idle else _Worker()
+        for worker in reversed(list(_workers)):
+            if worker.thread is None:
+                if worker.process.poll() is None:
+                    break
+                worker.end()
+        else:
+            _workers[worker := _Worker()] = None
+        worker.thread = threading.get_ident()
     return worker
 
 
 def interrupt(threads: set[int]) -> None:
     """Make the tasks that these threads wait for fail at once."""
     with _lock:
-        for thread in threads & _busy.keys():
-            _busy[thread].hang_up()
+        for worker in list(_workers):
+            if worker.thread in threads - {threading.get_ident()}:
+                worker.hang_up()
 
 
 @atexit.register
 def _end_all() -> None:
-    for worker in _idle:
-        if worker.owner == os.getpid():
-            worker.end()
+    for worker in list(_workers):
+        worker.end()
+
+
+def _disown() -> None:
+    """A fork of the caller must neither talk to the caller's workers, nor keep them alive."""
+    global _lock
+    _lock = threading.RLock()
+    for worker in _workers:
+        worker.close()
+        worker.process.returncode = 0  # it is not this process's to wait for
+    _workers.clear()
+
+
+os.register_at_fork(after_in_child=_disown)

@@ -36,8 +36,11 @@ def tail(log: io.FileIO, size: int = 4000) -> str:
     return os.pread(log.fileno(), size, max(end - size, 0)).decode(errors="replace").strip()
 
 
-def supervise(task: Task, timeout_s: float, caller: Connection) -> Any:
-    """Return the task's result. If `caller` hangs up, end the task and raise EOFError."""
+def supervise(task: Task, timeout_s: float | None, caller: Connection, line: Connection) -> Any:
+    """Return the task's result, or None if `caller` cancels it.
+
+    If `caller` hangs up, end the task and raise EOFError. `line` is for the task's questions.
+    """
     heartbeat = Heartbeat()
     ours, theirs = Pipe()
     with memory_file() as log, ours:
@@ -45,8 +48,9 @@ def supervise(task: Task, timeout_s: float, caller: Connection) -> Any:
         child = os.fork()
         if child == 0:
             caller.close()
-            _be_child(task, heartbeat, theirs, log, parent)
+            _be_child(task, heartbeat, theirs, line, log, parent)
         theirs.close()
+        line.close()
         try:
             outcome = _watch(child, heartbeat, ours, caller, timeout_s)
         finally:
@@ -73,18 +77,14 @@ def _watch(
     heartbeat: Heartbeat,
     pipe: Connection,
     caller: Connection,
-    timeout_s: float,
+    timeout_s: float | None,
 ) -> tuple[str, Any]:
     last_beats, last_share, since = -1.0, 0.0, time.monotonic()
-    is_asking = False  # the caller may take as long as it likes to reply
     while True:
         ready = wait([pipe, caller], _POLL_S)
         if caller in ready:
-            reply = caller.recv_bytes()  # or it has hung up
-            with contextlib.suppress(ConnectionError):  # the child has died, as shows below
-                pipe.send_bytes(reply)
-            is_asking = False
-            since = time.monotonic()
+            caller.recv()  # or it has hung up
+            return "result", None
         if pipe in ready:
             try:
                 message: tuple[str, Any] = pipe.recv()
@@ -94,26 +94,30 @@ def _watch(
                 return "died", None
             if message[0] in ("result", "error"):
                 return message
-            is_asking |= message[0] == "question"
             caller.send(message)
         elif os.waitid(os.P_PID, child, os.WEXITED | os.WNOWAIT | os.WNOHANG) and not pipe.poll():
             return "died", None  # a process that it started holds the pipe open
         beats, frame, share = heartbeat.read()
         if share != last_share:
             caller.send(("progress", last_share := share))
-        if beats != last_beats:
+        limit_s = timeout_s if frame is not None else max(timeout_s or 0, _LEAST_PATIENCE_S)
+        if beats != last_beats or limit_s is None:
             last_beats, since = beats, time.monotonic()
-        patience = timeout_s if frame is not None else max(timeout_s, _LEAST_PATIENCE_S)
-        if time.monotonic() - since > patience and not is_asking:
+        elif time.monotonic() - since > limit_s:
             os.kill(child, signal.SIGUSR1)  # writes its Python stack to the log
             time.sleep(2 * _POLL_S)
             if frame is None:
-                return "hung", RunError(f"The run made no progress for {patience:g} s.")
-            return "hung", SchedulerError(too_slow(frame, timeout_s))
+                return "hung", RunError(f"The run made no progress for {limit_s:g} s.")
+            return "hung", SchedulerError(too_slow(frame, limit_s))
 
 
 def _be_child(
-    task: Task, heartbeat: Heartbeat, pipe: Connection, log: io.FileIO, parent: int
+    task: Task,
+    heartbeat: Heartbeat,
+    pipe: Connection,
+    line: Connection,
+    log: io.FileIO,
+    parent: int,
 ) -> NoReturn:
     try:
         os.setpgid(0, 0)
@@ -126,7 +130,7 @@ def _be_child(
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
         faulthandler.register(signal.SIGUSR1, 2, all_threads=False)
-        messages.connect(pipe)
+        messages.connect(pipe, line)
         leaving.begin()
         outcome = _outcome(task, heartbeat)
         leaving.tidy_up()

@@ -2,36 +2,50 @@
 
 import contextlib
 import os
+import shutil
 from functools import partial
 from importlib import import_module
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
+from multiprocessing.reduction import recv_handle
 from typing import Any
 
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.isolation.messages import CANCEL, Request
 from csrap_sched.engines.isolation.packer import unpack
 from csrap_sched.engines.isolation.supervisor import supervise
 from csrap_sched.engines.isolation.surroundings import Surroundings
 from csrap_sched.errors import CsrapError, RunError
 
+_DYING_S = 0.02  # for a caller that dies to close its other files, too
 
-def serve(descriptor: int) -> None:
-    caller = Connection(descriptor)
+
+def serve(descriptor: int, lifeline: int) -> None:
+    caller, temporary = Connection(descriptor), []
     with contextlib.suppress(EOFError, ConnectionError):  # the caller has gone
         while True:
             if (request := caller.recv()) is None:
                 with contextlib.suppress(CsrapError):  # the first task will report it
                     _prepare(needs_ns3=True)
-                continue
-            payload, needs_ns3, timeout_s, surroundings = request
-            try:
-                _prepare(needs_ns3)
-                task = partial(_run, payload, surroundings)
-                caller.send(("result", supervise(task, timeout_s, caller)))
-            except ConnectionError:
-                raise
-            except (CsrapError, OSError) as error:
-                caller.send(("error", error))
+            elif request != CANCEL:  # which may come too late
+                temporary = request.temporary
+                with Connection(recv_handle(caller)) as line:
+                    _answer(request, caller, line)
+    if wait([lifeline], _DYING_S):
+        for folder in temporary:
+            shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)  # skips cppyy's slow teardown
+
+
+def _answer(request: Request, caller: Connection, line: Connection) -> None:
+    os.set_inheritable(line.fileno(), False)
+    try:
+        _prepare(request.needs_ns3)
+        task = partial(_run, request.task, request.surroundings)
+        caller.send(("result", supervise(task, request.timeout_s, caller, line)))
+    except ConnectionError:
+        raise
+    except (CsrapError, OSError) as error:
+        caller.send(("error", error))
 
 
 def _prepare(needs_ns3: bool) -> None:

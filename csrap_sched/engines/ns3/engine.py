@@ -13,6 +13,7 @@ from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, Network, attributes, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
+from csrap_sched.engines.relay import Messenger
 from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import RunError
 from csrap_sched.lte.tables import MAX_MCS, SLOTS
@@ -116,6 +117,8 @@ class _Simulation:
             if self.scenario.ns3.lean:
                 self.session.SeparateDownlink()
         self.traffic = Traffic(world, self.network, self.session)
+        if isinstance(scheduler, Messenger):
+            scheduler.watch(self.exchange.granted_rbs, self.traffic.sightings)
         if self.scenario.ns3.lena_stats:
             self.network.lte.EnableUlMacTraces()
             self.network.lte.EnableUlRxPhyTraces()

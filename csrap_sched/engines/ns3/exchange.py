@@ -16,14 +16,16 @@ from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
 from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS
 from csrap_sched.scenario.settings import RadioSettings
 from csrap_sched.scheduling.calling import ask
+from csrap_sched.scheduling.decision import Referee
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant
+from csrap_sched.scheduling.notes import Notes
 from csrap_sched.scheduling.problem import NEVER, Problem, Reports
-from csrap_sched.scheduling.validator import power_offsets, validate
+from csrap_sched.scheduling.validator import validate
 from csrap_sched.toolkit import Queues, Turns
 
-# Gets each frame with its selection, the scheduler's answer, and the seconds that this took.
-OnFrame = Callable[[Frame, tuple[int, ...], Any, float], None]
+# Gets each frame with its selection, the scheduler's notes, and the seconds that it took.
+OnFrame = Callable[[Frame, tuple[int, ...], Notes, float], None]
 _REPORTED = "BACKLOG", "ACKS", "NACKS", "SOUNDED_TTI", "GOOD_VIDEO_TTI"
 
 
@@ -51,7 +53,7 @@ class Exchange:
         self._reported = np.array([FIELDS[name] for name in _REPORTED])
         self._plan = np.zeros(problem.cells * SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
         self._gain = np.zeros((ues, rbs + 1), np.float32)
-        self._grants: list[Grant] | None = None  # the last answer, if it was a plain list
+        self._referee = Referee()
         self.use(problem)
         ours = not observe_only
         self._loop = OuterLoop(ues, radio.bler_target)
@@ -87,7 +89,6 @@ class Exchange:
 
     def use(self, problem: Problem) -> None:
         assert problem.lte
-        self._grants = None  # what was valid before may not be now
         self.problem = problem
         self._gain[:] = problem.lte.gain_db
 
@@ -95,6 +96,11 @@ class Exchange:
     def cell_of(self) -> Array:
         """[ue]: where each is connected, or last was."""
         return self._status[FIELDS["CELL"]]
+
+    @property
+    def granted_rbs(self) -> Array:
+        """[ue]: all that it has had so far, retransmissions included."""
+        return self._status[FIELDS["GRANTED_RBS"]]
 
     def _reports(self) -> Reports:
         """Copies, since a scheduler may keep its frames."""
@@ -118,13 +124,10 @@ class Exchange:
         began = perf_counter()
         answer = ask(self._scheduler, frame)
         spent = perf_counter() - began
-        if self._grants is not None and _same(answer, self._grants):
-            grants, selected = self._grants, self._selected
-        else:
-            grants, selected = validate(frame, answer)
-            self._grants = grants if type(answer) is list else None
-        if (offsets := power_offsets(frame, answer)) is not None:
-            self._order_powers(index, offsets)
+        decision = self._referee(frame, answer)
+        grants, selected = decision.grants, decision.selected
+        if decision.power_offsets_db is not None:
+            self._order_powers(index, decision.power_offsets_db)
         self._heartbeat.leave_scheduler()
         if self._leftovers:  # the phones get the RBs that the scheduler left
             began = perf_counter()
@@ -139,7 +142,7 @@ class Exchange:
             self._status[FIELDS["SELECTED"], list(selected)] = 1
         if grants is not self._written:
             self._write_plan(grants)
-        self._on_frame(frame, selected, answer, spent)
+        self._on_frame(frame, selected, decision.notes, spent)
         return len(grants)
 
     def _order_powers(self, index: int, offsets_db: Array) -> None:
@@ -178,10 +181,3 @@ class Exchange:
         )
         self._session.TakeRecords(*(each.ctypes.data for each in records))
         return records
-
-
-def _same(answer: Any, grants: list[Grant]) -> bool:
-    try:
-        return type(answer) is list and answer == grants
-    except ValueError:  # it holds arrays
-        return False

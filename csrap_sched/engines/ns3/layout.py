@@ -57,6 +57,7 @@ BACKGROUND_DRAW = _record("BackgroundDraw")
 POWERS = _record("Powers")
 SOURCE_FRAME = _record("SourceFrame")
 SENDER_SETTINGS = _record("SenderSettings")
+SIGHTING = _record("Sighting")
 UNIT = _record("Unit")
 QUEUE_PART = _record("QueuePart")
 # The exchange writes these one at a time, which `struct` does faster than numpy.

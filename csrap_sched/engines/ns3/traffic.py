@@ -24,6 +24,7 @@ class Traffic:
             source = world.source(ue)
             frames = np.zeros(len(source.kind), layout.SOURCE_FRAME)
             frames["capture_us"] = np.rint(source.capture_s * 1e6)
+            frames["until_us"] = np.rint(source.until_s * 1e6)
             frames["ready_us"] = np.maximum.accumulate(frames["capture_us"])
             for name in ("kind", "bytes", "key_bytes", "refs"):
                 frames[name] = getattr(source, name)
@@ -38,7 +39,9 @@ class Traffic:
                 fails_us=round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED)),
             )
             session.SetSource(ue, frames.ctypes.data, len(frames), settings.address)
-            self._sources.append((frames, np.rint(source.until_s * 1e6)))
+            self._sources.append(frames)
+        self._make_room(world.ues)
+        self.sightings()  # cppyy binds a call on its first use, which the rehearsal then includes
 
     def open_window(self, zero_tti: int) -> None:
         """Say when the video's time 0 is."""
@@ -47,16 +50,26 @@ class Traffic:
         parts = self._queues.shape[1]
         self._session.SetWindow(zero_tti, frames * SLOTS, parts, self._queues.ctypes.data)
 
+    def sightings(self) -> bytes:
+        """While a frame is decided: the UE, capture and end in µs of each new good video frame."""
+        while (count := self._session.CopySightings(*self._room)) > len(self._sightings):
+            self._make_room(count)
+        return self._sightings[:count].tobytes()
+
+    def _make_room(self, count: int) -> None:
+        self._sightings = np.empty(count, layout.SIGHTING)
+        self._room = self._sightings.ctypes.data, count
+
     def delivery(self, ue: int) -> Delivery:
         units = np.empty(self._session.UnitCount(ue), layout.UNIT)
         self._session.TakeUnits(ue, units.ctypes.data)
-        frames, until_us = self._sources[ue]
+        frames = self._sources[ue]
         arrived = units["received"] == units["bytes"]
         return Delivery(
             number=units["source"],
             kind=units["kind"],
             capture_s=frames["capture_us"][units["source"]] / 1e6,
-            until_s=until_us[units["source"]] / 1e6,
+            until_s=frames["until_us"][units["source"]] / 1e6,
             arrival_s=np.where(arrived, units["arrival_us"] / 1e6, np.nan),
             good=units["good"] > 0,
             offered=units["bytes"],

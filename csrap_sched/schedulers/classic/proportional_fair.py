@@ -17,12 +17,16 @@ class ProportionalFair:
         self._blind, self._means = Blind(efficiency, fixed_cover, mean_sinr), MeanRates(window_ms)
 
     def __call__(self, frame: Frame) -> Plan:
-        queues, means = self._blind.queues(frame), self._means
+        return self.serve(frame, list(self._blind.cameras(frame)))
+
+    def serve(self, frame: Frame, cameras: list[int]) -> Plan:
+        """One frame's answer, for cameras that someone else has chosen."""
+        queues, means = self._blind.queues(frame, cameras), self._means
         means.next_frame()
         for slot in range(frame.slots):
             order = sorted(queues.backlog, key=lambda ue: means[ue] / queues.efficiency(ue))
             means.add(queues.share(slot, order))
-        return self._blind.plan(queues)
+        return Plan(queues.grid.grants, cameras)
 
 
 class FixedCover(ProportionalFair):

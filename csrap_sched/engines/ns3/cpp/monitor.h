@@ -203,6 +203,7 @@ class Monitor
             block.attempt = failed->attempt + 1;
             block.information = failed->information + m_combiner->JustFailed(block.rnti);
         }
+        m_ues.Status(GRANTED_RBS, block.ue) += block.length;
         Deduct(block);
         Due().push_back(block);
     }

@@ -26,6 +26,7 @@ enum Field
     SELECTED,       // written by Python
     RNTI,           // 0 while not connected
     CELL,           // in which it is connected, or last was
+    GRANTED_RBS,    // since the start, retransmissions included
 };
 
 enum Outcome
@@ -183,6 +184,7 @@ struct Powers
 struct SourceFrame
 {
     int64_t captureUs; // from the start of the measured window
+    int64_t untilUs;   // the next capture
     int64_t readyUs;   // a B frame waits for the later frame that it refers to
     int32_t kind;
     int32_t bytes;
@@ -215,6 +217,14 @@ struct Unit
     int32_t queued = 0;
     int32_t inWindow = 0;    // of `received`: in blocks that were decoded in the measured window
     int32_t packets[4] = {}; // received, lost, discarded and queued
+};
+
+// A video frame that the server has just found good.
+struct Sighting
+{
+    int64_t ue;
+    int64_t captureUs;
+    int64_t untilUs;
 };
 
 // One UE's RLC queue during one part of the measured window, in bytes.

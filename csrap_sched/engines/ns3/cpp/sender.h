@@ -50,8 +50,8 @@ class Sender
         }
     }
 
-    // The server's side. Returns whether this packet completed a good unit.
-    bool OnArrival(uint32_t number)
+    // The server's side. Returns the frame that this packet has made good, if it has.
+    const SourceFrame* OnArrival(uint32_t number)
     {
         auto& packet = ledger.packets.at(number);
         auto& unit = units[packet.unit];
@@ -63,7 +63,7 @@ class Sender
             unit.good = unit.arrivalUs <= source[unit.source].captureUs + settings.deadlineUs &&
                         !AnyRef(unit, [](const Unit& ref) { return !ref.good; });
         }
-        return unit.good;
+        return unit.good ? source + unit.source : nullptr;
     }
 
     // Adds up each unit's bytes. A packet that left long ago in blocks that were all

@@ -324,6 +324,12 @@ Session::StreamWithoutBridge()
 }
 
 int
+Session::CopySightings(address sightings, int room) const
+{
+    return m_parts->traffic->CopySightings(At<Sighting>(sightings), room);
+}
+
+int
 Session::UnitCount(int ue) const
 {
     return m_parts->traffic->UnitCount(ue);

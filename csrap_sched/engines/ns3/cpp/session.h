@@ -56,6 +56,8 @@ class Session
     // queues[ue][part] follows each queue through that many equal parts of the window.
     void SetWindow(int zeroTti, int ttis, int parts, address queues);
     void StreamWithoutBridge();
+    // Those since the last frame. Returns their number, and copies them if there is room.
+    int CopySightings(address sightings, int room) const;
     int UnitCount(int ue) const;
     // Call once per UE, after the run.
     void TakeUnits(int ue, address units);

@@ -75,6 +75,17 @@ class Traffic
                     MilliSeconds(m_controlDelayMs), &Sender::SetStreaming, &sender, selected);
             }
         }
+        m_sightings.clear();
+    }
+
+    // Since the last frame. Returns how many there are, and copies them only if all fit.
+    int CopySightings(Sighting* to, size_t room) const
+    {
+        if (m_sightings.size() <= room)
+        {
+            std::ranges::copy(m_sightings, to);
+        }
+        return m_sightings.size();
     }
 
     int UnitCount(int ue) const
@@ -130,15 +141,17 @@ class Traffic
             uint32_t words[2];
             packet->CopyData(reinterpret_cast<uint8_t*>(words), sizeof words);
             auto& sender = m_senders.at(words[0]);
-            if (sender.OnArrival(words[1]))
+            if (const auto* frame = sender.OnArrival(words[1]))
             {
                 m_ues.Status(GOOD_VIDEO_TTI, sender.ue) = NowTti();
+                m_sightings.push_back({sender.ue, frame->captureUs, frame->untilUs});
             }
         }
     }
 
     Ues& m_ues;
     std::vector<Sender> m_senders;
+    std::vector<Sighting> m_sightings;
     int m_controlDelayMs;
     int m_zeroTti = 0;
     int m_windowTtis = 0;

@@ -1,0 +1,16 @@
+"""A Gymnasium environment on the full stack. Importing this registers it.
+
+env = gymnasium.make("csrap_sched/CameraSelection-v0", scenario="urban")
+"""
+
+from csrap_sched.extras import extra
+
+extra("gymnasium", "learning", "csrap_sched.learning").register(
+    "csrap_sched/CameraSelection-v0", "csrap_sched.learning.environment:CameraSelection"
+)
+
+from csrap_sched.learning.environment import CameraSelection, Step  # noqa: E402
+from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES  # noqa: E402
+from csrap_sched.learning.pilot import as_scheduler  # noqa: E402
+
+__all__ = ["CAMERA_FEATURES", "TARGET_FEATURES", "CameraSelection", "Step", "as_scheduler"]

@@ -1,0 +1,148 @@
+"""CameraSelection-v0: an action says which cameras stream until the next."""
+
+import math
+from collections.abc import Callable
+from os import PathLike
+from typing import Any, NamedTuple
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+
+from csrap_sched.arrays import Array
+from csrap_sched.engines.job import Job, make_job
+from csrap_sched.errors import InputError, RunError, suggestion
+from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES, Observation, observe
+from csrap_sched.learning.pilot import Allocator, Pilot
+from csrap_sched.lte.tables import FRAME_S
+from csrap_sched.results.run import Run
+from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.settings import MAX_SEED, Scenario
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.stepping import Simulation
+
+FIRST_DRAWN_SEED = 10**6  # so that training never meets the small seeds of a comparison
+
+
+class Step(NamedTuple):
+    """What a reward is made of. Video counts in the step in which it reaches the server."""
+
+    coverage: float  # the mean of `by_target`
+    load: float  # the cameras' share of the live cells' usable RBs
+    by_target: Array  # the time that each was newly covered for, over the step's length
+    frame: Frame  # the first after the step
+
+
+class CameraSelection(gymnasium.Env[Any, Array]):
+    """An episode is one run of the scenario, and a step `step_ms` of its measured window.
+
+    `allocator(frame, cameras)` places the RBs; a class is instantiated for each episode. The
+    reward is `coverage - load_weight * load`, or else `reward(step)`.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | str | PathLike[str] = "paper",
+        step_ms: int = 100,
+        allocator: Allocator | None = None,
+        load_weight: float = 0.5,
+        reward: Callable[[Step], float] | None = None,
+        keep_site: bool = False,
+        render_mode: str | None = None,
+    ) -> None:
+        if not (isinstance(load_weight, int | float | np.number) and math.isfinite(load_weight)):
+            raise InputError(f"load_weight must be a number, not {load_weight!r}.")
+        if not (reward is None or callable(reward)):
+            raise InputError(f"reward is called with a Step, and {reward!r} cannot be.")
+        if render_mode is not None:  # Stable-Baselines3 asks for one, and takes this error as a no
+            raise TypeError("This environment does not render, so it takes no render_mode.")
+        scenario = load_scenario(scenario)
+        if scenario.engine != "ns3":
+            raise InputError("An episode needs delivered coverage, so set engine to ns3.")
+        self._job = make_job(scenario, 1)  # reads the user's files, once
+        self._pilot, self._options = Pilot(step_ms, allocator), (step_ms, allocator)
+        self._load_weight, self._reward, self._keeps_site = load_weight, reward, keep_site
+        self._site_seed: int | None = None  # of the last episode
+        self._simulation: Simulation | None = None
+        self._is_under_way = False
+        cameras, targets = self._job.world().site.covers.shape
+        self.action_space = spaces.MultiBinary(cameras)
+        self.observation_space = spaces.Dict(
+            cameras=spaces.Box(0, 1, (cameras, len(CAMERA_FEATURES))),
+            targets=spaces.Box(0, 1, (targets, len(TARGET_FEATURES))),
+            covers=spaces.Box(0, 1, (cameras, targets), np.int8),
+        )
+
+    @property
+    def frame(self) -> Frame:
+        """The one that the last observation was made of."""
+        self._started()
+        return self._frame
+
+    @property
+    def run(self) -> Run:
+        """The results of the episode that has just ended."""
+        return self._started().run
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """`seed` is the run's. With the option `keep_site`, all stay where they last stood."""
+        options = options or {}
+        for unknown in options.keys() - {"keep_site"}:
+            hint = suggestion(unknown, ["keep_site"])
+            raise InputError(f"reset has no option {unknown!r}.{hint}")
+        super().reset(seed=seed)
+        if seed is None or seed > MAX_SEED:
+            seed = int(self.np_random.integers(FIRST_DRAWN_SEED, MAX_SEED))
+        scenario = self._job.scenario
+        if options.get("keep_site", self._keeps_site) and self._site_seed is not None:
+            scenario = load_scenario(scenario, {"site.seed": self._site_seed})
+        job = Job(scenario, self._job.inputs, seed)
+        self.close()
+        self._site_seed = job.world().site_seed
+        self._pilot = Pilot(*self._options)
+        self._simulation = Simulation(job, "agent")
+        self._frame = next(self._simulation)
+        self._answer_while(lambda frame: frame.index < 0)
+        self._totals, self._is_under_way = self._simulation.totals(), True
+        return observe(self._frame), {"seed": seed}
+
+    def step(self, action: Array) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        simulation, pilot = self._started(), self._pilot
+        if not self._is_under_way:
+            raise RunError("This episode is over. Call reset() for the next.")
+        first = self._frame.index
+        pilot.choose(self._frame, action)
+        self._is_under_way = False  # an error from here on ends the episode
+        self._answer_while(lambda f: f.index == first or (f.measured and not pilot.is_due(f)))
+        frame = self._frame
+        if is_last := not frame.measured:  # what is still on its way counts for this step
+            for late in simulation:
+                simulation.answer(pilot.answer(late))
+        before, self._totals = self._totals, simulation.totals()
+        frames = frame.index - first
+        by_target = (self._totals.covered_s - before.covered_s) / (frames * FRAME_S)
+        rbs = frames * frame.cells * frame.slots * len(frame.usable_rbs)
+        load = float((self._totals.rbs - before.rbs).sum() / rbs)
+        step = Step(float(by_target.mean()), load, by_target, frame)
+        reward = self._reward(step) if self._reward else step.coverage - self._load_weight * load
+        self._is_under_way = not is_last
+        info = {"coverage": step.coverage, "load": load}
+        return observe(frame), float(reward), False, is_last, info
+
+    def close(self) -> None:
+        self._is_under_way = False
+        if self._simulation:
+            self._simulation.close()
+
+    def _started(self) -> Simulation:
+        if self._simulation is None:
+            raise RunError("No episode has begun. Call reset() first.")
+        return self._simulation
+
+    def _answer_while(self, holds: Callable[[Frame], bool]) -> None:
+        simulation = self._started()
+        while holds(self._frame):
+            simulation.answer(self._pilot.answer(self._frame))
+            self._frame = next(simulation)

@@ -1,0 +1,41 @@
+"""A scheduler's answer, checked and in the one form that the full stack acts on."""
+
+from typing import Any, NamedTuple
+
+from csrap_sched.arrays import Array
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Grant, Plan
+from csrap_sched.scheduling.notes import Notes, plain_notes
+from csrap_sched.scheduling.problem import Problem
+from csrap_sched.scheduling.validator import power_offsets, validate
+
+
+class Decision(NamedTuple):
+    grants: list[Grant]  # the very list of the frame before, if they are the same
+    selected: tuple[int, ...]
+    notes: Notes
+    power_offsets_db: Array | None  # [camera], NaN where it stays
+
+
+class Referee:
+    """Checks one run's answers. A plain list that equals the last is not checked again."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Problem, Decision] | None = None
+
+    def __call__(self, frame: Frame, answer: Any) -> Decision:
+        if type(answer) is Decision:
+            return answer
+        if self._last and self._last[0] is frame._problem and _same(answer, self._last[1].grants):
+            return self._last[1]
+        notes = plain_notes(answer.notes) if isinstance(answer, Plan) and answer.notes else {}
+        decision = Decision(*validate(frame, answer), notes, power_offsets(frame, answer))
+        self._last = (frame._problem, decision) if type(answer) is list else None
+        return decision
+
+
+def _same(answer: Any, grants: list[Grant]) -> bool:
+    try:
+        return type(answer) is list and answer == grants
+    except ValueError:  # it holds arrays
+        return False
