@@ -1,4 +1,7 @@
-"""The plots of the report, for your own figures. Each takes an optional `ax` and returns it."""
+"""The plots of the report, for your own figures. Each takes an optional `ax` and returns it.
+
+`write_wall` writes the video of `csrap wall`.
+"""
 
 from csrap_sched.report.cell_plots import plot_cells, plot_frame
 from csrap_sched.report.distributions import plot_distribution
@@ -10,6 +13,7 @@ from csrap_sched.report.run_plots import (
     plot_site,
 )
 from csrap_sched.report.study_plots import plot_capacity, plot_curves, plot_tradeoff
+from csrap_sched.report.wall import plot_worst_moment, write_wall
 
 __all__ = [
     "plot_blind_spells",
@@ -23,4 +27,6 @@ __all__ = [
     "plot_sinr",
     "plot_site",
     "plot_tradeoff",
+    "plot_worst_moment",
+    "write_wall",
 ]

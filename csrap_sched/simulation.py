@@ -9,7 +9,7 @@ from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.isolation.parcel import make_parcel
 from csrap_sched.engines.job import make_job
 from csrap_sched.engines.spec import resolve
-from csrap_sched.progress import progress_bar
+from csrap_sched.progress import Chores, progress_bar
 from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import Scratch
@@ -44,9 +44,10 @@ def simulate(
     with (
         writing(folder, overwrite) as staging,
         progress_bar(spec.label, progress) as advance,
+        Chores() as chores,
     ):
         if in_process:
-            job.run_here(spec, staging.resolve(), Heartbeat(advance))
+            job.run_here(spec, staging.resolve(), Heartbeat(advance, chores))
             advance(1)
         else:
             job.run(make_parcel(spec), staging, advance)

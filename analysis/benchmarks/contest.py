@@ -118,8 +118,7 @@ def capacity_table(found: dict[str, Any]) -> str:
 
 
 def city() -> None:
-    starts = {900: MAIN[:1], 600: MAIN[1:3], 384: MAIN[3:]}
-    found = capacities("city", starts)
+    found = capacities("city", {900: MAIN[:1], 600: MAIN[1:3], 384: MAIN[3:]})
     put("docs/comparison.md", "city", standings(at_rate("city", 384, MAIN), found))
     share = at_rate("city", 900, MAIN[:1]).runs["wall_share_scheduler"].max()
     said = f"On `city` at 900 kbit/s it takes at most {share:.0%} of a run's wall time, on {hardware()}."

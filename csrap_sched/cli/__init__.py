@@ -28,6 +28,7 @@ app.command("capacity")(studies.capacity)
 app.command("site")(site.site)
 app.command("report")(outputs.report)
 app.command("export")(outputs.export)
+app.command("wall")(outputs.wall)
 app.command("list")(about.list_built_ins)
 app.command("doctor")(about.doctor)
 

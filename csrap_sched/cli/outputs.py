@@ -1,4 +1,4 @@
-"""csrap report and csrap export"""
+"""csrap report, csrap export and csrap wall"""
 
 from enum import StrEnum
 from pathlib import Path
@@ -22,6 +22,7 @@ class ExportFormat(StrEnum):
     mat = "mat"
     lena = "lena"
     geojson = "geojson"
+    h264 = "h264"
 
 
 def _open(folder: Path) -> Any:
@@ -74,7 +75,7 @@ def export(
     out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR/export]")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace existing files.")] = False,
 ) -> None:
-    """Write the tables as CSV, for MATLAB, in LENA's layouts, or as GeoJSON."""
+    """Write the tables as CSV, for MATLAB, in LENA's layouts or as GeoJSON; or the video."""
     from csrap_sched.results.export import RUN_FORMATS, as_csv, as_mat
     from csrap_sched.results.run import Run
 
@@ -88,6 +89,29 @@ def export(
     else:
         raise InputError(f"{folder}: {file_format} is for a single run. Pick one under runs/.")
     _save(files, out or folder / "export", overwrite)
+
+
+class Tiles(StrEnum):
+    target = "target"
+    camera = "camera"
+
+
+def wall(
+    runs: Annotated[
+        list[Path], Argument(metavar="RUN [RUN]", help="A run with video.scene, or two.")
+    ],
+    out: Annotated[Path, Option(metavar="FILE.mp4", help="Where to write.")],
+    by: Annotated[Tiles, Option(help="What a tile stands for.")] = Tiles.target,
+    only: Annotated[
+        str | None, Option(metavar="ID,ID", help="Show just these targets or cameras.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing file.")] = False,
+) -> None:
+    """Write a video of what the server showed, with its freezes marked."""
+    from csrap_sched.report.wall import write_wall
+    from csrap_sched.results.run import load_run
+
+    print(write_wall(list(map(load_run, runs)), out, by.value, only, overwrite))
 
 
 def finish(source: Any, out: Path) -> None:

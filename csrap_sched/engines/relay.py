@@ -31,10 +31,12 @@ class Messenger:
         self._granted_rbs, self._sightings = granted_rbs, sightings
 
     def __call__(self, frame: Frame) -> Decision:
-        arrays = [a for a in (*frame._reports, self._granted_rbs) if a is not None]
-        forms = None if self._sent else [(a.dtype, a.shape) for a in arrays]
+        arrays = *frame._reports, self._granted_rbs
+        forms = None if self._sent else [a if a is None else (a.dtype, a.shape) for a in arrays]
         news = self._changes(frame._problem), forms, frame.index, frame._now_ms, self._sightings()
-        reply = ask_caller(pickle.dumps((*news, *(a.tobytes() for a in arrays))))
+        reply = ask_caller(
+            pickle.dumps((*news, *(a if a is None else a.tobytes() for a in arrays)))
+        )
         rows, *rest = pickle.loads(reply)
         if rows is not None:  # plain tuples will do, unless phones are fitted in between them
             self._grants = list(map(Grant._make, rows)) if frame.phones else rows
@@ -57,7 +59,7 @@ class Host:
         self._errand, self._referee = errand, Referee()
         self._parts: dict[str, Any] = {}
         self._lasting = Lasting()
-        self._last = Decision([], (), {}, None)
+        self._last = Decision([], (), {}, None, None)
 
     def next_frame(self) -> Frame | None:
         """None once the run has ended well."""
@@ -68,10 +70,10 @@ class Host:
             self._parts |= changes | {"lasting": self._lasting}
             self._problem = Problem(**self._parts)
         if forms:
-            self._forms: list[tuple[np.dtype, tuple[int, ...]]] = forms
+            self._forms: list[Any] = forms
         *reports, self.granted_rbs = (
-            np.ndarray(shape, kind, buffer)
-            for (kind, shape), buffer in zip(self._forms, buffers, strict=True)
+            form and np.ndarray(form[1], form[0], buffer)
+            for form, buffer in zip(self._forms, buffers, strict=True)
         )
         return Frame(self._problem, Reports(*reports), index, self._last.selected, now_ms)
 

@@ -17,7 +17,8 @@ from csrap_sched.learning.pilot import Allocator, Pilot
 from csrap_sched.lte.tables import FRAME_S
 from csrap_sched.results.run import Run
 from csrap_sched.scenario.loading import load_scenario
-from csrap_sched.scenario.settings import MAX_SEED, Scenario
+from csrap_sched.scenario.settings import Scenario
+from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.stepping import Simulation
 

@@ -13,7 +13,7 @@ from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import RateLink
 from csrap_sched.scenario.loading import check_version, validated
-from csrap_sched.scenario.settings import MAX_CAMERAS, MAX_TARGETS
+from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import Problem, Reports
 from csrap_sched.text import parse_json, read_text, require_all_decoded

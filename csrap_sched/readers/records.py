@@ -29,6 +29,10 @@ SYNONYMS = {
     "height": "heightm height antennaheight antennaheightm mastheight mastheightm antheight",
     "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt electricaltiltdeg etilt",
     "mechanical_tilt": "mechanicaltilt mechanicaltiltdeg mtilt",
+    "pixels": "pixels px horizontalpixels pixelswide widthpx resolution",
+    "detail": "detail dori ppm pixelspermetre pixelspermeter",
+    "scene": "scene scenefile",
+    "scene_start": "scenestarts scenestart",
     "views": "viewswanted views",
     "priority": "priority weight importance",
 }

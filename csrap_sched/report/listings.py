@@ -16,6 +16,13 @@ _CELLS = (
     Column("rbs_per_frame", "RBs per frame", 1, 1),
     Column("interference_rise_db", "Rise over noise (dB)", 1, 1),
 )
+_QUALITY = (
+    Column("psnr_db", "PSNR (dB)", 1, 1),
+    Column("ssim", "SSIM", 1, 3),
+    Column("vmaf", "VMAF", 1, 1),
+    Column("frozen_share", "Frozen (%)", 100, 1),
+    Column("grade", "Grade", 1, 1),
+)
 _CAMERAS = (
     Column("cell", "Cell", 1, 0),
     Column("targets_seen", "Targets seen", 1, 0),
@@ -23,12 +30,14 @@ _CAMERAS = (
     Column("good_share", "Good video (%)", 100, 1),
     Column("mean_sinr_db", "Sounded SNR (dB)", 1, 1),
     Column("rbs_per_frame", "RBs per frame", 1, 1),
+    *_QUALITY,
 )
 _TARGETS = (
     Column("seen_by", "Cameras that see it", 1, 0),
     Column("planned_coverage", "Planned (%)", 100, 1),
     Column("delivered_coverage", "Delivered (%)", 100, 1),
     Column("longest_blind_s", "Longest blind spell (s)", 1, 2),
+    *_QUALITY,
 )
 
 

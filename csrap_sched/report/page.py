@@ -2,6 +2,7 @@
 
 import base64
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -18,6 +19,7 @@ from csrap_sched.report import cell_plots, distributions, run_plots, text
 from csrap_sched.report.listings import listings
 from csrap_sched.report.study_plots import panels, plot_capacity, plot_curves, plot_tradeoff
 from csrap_sched.report.style import new_axes
+from csrap_sched.report.wall import plot_worst_moment
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.run import Run
 from csrap_sched.scenario.loading import to_toml
@@ -47,10 +49,25 @@ class Plot(NamedTuple):
 
 def plots_of(source: Run | Results) -> list[Plot]:
     if isinstance(source, Run):
-        return [*_run_plots(source), *_distributions(source)]
+        return [*_stills(source), *_run_plots(source), *_distributions(source)]
     if source._target:
         return [Plot("capacity", "Coverage over the video rate", partial(plot_capacity, source))]
     return [*_study_plots(source), *(_distributions(source) if len(source._points) == 1 else ())]
+
+
+def _stills(run: Run) -> Iterator[Plot]:
+    if run._has("screens") and run.summary["targets_in_view"]:
+        yield Plot(
+            "worst_moment", "What the server showed at its worst moment", partial(_still, run), 5.4
+        )
+
+
+def _still(run: Run, ax: Any) -> None:
+    try:
+        plot_worst_moment(run, ax)
+    except InputError as error:  # the rest of the report needs neither the scene nor PyAV
+        ax.set_axis_off()
+        ax.text(0, 0.5, textwrap.fill(f"No stills: {error}", 70), parse_math=False)
 
 
 def _distributions(source: Run | Results) -> Iterator[Plot]:
@@ -87,6 +104,8 @@ def _study_plots(results: Results) -> Iterator[Plot]:
     curves = {"rbs_full_cover": "RBs", "missed_share": "Missed targets"}
     if "delivered_coverage" in measured:
         curves = {"rbs_per_frame": "RBs", "delivered_coverage": "Delivered coverage"}
+    if "psnr_db" in measured:
+        curves["psnr_db"] = "PSNR at the server"
     if not measured:  # every run failed
         return
     for panel in range(min(len(panels(results)), MOST_PANELS)):

@@ -23,6 +23,7 @@ _SCHEDULERS = {
     "proportional-fair": ("#CC79A7", "<"),
     "max-rate": ("#882255", ">"),
     "coordinated": ("#117733", "X"),
+    "adaptive": ("#661100", "H"),
     "fixed-cover": ("#DDAA33", "d"),
     "rme": ("#AA4499", "1"),
     "riding-peaks": ("#44AA99", "2"),

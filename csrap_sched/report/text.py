@@ -69,6 +69,16 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         packets = (f"{show(f'{name}_packets')} {name.replace('_', ' ')}" for name in PACKET_CLASSES)
         rows.append(("Video packets", ", ".join(packets)))
         rows.append(("Fairness", f"{show('fairness', '.3f')}, of the targets' coverage"))
+    if "psnr_db" in summary:
+        vmaf = f", VMAF {show('vmaf', '.1f')}" if "vmaf" in summary else ""
+        grades = ", ".join(f"{show(f'grade{n}_share', '.0%')} at {n}" for n in range(5, 0, -1))
+        rows[1:1] = [
+            ("Pictures", f"PSNR {show('psnr_db', '.2f')} dB, SSIM {show('ssim', '.4f')}{vmaf}"),
+            ("Frozen", f"{show('frozen_share', '.2%')} of the time, of the targets in view"),
+            ("EvalVid's grade", f"{show('grade', '.2f')}: {grades}"),
+        ]
+    if "video_rate_kbps" in summary:
+        rows.append(("Video rate", f"{show('video_rate_kbps')} kbit/s per streaming camera"))
     if summary["phones"]:
         rows.append(
             (

@@ -13,6 +13,7 @@ from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS
 from csrap_sched.results.folder import TABLES
 from csrap_sched.results.run import Run
+from csrap_sched.results.streams import as_h264
 from csrap_sched.spreadsheet import csv_bytes
 from csrap_sched.world.site.geography import local_projection
 
@@ -132,4 +133,5 @@ RUN_FORMATS: dict[str, Callable[[Run], Files]] = {
     "mat": run_as_mat,
     "lena": as_lena,
     "geojson": as_geojson,
+    "h264": as_h264,
 }

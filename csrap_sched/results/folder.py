@@ -34,6 +34,9 @@ TABLES = (
     "links",
     "interference",
     "background_sites",
+    "pictures",
+    "screens",
+    "scenes",
 )
 RUN_FILES = (
     SUMMARY,

@@ -58,7 +58,7 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
     ues = selected.shape[1]
     sinr, offset, buffer, acks, nacks, sounded, good_video = (
         np.concatenate(parts)
-        for parts in zip(*(frame._reports[:-1] for frame in frames), strict=True)
+        for parts in zip(*(frame._reports[:7] for frame in frames), strict=True)
     )
     now = np.repeat([frame._now_ms for frame in frames], ues)
     return {
@@ -74,7 +74,18 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
         "video_age_ms": age_ms(good_video, now),
         **_by_rb(sinr),
         "power_offset_db": np.concatenate([_power_offsets(frame) for frame in frames]),
+        **_video_columns(frames),
     }
+
+
+def _video_columns(frames: list[Frame]) -> Columns:
+    phones = np.full(frames[0].phones, np.nan)
+    columns = {
+        "rate_kbps": np.concatenate([part for f in frames for part in (f.rates_kbps, phones)]),
+        "demand_bits": np.concatenate([frame._problem.demand_bits for frame in frames]),
+    }
+    reported = [f._reports.video_psnr_db for f in frames if f._reports.video_psnr_db is not None]
+    return columns | ({"video_psnr_db": np.concatenate(reported)} if reported else {})
 
 
 def interference_columns(frames: list[Frame]) -> Columns:

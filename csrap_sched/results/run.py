@@ -62,6 +62,9 @@ class Run:
     links = _Table()
     interference = _Table()
     background_sites = _Table()
+    pictures = _Table()
+    screens = _Table()
+    scenes = _Table()
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
         self.folder = folder.resolve()
@@ -100,13 +103,26 @@ class Run:
                 f"{self.folder}: there is no frame {index}; they are 0 to {len(self.frames) - 1}."
             )
         rows = self._read("sinr", filters=[("frame", "==", index)])
-        demand_bits = self.cameras["demand_bits"].to_numpy()
+        own = (self.cameras[name].to_numpy() for name in ("rate_kbps", "demand_bits"))
+        rates_kbps, demand_bits = own
         gap_ms = self.summary["video_gap_ms"]
         problem = make_problem(
-            self.scenario, self._site, self._links_db, demand_bits, gap_ms, self.summary["seed"]
+            self.scenario,
+            self._site,
+            self._links_db,
+            rates_kbps,
+            demand_bits,
+            gap_ms,
+            self.summary["seed"],
         )
         if "power_offset_db" in rows and rows["power_offset_db"].any():
             problem = problem.with_power_offsets(rows["power_offset_db"].to_numpy())
+        if "rate_kbps" in rows:
+            cameras = rows[: self.summary["cameras"]]
+            problem = problem.with_rates(
+                cameras["rate_kbps"].to_numpy(), cameras["demand_bits"].to_numpy()
+            )
+        psnr_db = rows["video_psnr_db"].to_numpy() if "video_psnr_db" in rows else None
         interference = None
         if self._has("interference"):
             by_cell = self._read("interference", filters=[("frame", "==", index)])
@@ -115,7 +131,7 @@ class Run:
             np.ascontiguousarray(rows[_rb_columns(problem.band.rbs)]),
             *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
             *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
-        )._replace(interference_db=interference)
+        )._replace(interference_db=interference, video_psnr_db=psnr_db)
         return Frame(problem, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist()))
 
     @cached_property
@@ -177,6 +193,8 @@ class Run:
                 why = "it needs other cells, and `sinr` among the `traces`"
             elif name == "background_sites":
                 why = "network.background_load is 0"
+            elif name in ("pictures", "screens", "scenes") and self.scenario.engine == "ns3":
+                why = "video.scene was not set"
             elif name == "notes":
                 why = "its scheduler gave none"
             elif self.scenario.engine == "snapshot":

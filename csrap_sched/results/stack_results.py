@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.arrays import Array
+from csrap_sched.progress import Report
 from csrap_sched.results import common
 from csrap_sched.results.cells import CellResults
 from csrap_sched.results.coverage import Coverage, delivered_coverage, jain
+from csrap_sched.results.quality import Quality
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.settling import is_settled
 from csrap_sched.results.tables import labels, write_table
@@ -53,6 +55,7 @@ def write_results(
     deliveries: list[Delivery],
     over_noise: Array,
     clock: Clock,
+    report: Report | None = None,
 ) -> None:
     """`over_noise` is the window's mean interference, [cell, rb]."""
     finishing = perf_counter()
@@ -65,7 +68,8 @@ def write_results(
     coverage = delivered_coverage(cameras, world.site.covers, recorder.frames)
     if "video_frames" in scenario.traces:
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
-    _write_small_tables(folder, world, recorder, cameras, video, coverage)
+    quality = Quality(world, cameras, report) if world.inputs.scenes else None
+    _write_small_tables(folder, world, recorder, cameras, video, coverage, quality)
     recorder.notes.write(folder)
     cells = CellResults(world, recorder.by_ue["rbs"] / recorder.frames, over_noise)
     cells.write(folder)
@@ -73,6 +77,7 @@ def write_results(
         **common.identity(world, scheduler),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
+        **(quality.metrics() if quality else {}),
         **cells.metrics(),
         **_phones(folder, world, recorder, deliveries[world.cameras :]),
         **recorder.notes.means(),
@@ -102,6 +107,11 @@ def _camera_metrics(
     coverage: Coverage,
 ) -> dict[str, Any]:
     duration_s, by_frame = recorder.frames / 100, recorder.by_frame
+    rates_kbps = np.where(  # each camera's last
+        [len(d.rate_kbps) for d in cameras],
+        [d.rate_kbps[-1:].sum() for d in cameras],
+        world.rate_kbps,
+    )
     total = {name: int(video[name].sum(dtype=np.int64)) for name in COUNTS}
     blocks = {name: counts[: world.cameras].sum() for name, counts in recorder.by_ue.items()}
     return {
@@ -109,12 +119,13 @@ def _camera_metrics(
         "planned_coverage": float(recorder.planned_frames.mean() / recorder.frames),
         "delivered_coverage": float(coverage.delivered.mean()),
         "fairness": jain(coverage.delivered[world.site.covers.any(axis=0)]),
-        "settled": is_settled(cameras, world.rate_kbps, duration_s, world.gop_s),
+        "settled": is_settled(cameras, rates_kbps, duration_s, world.gop_s),
         "longest_blind_s": float(coverage.longest_blind_s.max()),
         "views_planned": float(by_frame["views_planned"].mean()),
         "views_delivered": float(coverage.views.mean()),
         "goodput_kbps": rate_kbps((d.in_window[d.good] for d in cameras), duration_s),
         "throughput_kbps": rate_kbps((d.in_window for d in cameras), duration_s),
+        "video_rate_kbps": float(share(video["rate_kbps"].sum(), len(video["rate_kbps"]))),
         "latency_p50_ms": percentile(video["latency_ms"], 50),
         "latency_p99_ms": percentile(video["latency_ms"], 99),
         "first_tx_bler": float(share(blocks["first_tx_failed"], blocks["first_tx"])),
@@ -134,6 +145,7 @@ def _write_small_tables(
     cameras: list[Delivery],
     video: dict[str, Array],
     coverage: Coverage,
+    quality: Quality | None,
 ) -> None:
     frames, count = recorder.frames, world.cameras
     ue = {name: counts[:count] for name, counts in recorder.by_ue.items()}
@@ -152,6 +164,10 @@ def _write_small_tables(
         "longest_blind_s": coverage.longest_blind_s,
         "views_delivered": coverage.views,
     }
+    if quality:
+        by_camera |= quality.by_camera()
+        by_target |= quality.by_target()
+        quality.write(folder)
     common.write_site(folder, world, by_camera, by_target)
     index = np.arange(frames, dtype=np.int32)
     when = {"frame": index, "time_s": index / 100}

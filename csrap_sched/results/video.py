@@ -31,6 +31,9 @@ class Delivery:
     packets: Array  # [video frame, PACKET_CLASSES]
     least_queue: Array  # [part of the window], in bytes
     mean_queue: Array
+    rate_kbps: Array  # that it was encoded at
+    depth: Array  # video frames since its I frame
+    encoded: Array | None = None  # with a scene: its row of the encode's table
 
 
 def rate_kbps(in_window: Iterable[Array], duration_s: float) -> float:
@@ -69,6 +72,7 @@ def video_columns(
         "still_queued_bytes": joined("queued"),
         "offered_packets": -(joined("offered") // -packet_bytes),
         **{f"{n}_packets": c for n, c in zip(PACKET_CLASSES, joined("packets").T, strict=True)},
+        "rate_kbps": joined("rate_kbps"),
     }
     _check_sums(columns, "bytes", BYTE_CLASSES)
     _check_sums(columns, "packets", PACKET_CLASSES)

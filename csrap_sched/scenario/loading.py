@@ -11,6 +11,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from csrap_sched.errors import InputError, spelt, suggestion
+from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.text import read_toml
 
@@ -152,11 +153,25 @@ def anchor_files(flat: dict[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(value, PathLike) or (
             isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value)
         ):
-            path = folder / Path(value).expanduser()
-            if not path.exists():  # as typed on Windows
-                path = folder / str(value).replace("\\", "/")
-            flat[key] = str(path.resolve())
+            flat[key] = anchored(value, folder)
+    if isinstance(scenes := flat.get("video.scene"), list | tuple):
+        flat["video.scene"] = [anchored_scene(each, folder) for each in scenes]
+    elif scenes is not None:
+        flat["video.scene"] = anchored_scene(scenes, folder)
     return flat
+
+
+def anchored(name: str | PathLike[str], folder: Path) -> str:
+    path = folder / Path(name).expanduser()
+    if not path.exists():  # as typed on Windows
+        path = folder / str(name).replace("\\", "/")
+    return str(path.resolve())
+
+
+def anchored_scene(name: Any, folder: Path) -> Any:
+    if isinstance(name, str) and name.strip().lower() in (SYNTHETIC, ""):
+        return name.strip().lower() or None
+    return anchored(name, folder) if isinstance(name, str | PathLike) else name
 
 
 def validated(model: type[Model], values: Any, place: str, overridden: Iterable[str] = ()) -> Model:

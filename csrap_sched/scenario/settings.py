@@ -1,182 +1,24 @@
-"""Every setting, declared once. The table in docs/settings.md is written from this file."""
+"""A Scenario and its sections. Each setting is declared once, and docs/settings.md follows."""
 
-import re
-from typing import Annotated, Any, Literal, Self, get_origin
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
+
+from csrap_sched.scenario.section import Section, setting
+from csrap_sched.scenario.site_settings import MAX_CAMERAS, SiteSettings
+from csrap_sched.scenario.video_settings import VideoSettings
 
 FORMAT_VERSION = 1
 MAX_UES = 310  # per cell: LENA sounds at most 320, and attach needs a few spare places
 MAX_CELLS = 64  # live ones
 GRID_SIZES = 1, 7, 19
 PLAIN_SHADOWING_DB = 8
-MAX_CAMERAS = 5_000
-MAX_TARGETS = 10_000
-MAX_SEED = 2**32 - 1
 MAX_WARMUP_S = 60
-MAX_I_FRAME_BYTES = 5_000_000  # on average
 MAX_DURATION_S = 3_600
 SRS_PERIODS_MS = (2, 5, 10, 20, 40, 80, 160, 320)
 
 Trace = Literal["sinr", "grants", "blocks", "receptions", "video_frames"]
 TRACES: tuple[Trace, ...] = ("sinr", "grants", "blocks", "receptions", "video_frames")
-
-
-def setting(default: Any, text: str, **limits: Any) -> Any:
-    return Field(default, description=text, **limits)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _as_typed(cls, value: Any, info: Any) -> Any:
-        kind = cls.model_fields[info.field_name].annotation
-        if isinstance(value, bool) and kind not in (bool, bool | None):
-            raise ValueError("true and false are not valid here")
-        return value.lower() if isinstance(value, str) and get_origin(kind) is Literal else value
-
-
-class Columns(Section):
-    """The header of each field, where it is not recognised."""
-
-    id: str | None = None
-    x: str | None = None
-    y: str | None = None
-    lat: str | None = None
-    lon: str | None = None
-
-
-class CameraColumns(Columns):
-    heading: str | None = None
-    fov: str | None = None
-    view_distance: str | None = None
-    rate: str | None = None
-
-
-class TargetColumns(Columns):
-    views: str | None = None
-    priority: str | None = None
-
-
-class MastColumns(Columns):
-    heading: str | None = None
-    height: str | None = None
-    tilt: str | None = None
-    mechanical_tilt: str | None = None
-
-
-class SiteSettings(Section):
-    cameras: int | str = setting(50, "How many cameras to place, or a file of them.")
-    targets: int | str = setting(40, "How many targets to place, or a file of them.")
-    size_m: float = setting(
-        500,
-        "Side of the square in which they are placed. On a grid of sites, they are "
-        "placed over the live sites' hexagons instead.",
-        gt=0,
-        le=20_000,
-    )
-    deployment: Literal["random", "cell-edge", "grid"] = setting(
-        "random",
-        "`random`: a camera in reach of each target, the rest anywhere. `cell-edge`: the same, "
-        "with the targets and spare cameras at least 0.4 × size_m from the eNB, or 0.4 × "
-        "spacing_m from a grid's sites. `grid`: as many cameras as it takes to see the whole "
-        "square, whatever `cameras` says.",
-    )
-    seed: int | None = setting(
-        None,
-        "Places the cameras, targets and phones. The run's seed then draws only channel and "
-        "video. Unset: the run's seed.",
-        ge=0,
-        le=MAX_SEED,
-    )
-    view_distance_m: float = setting(50, "How far a camera sees.", gt=0, le=20_000)
-    fov_deg: float = setting(360, "Field of view; 360 is omnidirectional.", gt=0, le=360)
-    camera_height_m: float = setting(5, "For the radio; views are flat.", ge=1.5, le=22.5)
-    views_wanted: int | None = setting(
-        None, "Cameras wanted on each target, for the schedulers that honour it.", ge=1, le=1000
-    )
-    buildings: str | None = setting(
-        None, "A map file whose building outlines block views, and under TR 38.901 the radio."
-    )
-    window_m: float | None = setting(None, "Side of the square to crop files to.", gt=0, le=1e6)
-    centre_lat: float | None = setting(None, "The window's centre. Unset: the eNB.", ge=-90, le=90)
-    centre_lon: float | None = setting(None, "See centre_lat.", ge=-180, le=180)
-    centre_x_m: float | None = setting(None, "The same, for files in metres or in `crs`.")
-    centre_y_m: float | None = setting(None, "See centre_x_m.")
-    enb_lat: float | None = setting(
-        None,
-        "Where the eNB, or a grid's centre, stands. Unset: the window's centre; else the "
-        "cameras' median on a map, or (0, 0) in metres.",
-        ge=-90,
-        le=90,
-    )
-    enb_lon: float | None = setting(None, "See enb_lat.", ge=-180, le=180)
-    enb_x_m: float | None = setting(None, "The same, for files in metres or in `crs`.")
-    enb_y_m: float | None = setting(None, "See enb_x_m.")
-    crs: str | None = setting(None, "The system of x and y columns, such as `EPSG:3067`.")
-    camera_tags: tuple[str, ...] = setting(
-        (), "Which rows or features are cameras. On OpenStreetMap, unset is man_made=surveillance."
-    )
-    target_tags: tuple[str, ...] = setting(
-        (), "Which are targets: `key=value`, `key`, or a shorthand such as `crossings`."
-    )
-    mast_tags: tuple[str, ...] = setting(
-        (), "Which are masts. On OpenStreetMap, unset is communication:mobile_phone."
-    )
-    camera_columns: CameraColumns = CameraColumns()
-    target_columns: TargetColumns = TargetColumns()
-    mast_columns: MastColumns = MastColumns()
-    camera_sheet: str | None = setting(None, "The workbook's sheet with the cameras.")
-    target_sheet: str | None = setting(None, "The workbook's sheet with the targets.")
-    mast_sheet: str | None = setting(None, "The workbook's sheet with the masts.")
-    encoding: str | None = setting(None, "Of site files that do not say theirs, such as `cp1252`.")
-    decimal: Literal[".", ","] | None = setting(
-        None, "The decimal mark, where a file leaves it open."
-    )
-
-    @field_validator("camera_tags", "target_tags", "mast_tags", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        return [word.strip() for word in value.strip("[]").split(",") if word.strip()]
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, value: str | None) -> str | None:
-        try:
-            "x".encode(value or "utf-8")
-        except LookupError:
-            raise ValueError("there is no such encoding") from None
-        return value
-
-    @field_validator("crs", mode="before")
-    @classmethod
-    def _one_spelling(cls, value: Any) -> Any:
-        code = re.fullmatch(r"(?i)(?:epsg:)?(\d+)", str(value))
-        return f"EPSG:{code[1]}" if code else value
-
-    @model_validator(mode="after")
-    def _whole_positions(self) -> Self:
-        for name in ("centre", "enb"):
-            lat, lon, x, y = (
-                getattr(self, f"{name}_{p}") is not None for p in ("lat", "lon", "x_m", "y_m")
-            )
-            if lat != lon or x != y or (lat and x):
-                raise ValueError(f"give {name}_lat with {name}_lon, or {name}_x_m with {name}_y_m")
-        return self
-
-    @field_validator("cameras", "targets")
-    @classmethod
-    def _count_in_range(cls, value: int | str, info: Any) -> int | str:
-        limit = MAX_CAMERAS if info.field_name == "cameras" else MAX_TARGETS
-        if isinstance(value, str) and value.strip().isdecimal():
-            value = int(value)
-        if isinstance(value, int) and not 1 <= value <= limit:
-            raise ValueError(f"the count must be from 1 to {limit:,}")
-        return value
 
 
 class NetworkSettings(Section):
@@ -297,45 +139,6 @@ class RadioSettings(Section):
             raise ValueError(f"pucch_rbs = {self.pucch_rbs} at each edge leaves none of {self.rbs}")
         if self.path_loss_compensation not in (0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1):
             raise ValueError("path_loss_compensation must be 0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9 or 1")
-        return self
-
-
-class VideoSettings(Section):
-    rate_kbps: float = setting(384, "Mean payload rate of a camera.", ge=1, le=50_000)
-    rate_max_kbps: float | None = setting(
-        None, "If set, each camera's rate is drawn from rate_kbps to this.", ge=1, le=50_000
-    )
-    trace: str | None = setting(
-        None, "A video trace or video file. It replaces fps, gop, i_to_p_ratio and size_variation."
-    )
-    scale_trace: bool | None = setting(
-        None, "Scale the trace to rate_kbps. Unset: only if you gave a rate."
-    )
-    trace_fps: float | None = setting(None, "Play the trace at this frame rate.", ge=0.1, le=300)
-    fps: float = setting(15, "Video frames per second.", ge=1, le=120)
-    gop: int = setting(15, "Video frames from one I frame to the next.", ge=1, le=1000)
-    i_to_p_ratio: float = setting(5, "Size of an I frame over that of a P frame.", ge=1, le=100)
-    size_variation: float = setting(
-        0.2, "Standard deviation of a video frame's size over its mean; log-normal.", ge=0, le=2
-    )
-    deadline_ms: int = setting(500, "Longest time from capture to arrival.", ge=20, le=10_000)
-    packet_bytes: int = setting(1200, "Largest payload of a packet.", ge=100, le=1400)
-    control_delay_ms: int = setting(
-        20, "Time from a selection until the camera acts on it.", ge=0, le=1000
-    )
-    grace_ms: int = setting(
-        0, "How long a camera streams on once it is no longer selected.", ge=0, le=60_000
-    )
-    headroom: float = setting(0.1, "Share added to the demand, for bursts.", ge=0, le=10)
-    count_headers: bool = setting(True, "Add RTP, UDP, IP, PDCP and RLC headers to the demand.")
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.rate_max_kbps is not None and self.rate_max_kbps < self.rate_kbps:
-            raise ValueError(f"rate_max_kbps is below rate_kbps = {self.rate_kbps:g}")
-        gop_bytes = (self.rate_max_kbps or self.rate_kbps) * 125 * self.gop / self.fps
-        if gop_bytes * self.i_to_p_ratio / (self.i_to_p_ratio + self.gop - 1) > MAX_I_FRAME_BYTES:
-            raise ValueError(f"these settings make I frames of over {MAX_I_FRAME_BYTES:,} bytes")
         return self
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         ProportionalFair as ProportionalFair,
     )
     from csrap_sched.schedulers.classic.round_robin import RoundRobin as RoundRobin
+    from csrap_sched.schedulers.ours.adaptive import Adaptive as Adaptive
     from csrap_sched.schedulers.ours.coordinated import Coordinated as Coordinated
     from csrap_sched.schedulers.ours.mramc_plus import mramc_plus as mramc_plus
     from csrap_sched.schedulers.ours.steady import Steady as Steady
@@ -34,6 +35,7 @@ BUILT_IN = {
     "mramc-plus": ("ours.mramc_plus", "mramc_plus"),
     "steady": ("ours.steady", "Steady"),
     "coordinated": ("ours.coordinated", "Coordinated"),
+    "adaptive": ("ours.adaptive", "Adaptive"),
     "fixed-cover": ("classic.proportional_fair", "FixedCover"),
     "round-robin": ("classic.round_robin", "RoundRobin"),
     "proportional-fair": ("classic.proportional_fair", "ProportionalFair"),

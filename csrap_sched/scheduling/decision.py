@@ -7,7 +7,7 @@ from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan
 from csrap_sched.scheduling.notes import Notes, plain_notes
 from csrap_sched.scheduling.problem import Problem
-from csrap_sched.scheduling.validator import power_offsets, validate
+from csrap_sched.scheduling.validator import power_offsets, rungs, validate
 
 
 class Decision(NamedTuple):
@@ -15,6 +15,7 @@ class Decision(NamedTuple):
     selected: tuple[int, ...]
     notes: Notes
     power_offsets_db: Array | None  # [camera], NaN where it stays
+    rungs: Array | None  # [camera], as `validator.rungs` numbers them
 
 
 class Referee:
@@ -29,7 +30,9 @@ class Referee:
         if self._last and self._last[0] is frame._problem and _same(answer, self._last[1].grants):
             return self._last[1]
         notes = plain_notes(answer.notes) if isinstance(answer, Plan) and answer.notes else {}
-        decision = Decision(*validate(frame, answer), notes, power_offsets(frame, answer))
+        grants, selected = validate(frame, answer)
+        orders = power_offsets(frame, answer), rungs(frame, answer)
+        decision = Decision(grants, selected, notes, *orders)
         self._last = (frame._problem, decision) if type(answer) is list else None
         return decision
 

@@ -126,6 +126,24 @@ class Frame:
         return self._of_cameras(self._problem.demand_bits)
 
     @property
+    def rungs_kbps(self) -> Array:
+        """The rates that a Plan can switch a camera to, rising. Empty if the video is not ours."""
+        return np.array(self._problem.rungs_kbps, float)
+
+    @property
+    def rates_kbps(self) -> Array:
+        """[camera]: what it encodes at now, or would start at. `demand_bits` follows it."""
+        if self._problem.rates_kbps is None:
+            raise InputError("This frame has demands, and no video rates.")
+        return self._of_cameras(self._problem.rates_kbps)
+
+    @property
+    def video_psnr_db(self) -> Array:
+        """[camera]: its encoder's own figure for its last good video frame; NaN without one."""
+        reported = self._reports.video_psnr_db
+        return self._of_cameras(np.full(self.cameras, np.nan) if reported is None else reported)
+
+    @property
     def views_wanted(self) -> Array:
         views = self._problem.views_wanted
         return np.ones(self.targets, int) if views is None else views

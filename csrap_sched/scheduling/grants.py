@@ -25,9 +25,12 @@ class Plan:
 
     `power_offsets_db` has a value for each camera, or maps some cameras to one. Each is added to
     its camera's P0 after the control delay, and holds until a later Plan changes it.
+
+    `rates_kbps` is given in the same way, each a rung of `frame.rungs_kbps`. It holds from its
+    camera's first I frame after the control delay.
     """
 
-    __slots__ = ("grants", "notes", "power_offsets_db", "selected")
+    __slots__ = ("grants", "notes", "power_offsets_db", "rates_kbps", "selected")
 
     def __init__(
         self,
@@ -36,17 +39,18 @@ class Plan:
         notes: Mapping[str, object] | None = None,
         *,
         power_offsets_db: Iterable[float] | Mapping[int, float] | None = None,
+        rates_kbps: Iterable[float] | Mapping[int, float] | None = None,
     ) -> None:
         self.grants = list(grants)
         self.selected = None if selected is None else list(selected)
         self.notes = dict(notes or {})
         self.power_offsets_db = power_offsets_db
+        self.rates_kbps = rates_kbps
 
     def __iter__(self) -> Iterator[Grant]:
         return iter(self.grants)
 
     def __repr__(self) -> str:
-        powers = (
-            "" if self.power_offsets_db is None else f", power_offsets_db={self.power_offsets_db}"
-        )
-        return f"Plan({self.grants}, selected={self.selected}, notes={self.notes}{powers})"
+        orders = {"power_offsets_db": self.power_offsets_db, "rates_kbps": self.rates_kbps}
+        more = "".join(f", {name}={each}" for name, each in orders.items() if each is not None)
+        return f"Plan({self.grants}, selected={self.selected}, notes={self.notes}{more})"

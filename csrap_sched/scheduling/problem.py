@@ -52,6 +52,9 @@ class Problem:
     loss_db: Array | None = None  # [ue, cell]
     powers: Powers | None = None
     mean_snr_db: Array | None = None  # [ue]
+    rungs_kbps: tuple[float, ...] = ()
+    own_rates_kbps: Array | None = None  # [camera], at the start; unset if the video is not ours
+    rates_kbps: Array | None = None  # [camera], now
     lasting: Lasting = field(default_factory=Lasting)
 
     def __post_init__(self) -> None:
@@ -84,6 +87,11 @@ class Problem:
         assert self.powers
         return self.with_powers(replace(self.powers, offsets_db=offsets_db))
 
+    def with_rates(self, rates_kbps: Array, demand_bits: Array) -> "Problem":
+        """Both are by camera."""
+        demand_bits = np.append(demand_bits, self.demand_bits[len(demand_bits) :])
+        return replace(self, rates_kbps=rates_kbps, demand_bits=demand_bits)
+
     @cached_property
     def ue_ids(self) -> tuple[str, ...]:
         return self.camera_ids + self.phone_ids
@@ -107,7 +115,7 @@ def phone_ids(count: int) -> tuple[str, ...]:
 
 
 class Reports(NamedTuple):
-    """One row per UE, but for the last. Times are on the clock of the Frame's `now_ms`."""
+    """One row per UE, but for the interference. Times are on the clock of the Frame's `now_ms`."""
 
     sinr_db: Array  # [ue, rb]
     offset_db: Array
@@ -117,6 +125,7 @@ class Reports(NamedTuple):
     sounded_ms: Array
     good_video_ms: Array
     interference_db: Array | None = None  # [cell, rb], which `sinr_db` is against
+    video_psnr_db: Array | None = None  # with real pictures
 
     @classmethod
     def perfect(

@@ -12,7 +12,7 @@ from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant, Plan
 from csrap_sched.scheduling.problem import Lasting
-from csrap_sched.scheduling.validator import power_offsets, validate
+from csrap_sched.scheduling.validator import power_offsets, rungs, validate
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ def solve_frame(frame: Frame, scheduler: Scheduler) -> Solution:
     solve_ms = 1000 * (perf_counter() - began)
     grants, _ = validate(frame, answer)
     power_offsets(frame, answer)  # checked, though they would act only in a later frame
+    rungs(frame, answer)
     carried = np.zeros(len(problem.ue_ids))
     for grant in grants:
         carried[grant.camera] += _carried_bits(frame, grant)

@@ -66,27 +66,51 @@ def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
 
 def power_offsets(frame: Frame, answer: Any) -> Array | None:
     """[camera]: those that the answer sets, with NaN for the cameras that it leaves alone."""
-    given = answer.power_offsets_db if isinstance(answer, Plan) else None
+    name = "power_offsets_db"
+    if (offsets := _by_camera(frame, answer, name)) is None:
+        return None
+    if (np.abs(offsets) > MAX_OFFSET_DB).any():
+        _refuse_order(frame, name, f"each must be from -{MAX_OFFSET_DB} to {MAX_OFFSET_DB} dB")
+    if (np.abs(offsets) > 0).any() and not frame.has_power_control:
+        _refuse_order(frame, name, "it is added to P0, which needs radio.power_control")
+    return offsets
+
+
+def rungs(frame: Frame, answer: Any) -> Array | None:
+    """[camera]: 0 for the rate that it started with, from 1 for a rung, and -1 to leave it."""
+    if (rates := _by_camera(frame, answer, "rates_kbps")) is None:
+        return None
+    own, ladder = frame._problem.own_rates_kbps, frame.rungs_kbps
+    if own is None:
+        _refuse_order(frame, "rates_kbps", "the video here is not the scheduler's to change")
+    options = np.column_stack([own, np.broadcast_to(ladder, (frame.cameras, len(ladder)))])
+    matches = np.abs(options - rates[:, None]) <= 1e-6 * options
+    for rate in rates[~matches.any(axis=1) & ~np.isnan(rates)][:1]:
+        listed = ", ".join(f"{rung:g}" for rung in ladder)
+        _refuse_order(frame, "rates_kbps", f"{rate:g} is none of video.rungs_kbps: {listed}")
+    return np.where(np.isnan(rates), -1, matches.argmax(axis=1))
+
+
+def _by_camera(frame: Frame, answer: Any, name: str) -> Array | None:
+    given = getattr(answer, name) if isinstance(answer, Plan) else None
     if given is None:
         return None
-
-    def refuse(rule: str) -> NoReturn:
-        raise GrantError(f"Frame {frame.index}: power_offsets_db is refused: {rule}.")
-
-    offsets = np.full(frame.cameras, np.nan)
     try:
         cameras = [*map(index, given if isinstance(given, Mapping) else range(frame.cameras))]
         values = np.array(list(given.values() if isinstance(given, Mapping) else given), float)
     except (TypeError, ValueError):
         values, cameras = np.zeros(1), []
-    if values.shape != (len(cameras),) or not all(0 <= c < frame.cameras for c in cameras):
-        refuse(f"give a number for each of the {frame.cameras} cameras, or map cameras to numbers")
-    if not (np.abs(values) <= MAX_OFFSET_DB).all():
-        refuse(f"each must be from -{MAX_OFFSET_DB} to {MAX_OFFSET_DB} dB")
-    if values.any() and not frame.has_power_control:
-        refuse("it is added to P0, which needs radio.power_control")
-    offsets[cameras] = values
-    return offsets
+    is_whole = values.shape == (len(cameras),) and not np.isnan(values).any()
+    if not (is_whole and all(0 <= camera < frame.cameras for camera in cameras)):
+        rule = f"give a number for each of the {frame.cameras} cameras, or map cameras to numbers"
+        _refuse_order(frame, name, rule)
+    by_camera = np.full(frame.cameras, np.nan)
+    by_camera[cameras] = values
+    return by_camera
+
+
+def _refuse_order(frame: Frame, name: str, rule: str) -> NoReturn:
+    raise GrantError(f"Frame {frame.index}: {name} is refused: {rule}.")
 
 
 def _as_grant(frame: Frame, item: Any) -> Grant:

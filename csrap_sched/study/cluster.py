@@ -3,6 +3,7 @@
 import pickle
 import sys
 import time
+import warnings
 from collections.abc import Generator, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from csrap_sched.engines.isolation.messages import Message, collecting, deliver
 from csrap_sched.engines.isolation.parcel import Parcel
 from csrap_sched.errors import CsrapError, InputError, RunError, spelt
 from csrap_sched.extras import extra
+from csrap_sched.pictures import travel
 from csrap_sched.progress import Advance, ignore
 from csrap_sched.results.folder import RUN_FILES, writing
 from csrap_sched.results.scratch import Scratch
@@ -34,17 +36,25 @@ def run_on_cluster(
         raise InputError(f"{address}: no Dask scheduler answers there: {error}") from None
     waiting = list(reversed(units))
     running: dict[Any, Unit] = {}
+
+    def submit(unit: Unit, files: dict[str, bytes]) -> None:
+        arguments = pickle.dumps((unit, files)), code_fingerprint()
+        running[client.submit(_remote, *arguments, pure=False)] = unit
+
+    warnings.filterwarnings("ignore", "Sending large graph", module="distributed")  # a scene
     with client:
         while waiting or running:
             room = IN_FLIGHT_PER_THREAD * _worker_threads(client, address)
             while waiting and len(running) < room:
-                unit = waiting.pop()
-                future = client.submit(_remote, pickle.dumps(unit), code_fingerprint(), pure=False)
-                running[future] = unit
+                submit(waiting.pop(), {})
             time.sleep(POLL_S)
             for future in [future for future in running if future.done()]:
                 try:
-                    rows = _receive(future.result(timeout=30), running[future], store)
+                    if (reply := future.result(timeout=30)) is None:
+                        unit = running.pop(future)
+                        submit(unit, travel.contents(unit.job.inputs.scenes))
+                        continue
+                    rows = _receive(reply, running[future], store)
                 except TimeoutError:  # its worker has just been lost, and Dask runs it again
                     continue
                 except distributed.KilledWorker as error:
@@ -84,10 +94,13 @@ def check_can_travel(parcel: Parcel) -> None:
 Result = list[Row] | dict[str, bytes]  # drops or errors, or else a run's files
 
 
-def _remote(packed: bytes, fingerprint: str) -> tuple[Result, list[Message]]:
+def _remote(packed: bytes, fingerprint: str) -> tuple[Result, list[Message]] | None:
+    """None asks for the same again, with the files of its scenes."""
     if fingerprint != code_fingerprint():
         raise RunError("A worker has another version of csrap-sched. Install the same on all.")
-    unit: Unit = pickle.loads(packed)
+    unit, files = pickle.loads(packed)
+    if unit.has_folder and not travel.receive(unit.job.inputs.scenes, files):
+        return None
     with collecting() as messages:
         return _run_files(unit) if unit.has_folder else unit.run_drops(ignore), messages
 

@@ -24,7 +24,8 @@ from csrap_sched.scenario.loading import (
     validated,
     wrong_kind,
 )
-from csrap_sched.scenario.settings import FORMAT_VERSION, MAX_SEED, Scenario
+from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
+from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.text import read_toml
 
 MAX_RUNS = 2_000_000

@@ -16,7 +16,10 @@ from csrap_sched.study.likeness import Likeness
 from csrap_sched.world.inputs import Inputs
 
 _PACKAGE = Path(__file__).parents[1].resolve()
-_SIMULATING = "lte scheduling toolkit schedulers scenario readers world results engines".split()  # noqa: SIM905
+_SIMULATING = (
+    *("lte", "scheduling", "toolkit", "schedulers", "pictures"),
+    *("scenario", "readers", "world", "results", "engines"),
+)
 
 
 def digest(*parts: Any) -> str:

@@ -27,6 +27,12 @@ METRICS = (
     "interference_rise_db",
     "top_mcs_share",
     "fairness",
+    "video_rate_kbps",
+    "psnr_db",
+    "ssim",
+    "vmaf",
+    "frozen_share",
+    "grade",
 )
 SHARES = (
     "delivered_coverage",
@@ -37,6 +43,7 @@ SHARES = (
     "load",
     "top_mcs_share",
     "fairness",
+    "frozen_share",
 )
 # With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
 SEEDS_FOR_SHARE_INTERVAL = 30

@@ -52,6 +52,14 @@ STACK_COLUMNS = (
     Column("latency_p99_ms", "p99 ms", 1, 0),
 )
 PHONES = Column("phone_throughput_kbps", "phones Mbit/s", 1e-3, 2)
+QUALITY_COLUMNS = (
+    Column("psnr_db", "PSNR dB", 1, 2),
+    Column("ssim", "SSIM", 1, 4),
+    Column("vmaf", "VMAF", 1, 1),
+    Column("frozen_share", "frozen %", 100, 2),
+    Column("grade", "grade", 1, 2),
+    Column("video_rate_kbps", "video kbit/s", 1, 0),
+)
 SNAPSHOT_COLUMNS = (
     Column("planned_coverage", "planned %", 100, 2),
     Column("missed_share", "drops with a miss %", 100, 1),
@@ -80,7 +88,8 @@ def mean_cell(figures: Figures, column: Column) -> str:
     if figures["runs"] >= SEEDS_FOR_SHARE_INTERVAL:
         parts.append(f"[{_shown(figures['low95'], column)}, {_shown(figures['high95'], column)}]")
     if column.metric != "missed_share":  # its worst drop is at 100% by definition
-        parts.append(f"(worst {_shown(figures['min'], column)})")
+        worst = figures["max" if column.metric == "frozen_share" else "min"]
+        parts.append(f"(worst {_shown(worst, column)})")
     return " ".join(parts)
 
 
@@ -139,6 +148,15 @@ def blocks(results: Results) -> Iterator[Block]:
         if len(results.schedulers) > 1:
             caption = f"Paired difference from {results.schedulers[0]}; in brackets, its range"
             yield Block(caption, _rows(figures, results.schedulers[1:], columns, True))
+        if quality := _quality_columns(figures):
+            yield Block("Quality at the server", _rows(figures, results.schedulers, quality, False))
+            if len(results.schedulers) > 1:
+                yield Block(caption, _rows(figures, results.schedulers[1:], quality, True))
+
+
+def _quality_columns(figures: Mapping[tuple[str, str], Figures]) -> tuple[Column, ...]:
+    measured = {metric for (_, metric), row in figures.items() if row["runs"]}
+    return tuple(c for c in QUALITY_COLUMNS if {c.metric, "psnr_db"} <= measured)
 
 
 def _rows(
@@ -161,7 +179,8 @@ def verdicts(results: Results) -> list[str]:
         return []
     first, *others = results.schedulers
     figures = figures_at(results, 0)
-    metrics = [column.metric for column in columns_of(results._points[0]["scenario"])]
+    columns = *columns_of(results._points[0]["scenario"]), *_quality_columns(figures)
+    metrics = [column.metric for column in columns]
     return [
         verdict(name, first, {m: figures[name, m] for m in metrics if (name, m) in figures})
         for name in others

@@ -19,6 +19,7 @@ _WORDS = {
     "rbs_per_frame": Words("RBs", "more", "fewer", 0.5),
     "rbs_full_cover": Words("RBs", "more", "fewer", 0.05),
     "latency_p50_ms": Words("median latency", "higher", "lower", 0.5),
+    "psnr_db": Words("PSNR", "higher", "lower", 0.005),
     "phone_throughput_kbps": Words("throughput for phones", "more", "less", 5),
 }
 

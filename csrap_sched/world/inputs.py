@@ -1,6 +1,6 @@
 """What a scenario's files hold. Read once, where the user is, and sent along with each run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,20 +8,23 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
+from csrap_sched.pictures.scene import Scene
 from csrap_sched.readers.site.formats import read_records
 from csrap_sched.readers.site.places import Places, read_places
 from csrap_sched.readers.video.clip import Clip
 from csrap_sched.readers.video.traces import read_trace
-from csrap_sched.scenario.settings import MAX_CAMERAS, MAX_TARGETS, Scenario, SiteSettings
+from csrap_sched.scenario.settings import Scenario
+from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.world.radio import tr38901
 from csrap_sched.world.radio.channel import reach_m
 from csrap_sched.world.radio.mast_file import layout_from_file
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
 from csrap_sched.world.site.buildings import Buildings, make_buildings
 from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
+from csrap_sched.world.site.listed import check_optics, listed_cameras, listed_targets
 from csrap_sched.world.site.views import Cameras, Targets
+from csrap_sched.world.video.scenes import read_scenes
 
-FIXED_FOV_DEG = 120  # the paper's directional camera
 FAR_SHARE = 0.1  # with more cameras than this out of reach, the cells cannot serve a site
 
 
@@ -35,9 +38,20 @@ class Inputs:
     notes: tuple[str, ...] = ()  # what was read, cropped, skipped and filled in
     too_wide: str | None = None  # why the cells cannot serve the site
     layout: Layout | None = None  # from a file of masts
+    scenes: tuple[Scene, ...] = ()
 
 
 def read_inputs(scenario: Scenario) -> Inputs:
+    inputs = _read_site(scenario)
+    check_optics(scenario.site, inputs.cameras, inputs.targets)
+    scenes = read_scenes(scenario.video, inputs.cameras, scenario.site.cameras)
+    notes = [scene.describe() for scene in scenes]
+    if scenes and scenario.video.rate_max_kbps:
+        notes.append("With a scene, each rate that is drawn goes to the nearest rung or end.")
+    return replace(inputs, scenes=scenes, notes=(*inputs.notes, *notes))
+
+
+def _read_site(scenario: Scenario) -> Inputs:
     site, video = scenario.site, scenario.video
     clip = read_trace(Path(video.trace), video) if video.trace else None
     notes = [f"{Path(video.trace or '').name}: {clip.describe(video)}."] if clip else []
@@ -47,7 +61,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
         if failure.at_s >= scenario.duration_s
     ]
     sources = {"camera": site.cameras, "target": site.targets, "mast": scenario.network.sites}
-    files = {r: read_places(Path(s), r, site) for r, s in sources.items() if isinstance(s, str)}
+    files = {r: read_places(Path(s), r, scenario) for r, s in sources.items() if isinstance(s, str)}
     if not files:
         placing = (site.window_m, site.centre_lat, site.centre_x_m, site.enb_x_m, site.buildings)
         if any(value is not None for value in placing):
@@ -63,13 +77,11 @@ def read_inputs(scenario: Scenario) -> Inputs:
     masts = (layout or built_in_layout(scenario)).live
     if "camera" in files:
         ids, xy_m, rows = _crop(files["camera"], "camera", MAX_CAMERAS, ground, notes)
-        cameras = _cameras(ids, xy_m, rows, site, notes)
+        cameras = listed_cameras(ids, xy_m, rows, site, notes)
         too_wide = _too_wide(files["camera"].path, "cameras", xy_m, scenario, masts, ground, notes)
     if "target" in files:
         ids, xy_m, rows = _crop(files["target"], "target", MAX_TARGETS, ground, notes)
-        views = _filled(rows, "views", site.views_wanted or 1, site.views_wanted is not None)
-        priority = _filled(rows, "priority", 1, False)
-        targets = Targets(ids, xy_m, None if views is None else views.astype(int), priority)
+        targets = listed_targets(ids, xy_m, rows, site)
         if not cameras:
             too_wide = _too_wide(
                 files["target"].path, "targets", xy_m, scenario, masts, ground, notes
@@ -91,7 +103,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
             points = np.vstack(
                 [points, *ends, np.add(ground.centre_m, [[(site.window_m or 0) / 2]])]
             )
-        around_m = np.abs(points - ground.centre_m).max() + site.view_distance_m
+        around_m = np.abs(points - ground.centre_m).max() + site._view_distance_m
         buildings = make_buildings(records, Path(site.buildings), ground, around_m)
         count = len(buildings.outlines())
         skipped = "".join(f"; {n} skipped because {why}" for why, n in records.skipped.items())
@@ -124,49 +136,6 @@ def _crop(
     parts += [f"{len(kept):,} {role}s kept", *places.remarks]
     notes.append(f"{places.path.name}: {'; '.join(parts)}.")
     return tuple(places.ids[i] for i in kept), xy_m[kept], [places.details[i] for i in kept]
-
-
-def _filled(rows: list[dict[str, Any]], name: str, default: float, always: bool) -> Array | None:
-    is_given = always or any(name in row for row in rows)
-    return np.array([row.get(name, default) for row in rows], float) if is_given else None
-
-
-def _cameras(
-    ids: tuple[str, ...],
-    xy_m: Array,
-    rows: list[dict[str, Any]],
-    site: SiteSettings,
-    notes: list[str],
-) -> Cameras:
-    def default_fov(row: dict[str, Any]) -> float:
-        if "heading" not in row:
-            return 360
-        return FIXED_FOV_DEG if row["is_fixed"] and site.fov_deg == 360 else site.fov_deg
-
-    aimed = [default_fov(row) for row in rows if "heading" in row and "fov" not in row]
-    fov = max(aimed, default=0)
-    idle = ", so their headings have no effect" * (fov == 360)
-    gaps = (
-        (sum("heading" not in row for row in rows), "have no heading and see all round"),
-        (len(aimed), f"get a field of view of {fov:g}°{idle} (change it with site.fov_deg)"),
-        (
-            sum("view_distance" not in row for row in rows),
-            f"see {site.view_distance_m:g} m (site.view_distance_m)",
-        ),
-        (sum("rate" not in row for row in rows), "take their rate from the video settings"),
-    )
-    if filled := [f"{count} {what}" for count, what in gaps if count]:
-        notes.append(f"Defaults for cameras: {'; '.join(filled)}.")
-    headings = [row.get("heading", [0]) for row in rows]
-    return Cameras(
-        ids,
-        xy_m,
-        np.array([each[0] for each in headings], float),
-        np.array([row.get("fov", default_fov(row)) for row in rows], float),
-        np.array([row.get("view_distance", site.view_distance_m) for row in rows], float),
-        np.array([row.get("rate", np.nan) for row in rows], float),
-        tuple((camera, more) for camera, each in enumerate(headings) for more in each[1:]),
-    )
 
 
 def _too_wide(

@@ -14,11 +14,12 @@ def make_problem(
     scenario: Scenario,
     site: Site,
     links_db: Array,
+    rates_kbps: Array,
     demand_bits: Array,
     video_gap_ms: float,
     seed: int,
 ) -> Problem:
-    """`links_db` is the loss by [ue, cell], and `demand_bits` is by camera."""
+    """`links_db` is the loss by [ue, cell], and rates and demands are by camera."""
     radio, phones = scenario.radio, scenario.phones.count
     band, powers = channel.band_of(radio), channel.powers_of(radio, links_db.min(axis=1))
     by_paper, has_packets = radio.link_model == "paper", scenario.engine == "ns3"
@@ -43,6 +44,9 @@ def make_problem(
         has_server=has_packets,
         video_gap_ms=video_gap_ms,
         seed=seed,
+        rungs_kbps=scenario.video._rungs_kbps,
+        own_rates_kbps=rates_kbps,
+        rates_kbps=rates_kbps,
         frames=scenario._frames,
         cells=links_db.shape[1],
         cell_of=links_db.argmin(axis=1),

@@ -8,7 +8,9 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.lte.link import on_grid
-from csrap_sched.scenario.settings import MAX_SEED, MAX_UES, SRS_PERIODS_MS, Scenario
+from csrap_sched.pictures.scene import Encode
+from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
+from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.scheduling.problem import Problem
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.problem import make_problem
@@ -20,7 +22,7 @@ from csrap_sched.world.radio.propagation import Ues, losses_db
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site import deployment
 from csrap_sched.world.site.views import Site, in_view
-from csrap_sched.world.video import sources
+from csrap_sched.world.video import scenes, sources
 from csrap_sched.world.video.playback import play
 
 PHONE_HEIGHT_M = 1.5
@@ -47,7 +49,7 @@ class World:
         cameras = self.inputs.cameras or deployment.place_cameras(
             settings, self._area, int(settings.cameras), targets, self.site_seed
         )
-        covers = in_view(cameras, targets.xy_m)
+        covers = in_view(cameras, targets.xy_m, targets.density)
         if self.inputs.buildings:
             camera, target = covers.nonzero()
             covers[camera, target] = self.inputs.buildings.clear(
@@ -148,28 +150,49 @@ class World:
         drawn = stream(self.seed, "rates").uniform(video.rate_kbps, top, self.cameras)
         if self.inputs.clip and not video.scale_trace:
             drawn[:] = self.inputs.clip.rate_kbps
+        if self.inputs.scenes and video.rate_max_kbps:  # each rate needs an encode of its own
+            options = np.array([video.rate_kbps, *video._rungs_kbps, top])
+            options = options[(options >= video.rate_kbps) & (options <= top)]
+            drawn = options[np.abs(drawn[:, None] - options).argmin(axis=1)]
         given = self.site.cameras.rate_kbps
         return np.where(np.isnan(given), drawn, given)
 
     @cached_property
+    def scene_of(self) -> Array:
+        """[camera]: its place in `inputs.scenes`."""
+        return scenes.assign(self.scenario.video, self.inputs.scenes, self.site.cameras)
+
+    def encode(self, camera: int, rate_kbps: float) -> Encode:
+        video, scene = self.scenario.video, self.inputs.scenes[self.scene_of[camera]]
+        return Encode(scene, rate_kbps, video.gop, video.buffer_s)
+
+    @cached_property
+    def fps(self) -> Array:
+        """[camera]"""
+        if self.inputs.scenes:
+            return np.array([scene.fps for scene in self.inputs.scenes])[self.scene_of]
+        return np.full(self.cameras, (self.inputs.clip or self.scenario.video).fps, float)
+
+    @cached_property
     def demand_bits(self) -> Array:
-        video, clip = self.scenario.video, self.inputs.clip
-        return sources.demand_bits(video, self.rate_kbps, clip.fps if clip else video.fps)
+        return self.demand_at(self.rate_kbps)
+
+    def demand_at(self, rate_kbps: Array) -> Array:
+        return sources.demand_bits(self.scenario.video, rate_kbps, self.fps)
 
     @property
     def video_gap_ms(self) -> float:
         clip = self.inputs.clip
-        return 1000 * clip.longest_gap_s if clip else 1000 / self.scenario.video.fps
+        return 1000 * clip.longest_gap_s if clip else 1000 / float(self.fps.min())
 
     @property
     def gop_s(self) -> float:
-        clip, video = self.inputs.clip, self.scenario.video
-        return clip.gop_s if clip else video.gop / video.fps
+        clip = self.inputs.clip
+        return clip.gop_s if clip else self.scenario.video.gop / float(self.fps.min())
 
     def problem(self) -> Problem:
-        return make_problem(
-            self.scenario, self.site, self.links_db, self.demand_bits, self.video_gap_ms, self.seed
-        )
+        video = self.rate_kbps, self.demand_bits, self.video_gap_ms
+        return make_problem(self.scenario, self.site, self.links_db, *video, self.seed)
 
     def source(self, ue: int) -> sources.Source:
         scenario = self.scenario
@@ -178,6 +201,11 @@ class World:
             rng = stream(self.seed, "phone traffic", ue - self.cameras)
             return sources.phone_traffic(scenario.phones, scenario.radio.rbs, span_s, rng)
         rng = stream(self.seed, "video", ue)
+        if self.inputs.scenes:
+            own_s, shared_s = self.site.cameras.scene_starts_s, scenario.video.scene_start_s
+            start_s = own_s.get(ue, np.nan if shared_s is None else shared_s)
+            scene = self.inputs.scenes[self.scene_of[ue]]
+            return sources.filmed_video(scenario.video, scene, start_s, span_s, rng)
         make = partial(play, self.inputs.clip) if self.inputs.clip else sources.synthetic_video
         return make(scenario.video, self.rate_kbps[ue], span_s, rng)
 
@@ -221,6 +249,14 @@ class World:
         _ = self.failures_s
         if self.scenario.engine == "ns3":
             _ = self.srs_period_ms
+        encodes = (
+            len(set(zip(self.scene_of, self.rate_kbps, strict=True))) if self.inputs.scenes else 0
+        )
+        if encodes > scenes.MOST_ENCODES:
+            raise InputError(
+                f"{self.scenario.site.cameras}: its rates and scenes need {encodes} encodes, over "
+                f"the limit of {scenes.MOST_ENCODES}. Round the rates to a few values."
+            )
 
 
 def check_seed(seed: int) -> None:

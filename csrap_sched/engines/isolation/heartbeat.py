@@ -2,13 +2,14 @@
 
 import mmap
 
-from csrap_sched.progress import Advance, ignore
+from csrap_sched.progress import Advance, Report, ignore
 
 _BEATS, _IN_SCHEDULER, _FRAME, _SHARE = range(4)
 
 
 class Heartbeat:
-    def __init__(self, advance: Advance = ignore) -> None:
+    def __init__(self, advance: Advance = ignore, chores: Report | None = None) -> None:
+        self._chores = chores
         self._numbers = memoryview(mmap.mmap(-1, 32)).cast("d")
         self._advance = advance
 
@@ -26,6 +27,12 @@ class Heartbeat:
         self._numbers[_BEATS] += 1
         self._numbers[_SHARE] = share
         self._advance(share)
+
+    def chore(self, title: str, share: float) -> None:
+        """Long work beside the simulation, such as an encode, is a sign of life too."""
+        self._numbers[_BEATS] += 1
+        if self._chores:
+            self._chores(title, share)
 
     def read(self) -> tuple[float, int | None, float]:
         """The count of beats, the frame that the scheduler is in if any, and the share done."""

@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from csrap_sched.engines.isolation.surroundings import Surroundings
 
-Message = tuple[Literal["progress", "output", "log", "result", "error"], Any]
+Message = tuple[Literal["progress", "chore", "output", "log", "result", "error"], Any]
 CANCEL = "cancel"  # from the caller: end the task that is under way
 
 _collected: ContextVar[list[Message] | None] = ContextVar("collected", default=None)

@@ -19,7 +19,7 @@ from csrap_sched.engines.isolation.packer import pack
 from csrap_sched.engines.isolation.supervisor import Task, memory_file, tail
 from csrap_sched.engines.isolation.surroundings import Surroundings
 from csrap_sched.errors import RunError
-from csrap_sched.progress import Advance
+from csrap_sched.progress import Advance, Chores
 from csrap_sched.results.scratch import living_folders
 
 _START = (
@@ -93,6 +93,7 @@ class Errand:
     ) -> None:
         request = Request(pack(task), needs_ns3, timeout_s, Surroundings.here(), living_folders())
         self._advance, self._worker = advance, _take()
+        self._chores = Chores()
         self._has_ended = False
         self._is_in_step = False  # false while a message to or from the worker may be half read
         self.result: Any = None
@@ -127,6 +128,7 @@ class Errand:
 
     def close(self) -> None:
         worker = self._worker
+        self._chores.close()
         if self._line.closed or worker not in _workers:
             self._line.close()
             return
@@ -163,6 +165,8 @@ class Errand:
             self.result = value
         elif kind == "progress":
             self._advance(value)
+        elif kind == "chore":
+            self._chores(*value)
         else:
             deliver((kind, value))
 

@@ -41,7 +41,7 @@ def supervise(task: Task, timeout_s: float | None, caller: Connection, line: Con
 
     If `caller` hangs up, end the task and raise EOFError. `line` is for the task's questions.
     """
-    heartbeat = Heartbeat()
+    heartbeat = Heartbeat(chores=lambda *news: messages.send(("chore", news)))
     ours, theirs = Pipe()
     with memory_file() as log, ours:
         parent = os.getpid()

@@ -70,7 +70,16 @@ def _run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) 
         clock = simulation.measure(began)
         deliveries = [simulation.traffic.delivery(ue) for ue in range(world.ues)]
         heard = simulation.air.mean_over_noise
-        write_results(folder, world, spec.label, simulation.recorder, deliveries, heard, clock)
+        write_results(
+            folder,
+            world,
+            spec.label,
+            simulation.recorder,
+            deliveries,
+            heard,
+            clock,
+            heartbeat.chore,
+        )
     finally:
         # Leave ns-3 as we found it, for the next run in this process.
         ns.Simulator.Destroy()
@@ -116,7 +125,9 @@ class _Simulation:
                 self.session.SeparateData()
             if self.scenario.ns3.lean:
                 self.session.SeparateDownlink()
-        self.traffic = Traffic(world, self.network, self.session)
+        self.traffic = Traffic(world, self.network, self.session, heartbeat.chore)
+        self.exchange.rungs = self.traffic.rungs
+        self.exchange.has_pictures = bool(world.inputs.scenes)
         if isinstance(scheduler, Messenger):
             scheduler.watch(self.exchange.granted_rbs, self.traffic.sightings)
         if self.scenario.ns3.lena_stats:

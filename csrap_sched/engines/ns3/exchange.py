@@ -11,6 +11,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.layout import FIELDS
+from csrap_sched.engines.ns3.rungs import Rungs
 from csrap_sched.lte.interference import InterferenceMeter
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
 from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS
@@ -84,6 +85,13 @@ class Exchange:
         self._leftovers = Turns() if problem.phone_ids and ours else None
         self._selected: tuple[int, ...] = ()
         self._written: list[Grant] = []
+        self.rungs: Rungs | None = None  # where the video is ours
+        self.has_pictures = False
+        self._wanted_rungs, self._rungs_now = (
+            self._status[FIELDS[name], : len(problem.camera_ids)]
+            for name in ("WANTED_RUNG", "RUNG")
+        )
+        self._rungs_known = self._rungs_now.tobytes()
         self.zero_tti = 0  # when frame 0 goes on air
         self.scheduler_s = 0.0
 
@@ -112,12 +120,21 @@ class Exchange:
             sinr -= interference[self.cell_of]
         backlog, acks, nacks, sounded, good_video = self._status.take(self._reported, axis=0)
         offsets = self._loop.offsets_db.copy()
-        return Reports(sinr, offsets, backlog, acks, nacks, sounded, good_video, interference)
+        psnr_db = None
+        if self.has_pictures:
+            reported = self._status[FIELDS["VIDEO_PSNR"]]
+            psnr_db = np.where(reported, reported / 100, np.nan)
+        return Reports(
+            sinr, offsets, backlog, acks, nacks, sounded, good_video, interference, psnr_db
+        )
 
     def __call__(self, tti: int) -> int:
         index = (tti - self.zero_tti) // SLOTS
         if self._power_orders:
             self._change_powers(index)
+        if self.rungs and (known := self._rungs_now.tobytes()) != self._rungs_known:
+            self._rungs_known = known
+            self.use(self.rungs.at(self.problem, self._rungs_now))
         frame = Frame(self.problem, self._reports(), index, self._selected, tti - GRANT_DELAY_MS)
 
         self._heartbeat.enter_scheduler(index)
@@ -129,6 +146,9 @@ class Exchange:
         if decision.power_offsets_db is not None:
             self._order_powers(index, decision.power_offsets_db)
         self._heartbeat.leave_scheduler()
+        if self.rungs and decision.rungs is not None:
+            np.copyto(self._wanted_rungs, decision.rungs, where=decision.rungs >= 0)
+            self.rungs.prepare(self._wanted_rungs)
         if self._leftovers:  # the phones get the RBs that the scheduler left
             began = perf_counter()
             phones = Queues(frame, range(frame.cameras, frame.cameras + frame.phones), grants)

@@ -6,7 +6,9 @@ import numpy as np
 
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.network import Network
+from csrap_sched.engines.ns3.rungs import Rungs
 from csrap_sched.lte.tables import SLOTS
+from csrap_sched.progress import Report
 from csrap_sched.results.settling import PARTS
 from csrap_sched.results.video import Delivery
 from csrap_sched.world.world import World
@@ -16,7 +18,10 @@ PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
 
 
 class Traffic:
-    def __init__(self, world: World, network: Network, session: Any) -> None:
+    def __init__(
+        self, world: World, network: Network, session: Any, report: Report | None = None
+    ) -> None:
+        self.rungs = Rungs(world, report)
         video, self._world, self._session = world.scenario.video, world, session
         session.AddTraffic(network.server, network.server_address, video.control_delay_ms)
         self._sources = []  # C++ reads these arrays in place
@@ -26,11 +31,13 @@ class Traffic:
             frames["capture_us"] = np.rint(source.capture_s * 1e6)
             frames["until_us"] = np.rint(source.until_s * 1e6)
             frames["ready_us"] = np.maximum.accumulate(frames["capture_us"])
+            frames["picture"] = -1 if source.picture is None else source.picture
             for name in ("kind", "bytes", "key_bytes", "refs"):
                 frames[name] = getattr(source, name)
             deadline_ms = video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS
             settings = layout.Record(
                 layout.SENDER_SETTINGS,
+                rungs=self.rungs.records[ue],
                 gop=source.gop,
                 grace_ms=video.grace_ms if ue < world.cameras else 0,
                 packet_bytes=source.packet_bytes,
@@ -65,7 +72,12 @@ class Traffic:
         self._session.TakeUnits(ue, units.ctypes.data)
         frames = self._sources[ue]
         arrived = units["received"] == units["bytes"]
+        is_camera, picture = ue < self._world.cameras, frames["picture"][units["source"]]
+        has_scene = is_camera and self._world.inputs.scenes
         return Delivery(
+            rate_kbps=self.rungs.rates_kbps[ue, units["rung"]] if is_camera else np.empty(0),
+            depth=units["depth"],
+            encoded=self.rungs.encoded(ue, units, picture) if has_scene else None,
             number=units["source"],
             kind=units["kind"],
             capture_s=frames["capture_us"][units["source"]] / 1e6,

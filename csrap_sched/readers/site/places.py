@@ -13,20 +13,32 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.extras import extra
+from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.readers.records import WGS84, Line, Record, match_fields, plain
 from csrap_sched.readers.site import opencellid
 from csrap_sched.readers.site.formats import read_records
 from csrap_sched.readers.site.tags import SHORTHANDS
-from csrap_sched.scenario.settings import SiteSettings
+from csrap_sched.scenario import optics
+from csrap_sched.scenario.loading import anchored_scene
+from csrap_sched.scenario.settings import Scenario
 from csrap_sched.spreadsheet import unguard
 from csrap_sched.text import require_decoded
 
 Value = TypeVar("Value")
 
 FIELDS = {
-    "camera": ("heading", "fov", "view_distance", "rate"),
-    "target": ("views", "priority"),
+    "camera": (
+        "heading",
+        "fov",
+        "view_distance",
+        "rate",
+        "pixels",
+        "detail",
+        "scene",
+        "scene_start",
+    ),
+    "target": ("views", "priority", "detail"),
     "mast": ("heading", "height", "tilt", "mechanical_tilt"),
 }
 _REMEDY = "Name it with site.encoding, such as 'cp1252', or save the file as UTF-8."
@@ -39,6 +51,9 @@ _AMOUNTS = {
     "height": (METRES, 2, 300),
     "tilt": ("°|deg|degrees", -20, 45),
     "mechanical_tilt": ("°|deg|degrees", -20, 45),
+    "pixels": (r"px|pixels|[x×*]\s*\d+", 16, optics.MOST_PIXELS),
+    "detail": ("px/m|ppm", *optics.DENSITIES),
+    "scene_start": ("s", 0, 1e6),
     "views": ("", 1, 1000),
     "priority": ("", 1e-6, 1e6),
 }
@@ -55,12 +70,13 @@ class Places:
     remarks: list[str]
 
 
-def read_places(path: Path, role: str, site: SiteSettings) -> Places:
-    return _Reader(path, role, site).places()
+def read_places(path: Path, role: str, scenario: Scenario) -> Places:
+    return _Reader(path, role, scenario).places()
 
 
 class _Reader:
-    def __init__(self, path: Path, role: str, site: SiteSettings) -> None:
+    def __init__(self, path: Path, role: str, scenario: Scenario) -> None:
+        site = scenario.site
         self.path, self.role, self.site = path, role, site
         self.named = getattr(site, f"{role}_columns").model_dump(exclude_none=True)
         tags, sheet = getattr(site, f"{role}_tags"), getattr(site, f"{role}_sheet")
@@ -83,6 +99,19 @@ class _Reader:
         self.numbers = Numbers(cells, self.records.delimiter, site.decimal, "site.decimal")
         self.remarks: list[str] = []
         self.unreadable: Counter[str] = Counter()
+        asked = {"pixels": site.detail, "detail": site.pixels, "scene": scenario.video.scene}
+        for name in asked.keys() & self.fields.keys() - self.named.keys():
+            if not (asked[name] or self._means(name)):
+                del self.fields[name]
+
+    def _means(self, name: str) -> bool:
+        """Such a header often stands for something else. Then its values do not fit."""
+        values = [row.values.get(self.fields[name]) for row in self.rows]
+        try:
+            read = [self._detail(name, value)[name] for value in values if not is_blank(value)]
+        except ValueError:
+            return False
+        return name != "scene" or all(each == SYNTHETIC or Path(each).is_file() for each in read)
 
     def _match(self) -> dict[str, str]:
         key = f"site.{self.role}_columns"
@@ -239,6 +268,10 @@ class _Reader:
         if name == "heading":
             headings, fov = self.numbers.headings(value)
             return {"heading": headings} | ({"fov": fov} if fov else {})
+        if name == "scene":
+            return {name: anchored_scene(str(value).strip(), self.path.parent)}
+        if name == "detail" and (density := optics.named_density(str(value))):
+            return {name: density}
         number = self._within(value, *_AMOUNTS[name])
         if name == "views" and not number.is_integer():
             raise ValueError("is not a whole number.")

@@ -21,7 +21,7 @@ from csrap_sched.readers.video.clip import (
 )
 from csrap_sched.readers.video.trace_layouts import KINDS, Layout, find_layout
 from csrap_sched.readers.video.video_file import read_packets
-from csrap_sched.scenario.settings import VideoSettings
+from csrap_sched.scenario.video_settings import VideoSettings
 from csrap_sched.text import check_file, decode, read_text
 
 MAX_VIDEO_BYTES = 16 * 2**30

@@ -7,7 +7,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.scenario.settings import MAX_CAMERAS, SiteSettings
+from csrap_sched.scenario.site_settings import MAX_CAMERAS, SiteSettings
 from csrap_sched.world.radio.masts import hexagonal_grid, in_hexagons
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site.views import Cameras, Targets, bearing_deg
@@ -84,7 +84,13 @@ def place_cameras(
     same = np.ones(len(xy))
     ids = tuple(f"c{i}" for i in range(len(xy)))
     return Cameras(
-        ids, xy, heading, same * site.fov_deg, same * site.view_distance_m, same * np.nan
+        ids,
+        xy,
+        heading,
+        same * site.fov_deg,
+        same * site._view_distance_m,
+        same * np.nan,
+        focal_pixels=same * site._focal_pixels,
     )
 
 
@@ -99,7 +105,7 @@ def _partial(
     depth, angle, aim = stream(seed, "cameras", 1).random((count, 3)).T
     heading = aim * 360
     paired = slice(min(count, len(targets)))
-    radius = site.view_distance_m * np.sqrt(depth[paired])
+    radius = site._view_distance_m * np.sqrt(depth[paired])
     turn = 2 * np.pi * angle[paired]
     near = targets[paired] + _offsets(radius, turn)
     xy[paired] = area.pull_back(near, targets[paired])
@@ -110,7 +116,7 @@ def _partial(
 
 def grid_shape(site: SiteSettings) -> tuple[int, int]:
     """Poles per side, and cameras per pole. Each pole sees the corners of its own square."""
-    side = math.ceil(site.size_m / (site.view_distance_m * math.sqrt(2)))
+    side = math.ceil(site.size_m / (site._view_distance_m * math.sqrt(2)))
     per_pole = math.ceil(360 / site.fov_deg)
     if side * side * per_pole > MAX_CAMERAS:
         raise InputError(

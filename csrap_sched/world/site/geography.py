@@ -9,7 +9,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, spelt
 from csrap_sched.extras import extra
 from csrap_sched.readers.records import WGS84
-from csrap_sched.scenario.settings import SiteSettings
+from csrap_sched.scenario.site_settings import SiteSettings
 
 Pair = tuple[float, float]
 

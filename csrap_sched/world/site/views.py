@@ -1,6 +1,7 @@
 """Cameras, targets, and who sees what. Metres from the eNB: x is east, y is north."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +17,9 @@ class Cameras:
     view_distance_m: Array
     rate_kbps: Array  # NaN where the video settings decide
     more_headings: tuple[tuple[int, float], ...] = ()  # (camera, bearing), for several lenses
+    focal_pixels: Array | None = None  # NaN where no optics give the view distance
+    scenes: tuple[str, ...] = ()  # for each camera or for none; "" where the settings decide
+    scene_starts_s: Mapping[int, float] = field(default_factory=dict)  # by camera
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,7 @@ class Targets:
     xy_m: Array
     views_wanted: Array | None = None
     priority: Array | None = None
+    density: Array | None = None  # pixels per metre; NaN where the camera's own wish holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +42,18 @@ def bearing_deg(offset: Array) -> Array:
     return np.asarray(np.degrees(np.arctan2(offset[..., 0], offset[..., 1])) % 360)
 
 
-def in_view(cameras: Cameras, points: Array) -> Array:
-    """bool [camera, point]. The rim and the edges of a field of view belong to it."""
+def in_view(cameras: Cameras, points: Array, density: Array | None = None) -> Array:
+    """bool [camera, point]. The rim and the edges of a field of view belong to it.
+
+    A point that wants a `density` of its own is seen as far as the cameras' optics give that.
+    """
     tolerance = 1e-9
     x, y = (points[:, axis] - cameras.xy_m[:, axis, None] for axis in (0, 1))
-    seen: Array = x * x + y * y <= (cameras.view_distance_m[:, None] + tolerance) ** 2
+    reach_m = cameras.view_distance_m[:, None]
+    if density is not None and cameras.focal_pixels is not None:
+        by_optics = cameras.focal_pixels[:, None] / density
+        reach_m = np.where(np.isnan(by_optics), reach_m, by_optics)
+    seen: Array = x * x + y * y <= (reach_m + tolerance) ** 2
     camera, point = seen.nonzero()
     offset = points[point] - cameras.xy_m[camera]
     turn = np.abs((bearing_deg(offset) - cameras.heading_deg[camera] + 180) % 360 - 180)

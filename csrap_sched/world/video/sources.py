@@ -7,8 +7,10 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import FRAME_S, RLC_HEADER_BYTES
+from csrap_sched.pictures.scene import Scene
 from csrap_sched.readers.video.clip import I_FRAME, P_FRAME
-from csrap_sched.scenario.settings import PhoneSettings, VideoSettings
+from csrap_sched.scenario.settings import PhoneSettings
+from csrap_sched.scenario.video_settings import VideoSettings
 
 PACKET_HEADER_BYTES = 12 + 28 + 2 + 1.5  # RTP, UDP and IPv4, PDCP, RLC's length field
 PHONE_PACKET_BYTES = 1200
@@ -27,9 +29,10 @@ class Source:
     packet_bytes: int
     gop: int = 0  # if set, the encoder counts its own GOPs from where it starts
     queue_limit_bytes: int | None = None
+    picture: Array | None = None  # with a scene, whose encodes then give the sizes
 
 
-def demand_bits(video: VideoSettings, rate_kbps: Array, fps: float) -> Array:
+def demand_bits(video: VideoSettings, rate_kbps: Array, fps: Array | float) -> Array:
     """R_k: one frame's worth of video, with headers and headroom."""
     bytes_per_s = rate_kbps * 125
     if video.count_headers:
@@ -59,10 +62,42 @@ def synthetic_video(
         np.full(count, P_FRAME),
         whole_bytes(sizes),
         whole_bytes(sizes * video.i_to_p_ratio),
-        np.column_stack([np.arange(count) - 1, np.full(count, -1)]),
+        _chain(count),
         video.packet_bytes,
         video.gop,
     )
+
+
+def filmed_video(
+    video: VideoSettings,
+    scene: Scene,
+    start_s: float,
+    span_s: tuple[float, float],
+    rng: np.random.Generator,
+) -> Source:
+    """`start_s` is the scene's time at time 0, or NaN for any."""
+    first = first_capture_s(rng, span_s[0], video.gop / scene.fps, scene.fps)
+    count = max(math.ceil((span_s[1] - first) * scene.fps), 1)
+    times = first + np.arange(count + 1) / scene.fps
+    drawn = int(rng.integers(scene.pictures))
+    start = drawn if math.isnan(start_s) else math.floor((start_s + first) * scene.fps)
+    unused = np.zeros(count, int)
+    return Source(
+        times[:-1],
+        times[1:],
+        np.full(count, P_FRAME),
+        unused,
+        unused,
+        _chain(count),
+        video.packet_bytes,
+        video.gop,
+        picture=(start + np.arange(count)) % scene.pictures,
+    )
+
+
+def _chain(count: int) -> Array:
+    """Each video frame refers to the one before."""
+    return np.column_stack([np.arange(count) - 1, np.full(count, -1)])
 
 
 def phone_traffic(

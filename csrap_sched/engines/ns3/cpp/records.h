@@ -27,6 +27,9 @@ enum Field
     RNTI,           // 0 while not connected
     CELL,           // in which it is connected, or last was
     GRANTED_RBS,    // since the start, retransmissions included
+    WANTED_RUNG,    // written by Python; 0 is the camera's own rate
+    RUNG,           // that it encodes at, or would start at
+    VIDEO_PSNR,     // of the last good video frame, in 0.01 dB; 0 without one
 };
 
 enum Outcome
@@ -187,14 +190,24 @@ struct SourceFrame
     int64_t untilUs;   // the next capture
     int64_t readyUs;   // a B frame waits for the later frame that it refers to
     int32_t kind;
+    int32_t picture; // its number in the camera's scene, or -1
     int32_t bytes;
     int32_t keyBytes; // its size if it has to become an I frame
     int32_t refs[2];  // source frames that it depends on, or -1
 };
 
+// One rate of one camera. With a scene, Python fills in the tables before it asks for that rate.
+struct Rung
+{
+    double scale;   // of the source's sizes, where there is no scene
+    uint64_t bytes; // int32 [first picture][depth]
+    uint64_t psnr;  // the same, in 0.01 dB
+};
+
 struct SenderSettings
 {
-    int64_t gop; // 0: the source's own frame types
+    uint64_t rungs; // Rung [rung]
+    int64_t gop;    // 0: the source's own frame types
     int64_t packetBytes;
     int64_t deadlineUs;
     int64_t queueLimit; // no new unit while this many bytes wait
@@ -208,6 +221,9 @@ struct Unit
     int64_t arrivalUs = INT64_MIN; // when its last packet reached the server
     int32_t source = 0;
     int32_t kind = I_FRAME;
+    int32_t rung = 0;
+    int32_t depth = 0; // video frames since its I frame
+    int32_t psnr = 0;  // in 0.01 dB
     int32_t bytes = 0;
     int32_t good = 0;
     int32_t dropped = 0;  // whether the camera gave it up

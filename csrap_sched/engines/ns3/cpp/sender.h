@@ -16,9 +16,10 @@ class Sender
     void SetStreaming(bool on)
     {
         m_next.Cancel();
+        m_restart = true;
+        SetRung(m_nextRung);
         if (on)
         {
-            m_restart = true;
             m_streamStart = units.size();
             while (m_cursor < frames &&
                    (source[m_cursor].captureUs < NowUs() || source[m_cursor].kind == B_FRAME))
@@ -27,6 +28,13 @@ class Sender
             }
             ScheduleNext();
         }
+    }
+
+    // It holds from the next I frame.
+    void SetRung(int next)
+    {
+        m_nextRung = next;
+        rung = m_restart ? next : rung;
     }
 
     // Gives up what can no longer be good: units past their deadline and those built on them.
@@ -50,8 +58,8 @@ class Sender
         }
     }
 
-    // The server's side. Returns the frame that this packet has made good, if it has.
-    const SourceFrame* OnArrival(uint32_t number)
+    // The server's side. Returns the unit that this packet has made good, if it has.
+    const Unit* OnArrival(uint32_t number)
     {
         auto& packet = ledger.packets.at(number);
         auto& unit = units[packet.unit];
@@ -63,7 +71,7 @@ class Sender
             unit.good = unit.arrivalUs <= source[unit.source].captureUs + settings.deadlineUs &&
                         !AnyRef(unit, [](const Unit& ref) { return !ref.good; });
         }
-        return unit.good ? source + unit.source : nullptr;
+        return unit.good ? &unit : nullptr;
     }
 
     // Adds up each unit's bytes. A packet that left long ago in blocks that were all
@@ -106,6 +114,8 @@ class Sender
     int64_t zeroUs = 0;
     bool selected = false; // or within its grace time
     int unselectedMs = 0;
+    int orderedRung = 0; // which may still be on its way
+    int rung = 0;
     int rnti = 0;
     Ledger ledger;
     std::vector<Unit> units;
@@ -113,6 +123,8 @@ class Sender
   private:
     static constexpr int64_t kTransitUs = 5000;  // from the DCI to the end of its PUSCH
     static constexpr int kLongestTripTtis = 150; // HARQ and two rounds of reordering, with room
+
+    static constexpr double kMostBytes = 1 << 30;
 
     static bool Dropped(const Unit& unit)
     {
@@ -155,6 +167,7 @@ class Sender
     {
         const auto& frame = source[m_cursor];
         bool key = m_restart || (settings.gop ? m_sinceKey >= settings.gop : frame.kind == I_FRAME);
+        key |= frame.picture == 0; // the scene starts over
         // The B frames just behind a stream's first frame refer to video that was never encoded.
         bool orphan = !key && std::any_of(frame.refs, frame.refs + 2, [&](int ref) {
             return ref >= 0 && UnitOf(ref) < m_streamStart;
@@ -164,14 +177,30 @@ class Sender
             Unit unit;
             unit.source = m_cursor;
             unit.kind = key ? I_FRAME : frame.kind;
-            unit.bytes = key ? frame.keyBytes : frame.bytes;
-            m_sinceKey = key ? 1 : m_sinceKey + 1;
+            unit.rung = rung = key ? m_nextRung : rung;
+            unit.depth = key ? 0 : m_sinceKey;
+            Size(unit, frame);
+            m_sinceKey = unit.depth + 1;
             m_restart = false;
             units.push_back(unit);
             Send(units.back());
         }
         ++m_cursor;
         ScheduleNext();
+    }
+
+    void Size(Unit& unit, const SourceFrame& frame) const
+    {
+        const auto& rate = At<Rung>(settings.rungs)[unit.rung];
+        if (frame.picture < 0)
+        {
+            double bytes = (unit.depth == 0 ? frame.keyBytes : frame.bytes) * rate.scale;
+            unit.bytes = std::clamp(std::round(bytes), 1., kMostBytes);
+            return;
+        }
+        int entry = (frame.picture - unit.depth) * settings.gop + unit.depth;
+        unit.bytes = At<int32_t>(rate.bytes)[entry];
+        unit.psnr = At<int32_t>(rate.psnr)[entry];
     }
 
     void Send(Unit& unit)
@@ -197,6 +226,7 @@ class Sender
     int m_cursor = 0;
     int m_streamStart = 0;
     int m_sinceKey = 0;
+    int m_nextRung = 0;
     bool m_restart = true;
 };
 } // namespace csrap

@@ -65,6 +65,13 @@ class Traffic
             }
             sender.Expire();
             SampleQueue(sender);
+            m_ues.Status(RUNG, sender.ue) = sender.rung;
+            if (int rung = m_ues.Status(WANTED_RUNG, sender.ue); rung != sender.orderedRung)
+            {
+                sender.orderedRung = rung;
+                Simulator::Schedule(
+                    MilliSeconds(m_controlDelayMs), &Sender::SetRung, &sender, rung);
+            }
             bool selected = m_ues.Status(SELECTED, sender.ue);
             sender.unselectedMs = selected ? 0 : sender.unselectedMs + kSlots;
             selected |= sender.selected && sender.unselectedMs <= sender.settings.graceMs;
@@ -141,10 +148,12 @@ class Traffic
             uint32_t words[2];
             packet->CopyData(reinterpret_cast<uint8_t*>(words), sizeof words);
             auto& sender = m_senders.at(words[0]);
-            if (const auto* frame = sender.OnArrival(words[1]))
+            if (const auto* unit = sender.OnArrival(words[1]))
             {
                 m_ues.Status(GOOD_VIDEO_TTI, sender.ue) = NowTti();
-                m_sightings.push_back({sender.ue, frame->captureUs, frame->untilUs});
+                m_ues.Status(VIDEO_PSNR, sender.ue) = unit->psnr;
+                const auto& frame = sender.source[unit->source];
+                m_sightings.push_back({sender.ue, frame.captureUs, frame.untilUs});
             }
         }
     }

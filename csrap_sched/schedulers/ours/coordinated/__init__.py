@@ -4,6 +4,7 @@ import numpy as np
 
 from csrap_sched import Frame, Plan
 from csrap_sched.schedulers import Steady
+from csrap_sched.toolkit import Array
 
 from .adaptation import Adaptation
 from .band import Band
@@ -42,7 +43,20 @@ class Coordinated(Steady):
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         if self._parts is None:  # a frame that stands alone has no queues and no later powers
             return super().choose(frame, silent)
-        return self._economy.choose(frame, silent, self._parts[1].from_others(frame).mean(axis=1))
+        from_others = self._parts[1].from_others(frame).mean(axis=1)
+        return self._economy.choose(frame, silent, self.demand_bits(frame), from_others)
+
+    def demand_bits(self, frame: Frame) -> Array:
+        """[camera]: what `choose` plans for. A subclass that sets rates knows it sooner."""
+        return frame.demand_bits
+
+    def outlook(self, frame: Frame, cameras: list[int]) -> tuple[Array, Array]:
+        """After `choose`, by camera: its cost to the network, and its share of its cell's RBs.
+
+        Each call moves the prices toward those that these cameras would bring about.
+        """
+        outcome = self._economy.outlook(frame, cameras, self.demand_bits(frame))
+        return outcome.cost, outcome.share
 
     def serve(self, frame: Frame, cameras: list[int]) -> Plan:
         if self._parts is None:

@@ -24,9 +24,12 @@ class Economy:
         self._cover: list[int] = []
         self._unusable = b""
 
-    def choose(self, frame: Frame, silent: list[int], from_others: Array) -> list[int]:
+    def choose(
+        self, frame: Frame, silent: list[int], demand_bits: Array, from_others: Array
+    ) -> list[int]:
         """`from_others` is by cell: its noise, and the interference that is not ours."""
-        model = self._model = Model(frame, from_others, *self._switches)
+        model = self._model = Model(frame, demand_bits, from_others, *self._switches)
+        self._from_others = from_others
         is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
         is_unusable |= model.is_hopeless
         best = model.settle(self._market or model.opening(), self._cover)
@@ -46,6 +49,13 @@ class Economy:
                 costs = costs * (outcome.cost / costs) ** (1 / (round_number + 2))
         self._market = best.market
         return _with_more_views(frame, self._cover, best, is_unusable)
+
+    def outlook(self, frame: Frame, cameras: list[int], demand_bits: Array) -> Outcome:
+        """After `choose`: where the market moves with these demands. The powers follow."""
+        self._model = Model(frame, demand_bits, self._from_others, *self._switches)
+        outcome = self._model.settle(self._market or self._model.opening(), cameras)
+        self._market = outcome.market
+        return outcome
 
     def power_offsets_db(self, frame: Frame) -> Array | None:
         if not (self._market and self._model.sets_powers):

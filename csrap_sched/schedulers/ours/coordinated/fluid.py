@@ -47,7 +47,13 @@ class Model:
     """Tables are [camera, offset]."""
 
     def __init__(
-        self, frame: Frame, from_others: Array, prices: bool, charges: bool, powers: bool
+        self,
+        frame: Frame,
+        demand_bits: Array,
+        from_others: Array,
+        prices: bool,
+        charges: bool,
+        powers: bool,
     ) -> None:
         self._frame, self._from_others = frame, from_others
         self._prices, self._charges = prices, charges
@@ -63,7 +69,7 @@ class Model:
         sent_db = np.minimum(self._offsets_db - frame.headroom_db[:, None], -10 * np.log10(length))
         self._sent = linear(sent_db)
         self._curve = _efficiency_curve(frame, length)
-        self._demand = frame.demand_bits / (frame.slots * len(frame.usable_rbs))
+        self._demand = demand_bits / (frame.slots * len(frame.usable_rbs))
         best_db = frame.mean_snr_db + self._gain_db[:, -1]
         self.is_hopeless = self._demand / np.interp(best_db, *self._curve) > 1
 

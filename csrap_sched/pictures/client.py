@@ -1,0 +1,98 @@
+"""Asks the codec's process for what the cache does not have.
+
+PyAV's FFmpeg is under the GPL, version 3, and ns-3 under version 2 alone, so they never share a
+process. A damaged file then cannot crash the caller, either.
+"""
+
+import contextlib
+import json
+import os
+import pickle
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from csrap_sched.arrays import Array
+from csrap_sched.errors import InputError, RunError
+from csrap_sched.pictures import cache
+from csrap_sched.pictures.scene import SYNTHETIC, Encode, Footage, Scene, codec_version, digest_of
+from csrap_sched.progress import Chores, Report
+from csrap_sched.text import check_file
+
+MAX_FILE_BYTES = 2**30
+QUIET_S = 1  # a job that is over sooner shows no progress
+_START = (
+    "import sys; sys.path.append(sys.argv[1]);"
+    "from csrap_sched.pictures.codec.serving import serve; serve(int(sys.argv[2]))"
+)
+
+
+def open_scene(path: str, length_s: float, width: int | None, fps: float | None) -> Scene:
+    digest = SYNTHETIC
+    if path != SYNTHETIC:
+        check_file(Path(path), MAX_FILE_BYTES)
+        try:
+            with Path(path).open("rb") as file:
+                digest = digest_of(file)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}.") from None
+    footage = Footage(path, digest, length_s, width, fps)
+    facts = None
+    if known := cache.find(f"{footage.key}.json"):
+        with known, contextlib.suppress(ValueError):
+            facts = json.load(known)
+    *size, remarks = facts or call(f"Reading {footage.name}", None, "footage.facts", footage)
+    return Scene(footage, *size, codec_version(), tuple(remarks))  # type: ignore[call-arg]
+
+
+def encoded(encode: Encode, report: Report | None = None) -> Array:
+    """[first picture, depth]: the bytes, the mean squared error and the SSIM of each picture."""
+    if encode.scene.codec != codec_version():
+        raise RunError(
+            f"This machine has PyAV {codec_version()}, and the scene was read with "
+            f"{encode.scene.codec}. Their encodes may differ, so install the same on all."
+        )
+    if file := cache.find(encode.file):
+        with file:
+            if (table := encode.table(file)) is not None:
+                return table
+    title = f"Encoding {encode.scene.label} at {encode.rate_kbps:g} kbit/s"
+    return call(title, report, "gops.table", encode)
+
+
+def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
+    """Run `codec.<job>(*arguments, advance)`. With no `report`, its progress is shown here."""
+    codec_version()
+    command = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2]), str(os.getpid())]
+    began, is_shown = time.monotonic(), False
+    with (
+        Chores() as own,
+        os.fdopen(os.memfd_create("csrap-codec"), "w+", errors="replace") as log,
+        subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        ) as process,
+    ):
+        assert process.stdin and process.stdout
+        report = report or own
+        try:
+            with process.stdin:
+                pickle.dump((job, arguments), process.stdin)
+            while (message := pickle.load(process.stdout))[0] == "progress":
+                if is_shown := time.monotonic() - began > QUIET_S:
+                    report(title, min(message[1], 0.999))
+        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
+            log.seek(0)
+            raise RunError(f"{title} failed: the codec crashed.\n{log.read()[-2000:]}") from None
+        finally:
+            process.kill()
+        if message[0] == "error":
+            raise message[1]
+        if is_shown:
+            report(title, 1)
+    return message[1]

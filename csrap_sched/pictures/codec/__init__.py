@@ -1,0 +1,1 @@
+"""All that needs PyAV. It runs in a process of its own; see `pictures/client.py`."""

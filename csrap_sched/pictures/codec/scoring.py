@@ -1,0 +1,61 @@
+"""The error of pictures that stood in for others, as a frozen one does."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from itertools import groupby
+
+import numpy as np
+
+from csrap_sched.arrays import Array
+from csrap_sched.pictures.codec import footage, h264, measures
+from csrap_sched.pictures.codec.gops import Gops
+from csrap_sched.pictures.scene import Encode
+from csrap_sched.progress import Advance
+
+MID_GREY = 128
+
+
+def errors(encode: Encode, pairs: Array, advance: Advance) -> Array:
+    """[pair, 2]: the mean squared error and the SSIM. `pairs` are PAIRs, in rising order."""
+    scene = encode.scene
+    true = footage.pictures(scene, advance)[:, : scene.height]
+    both = ((shown, true[picture]) for shown, picture in _shown(encode, pairs, advance))
+    return measures.errors(both, scene.width, scene.height)
+
+
+def vmaf(encode: Encode, pairs: Array, advance: Advance) -> Array:
+    """[pair]. VMAF looks at motion, so each picture goes between its true neighbours."""
+    scene = encode.scene
+    true = footage.pictures(scene, advance)[:, : scene.height]
+    is_wanted: list[bool] = []
+
+    def sequence() -> Iterator[tuple[Array, Array]]:
+        last = None
+        for shown, picture in _shown(encode, pairs, advance):
+            if last is None or picture != (last + 1) % len(true):
+                for neighbour in ([] if last is None else [last + 1]) + [picture - 1]:
+                    is_wanted.append(False)
+                    yield (true[neighbour % len(true)],) * 2
+            is_wanted.append(True)
+            yield shown, true[last := picture]
+        is_wanted.append(False)
+        yield (true[((last or 0) + 1) % len(true)],) * 2
+
+    return measures.vmaf(sequence(), scene.width, scene.height)[is_wanted]
+
+
+def _shown(encode: Encode, pairs: Array, advance: Advance) -> Iterator[tuple[Array, int]]:
+    """Each pair's picture as it was shown, and the number of the true one."""
+    grey = np.full((encode.scene.height, encode.scene.width), MID_GREY, np.uint8)
+    gops_at = cache(lambda rate: Gops(replace(encode, rate_kbps=rate)))
+    done = 0
+    for (rate, first), same_gop in groupby(pairs.tolist(), lambda pair: pair[:2]):
+        wanted = [pair[2:] for pair in same_gop]
+        decoded = h264.decode(gops_at(rate).frames(first, wanted[-1][0] + 1) if rate else [])
+        shown, reached = grey, -1
+        for depth, picture in wanted:
+            while rate and reached < depth:
+                shown, reached = h264.luma(next(decoded)), reached + 1
+            yield shown, picture
+            advance((done := done + 1) / len(pairs))
