@@ -16,3 +16,8 @@ def data():
     if not (folder / "instances").is_dir():
         pytest.skip("CSRAP_DATA does not name the folder of reference data")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_picture_cache(tmp_path_factory):
+    os.environ["CSRAP_PICTURE_CACHE"] = str(tmp_path_factory.mktemp("pictures"))

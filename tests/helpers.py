@@ -26,6 +26,12 @@ from csrap_sched.world.world import World
 ROOT = Path(__file__).parents[1]
 CSRAP = [sys.executable, "-m", "csrap_sched"]
 SMALL = {"site.cameras": 8, "site.targets": 6, "duration_s": 1, "warmup_s": 0.3}
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+    "threads_per_worker": 1,
+}
 STATIC = {"channel.fading": "none", "channel.shadowing_db": 0}
 
 

@@ -10,6 +10,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 
 _TEXT_FORMATS = "tty", "bin", "xbin", "adf", "idf"  # FFmpeg would gladly render a text as a film
+_PICTURES = "_pipe", "jpeg"  # one after the other
 
 
 @contextlib.contextmanager
@@ -29,6 +30,17 @@ def opened(
             yield video.streams.video[0]
     except av.FFmpegError as error:
         raise InputError(f"{name}: {otherwise}: {error.strerror}.") from None
+
+
+def is_bare(av: Any, stream: Any) -> bool:
+    """Whether it has no container. FFmpeg then makes its times up, at 25 per s."""
+    form = stream.container.format
+    return bool(form.flags & av.format.Flags.no_timestamps.value) or form.name.endswith(_PICTURES)
+
+
+def bare_rate(stream: Any) -> float | None:
+    """What a bare stream says of its own frame rate."""
+    return float(stream.guessed_rate) if stream.codec_context.framerate else None
 
 
 def steady_rate(times_s: Array, stated: Any) -> float | None:

@@ -1,13 +1,9 @@
 """The report, opened in a real browser."""
 
-import html
-import json
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
+from browser import in_browser
 from helpers import SMALL, csrap, sets, small, urban
 from matplotlib.figure import Figure
 
@@ -29,32 +25,7 @@ INSPECTOR = """<iframe src="{url}" onload="
 
 
 def opened(report, folder):
-    browser = (
-        os.environ.get("CSRAP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-    )
-    if not browser:
-        pytest.skip("Chromium is not on PATH, and CSRAP_BROWSER is not set")
-    (folder / "inspector.html").write_text(INSPECTOR.format(url=report.as_uri()))
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--allow-file-access-from-files",
-        "--dump-dom",
-    ]
-    flags += [f"--user-data-dir={folder / 'profile'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    dom = subprocess.run(
-        [browser, *flags, (folder / "inspector.html").as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
-    ).stdout
-    page = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
+    page = in_browser(INSPECTOR.format(url=report.as_uri()), folder)
     assert page["fetched"] == [] and set(page["links"]) == {"data:"}
     assert min(page["widths"]) > 500
     return page

@@ -6,16 +6,10 @@ import pandas as pd
 import psutil
 import pytest
 from distributed import LocalCluster
-from helpers import all_ended, small, wait_for
+from helpers import LOOPBACK, all_ended, small, wait_for
 
 from csrap_sched import InputError, compare, sweep
 
-LOOPBACK = {
-    "host": "127.0.0.1",
-    "dashboard_address": "127.0.0.1:0",
-    "worker_dashboard_address": "127.0.0.1:0",
-    "threads_per_worker": 1,
-}
 STUDY = """
 schedulers = ["mramc", "mine.py:f"]
 seeds = 3

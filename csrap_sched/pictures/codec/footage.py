@@ -15,13 +15,14 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures import cache, travel
 from csrap_sched.pictures.codec import synthetic
-from csrap_sched.pictures.containers import opened, steady_rate
+from csrap_sched.pictures.containers import bare_rate, is_bare, opened, steady_rate
 from csrap_sched.pictures.scene import SYNTHETIC, Footage, Scene
 from csrap_sched.progress import Advance
 
 SIDES = 32, 4096  # the least and the most pixels
 MOST_PIXELS = 2e9  # in all of a scene's pictures: 3 GB
 MOST_FPS = 120
+END = b"the last picture ends here"
 SMALLER = "Lower video.scene_length_s, video.scene_width or video.scene_fps."
 
 
@@ -55,17 +56,18 @@ def facts(footage: Footage, advance: Advance) -> list[Any]:
 def pictures(scene: Scene, advance: Advance) -> Array:
     """[picture, row, column] in YUV 4:2:0: the rows of luma, then half as many of colour."""
     shape = scene.pictures, scene.height * 3 // 2, scene.width
-    with _raw(scene.footage, lambda share: advance(0), math.prod(shape)) as file:
+    with _raw(scene.footage, lambda share: advance(0)) as file:
         if _size(file) != math.prod(shape):
             raise InputError(f"{scene.footage.path}: this PyAV decodes it in another way.")
         return np.asarray(np.memmap(file, np.uint8, "r", shape=shape))
 
 
 def _size(file: BinaryIO) -> int:
-    return os.fstat(file.fileno()).st_size
+    """Of the pictures, without the mark that ends their file."""
+    return max(os.fstat(file.fileno()).st_size - len(END), 0)
 
 
-def _raw(footage: Footage, advance: Advance, size: int | None = None) -> BinaryIO:
+def _raw(footage: Footage, advance: Advance) -> BinaryIO:
     def write(file: BinaryIO) -> None:
         original = _survey(footage)
         width, height, fps = _form(footage, original)
@@ -80,9 +82,10 @@ def _raw(footage: Footage, advance: Advance, size: int | None = None) -> BinaryI
                 advance(index / len(times))
         if not file.tell():
             raise InputError(f"{footage.path}: none of its pictures can be decoded.")
+        file.write(END)
 
     def is_whole(file: BinaryIO) -> bool:
-        return size in (None, _size(file))
+        return os.pread(file.fileno(), len(END), _size(file)) == END
 
     return cache.fetch(f"{footage.key}.yuv", write, is_whole, lambda: advance(0))
 
@@ -109,17 +112,16 @@ def _survey_stream(stream: Any, footage: Footage) -> _Original:
     if len(stamps) < 2:
         raise InputError(f"{footage.path}: it is too short: a scene needs more than one picture.")
     width, height = stream.codec_context.width, stream.codec_context.height
-    remarks = []
-    if None in stamps or len(set(stamps)) < 2:
-        fps = float(stream.codec_context.framerate or stream.guessed_rate or 25)
-        remarks.append(f"it has no times, so it is taken to have {fps:.4g} pictures per s")
+    if is_bare(av, stream) or None in stamps or len(set(stamps)) < 2:
+        if not (fps := bare_rate(stream) or footage.fps or 0):
+            raise InputError(f"{footage.path}: it has no frame rate. Give it as video.scene_fps.")
     else:
         times = (np.sort(stamps) - min(stamps)) * float(stream.time_base)
         near = times[: max(np.searchsorted(times, footage.length_s), 2)]
         if not (fps := steady_rate(near, stream.guessed_rate) or 0):
             fps = float(f"{(len(near) - 1) / (near[-1] or math.inf):.4g}")
-            return _Original(width, height, fps, times, remarks, False)
-    return _Original(width, height, fps, np.arange(len(stamps)) / fps, remarks)
+            return _Original(width, height, fps, times, [], False)
+    return _Original(width, height, fps, np.arange(len(stamps)) / fps, [])
 
 
 def _form(footage: Footage, original: _Original) -> tuple[int, int, float]:
