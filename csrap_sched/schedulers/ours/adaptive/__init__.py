@@ -6,7 +6,7 @@ from csrap_sched import Frame, InputError, Plan
 from csrap_sched.schedulers import Coordinated
 from csrap_sched.toolkit import Array
 
-from .caution import Caution
+from .queues import Queues
 from .spending import on_rungs, spend
 from .worth import Worth
 
@@ -16,45 +16,64 @@ FIRST_ROUNDS = 8  # of pricing the RBs and spending them, before any camera star
 class Adaptive(Coordinated):
     """Ours: covers first, then spends the spare RBs on the rates that buy the most quality.
 
-    From `coordinated` it has the cover, the powers and the grants. It plans to fill the busiest
-    cell to `load`. The other parameters each switch one idea off.
+    From `coordinated` it has the cover, the powers and the grants. It starts by planning to fill
+    each cell to `load`. The other parameters each switch one idea off.
     """
 
-    def __init__(self, load: float = 0.75, weights: bool = True, back_off: bool = True) -> None:
+    def __init__(
+        self,
+        load: float = 0.9,
+        worth: bool = True,
+        feedback: bool = True,
+        deadlines: bool = True,
+        restarts: bool = True,
+    ) -> None:
         if not (isinstance(load, int | float) and 0 < load <= 1):
             raise InputError(f"load must be above 0 and at most 1, not {load!r}.")
         super().__init__()
-        self._load, self._worth, self._caution = load, Worth(weights), Caution(back_off)
-        self._planned_kbps: Array | None = None  # [camera], not yet on rungs
+        self._load, self._worth = load, Worth(worth)
+        self._feedback, self._deadlines, self._restarts = feedback, deadlines, restarts
+        self._queues: Queues | None = None
         self._orders: Array | None = None
 
     def __call__(self, frame: Frame) -> Plan:
-        if frame.has_server:
-            self._worth.update(frame)
-            self._caution.update(frame)
+        if not frame.has_server:  # then the video is not ours to change
+            return super().__call__(frame)
+        if self._queues is None:
+            self._queues, self._rounds = Queues(frame), FIRST_ROUNDS
+            self._planned_kbps = np.full(frame.cameras, frame.rungs_kbps[0])  # not yet on rungs
+            self._share = np.ones(frame.cameras)  # of its cell's RBs, per kbit/s
+        self._worth.update(frame)
+        self._queues.update(frame, self._share)
         plan = super().__call__(frame)
         plan.rates_kbps, self._orders = self._orders, None
         return plan
 
     def demand_bits(self, frame: Frame) -> Array:
-        if self._planned_kbps is None:
+        if self._queues is None:
             return frame.demand_bits
         return frame.demand_bits * self._planned_kbps / frame.rates_kbps
 
+    def urgency(self, frame: Frame) -> Array:
+        """A freeze costs more than any rate can win back."""
+        if self._queues is None or not self._deadlines:
+            return super().urgency(frame)
+        return super().urgency(frame) * self._queues.urgency
+
+    def patience_ms(self, frame: Frame) -> Array | None:
+        return self._queues.patience_ms if self._queues and self._restarts else None
+
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
-        if not frame.has_server:  # then the video is not ours to change
-            return super().choose(frame, silent)
-        is_first = self._planned_kbps is None
-        rates = self._planned_kbps
-        if rates is None:
-            rates = self._planned_kbps = np.full(frame.cameras, frame.rungs_kbps[0])
-        cameras = super().choose(frame, silent)
-        for _ in range(FIRST_ROUNDS if is_first else 1):
-            cost, share = (each / rates for each in self.outlook(frame, cameras))
-            share *= self._caution.margins(frame)
-            merit = self._worth.of_cameras(frame, cameras, rates) / cost
-            wanted = spend(frame, cameras, merit, share, self._load)
+        cameras, queues = super().choose(frame, silent), self._queues
+        if queues is None:
+            return cameras
+        loads = self._load * (queues.room if self._feedback else np.ones(frame.cells))
+        for _ in range(self._rounds):
+            self._share = self.outlook(frame, cameras) / self._planned_kbps
+            share = self._share * (queues.margins if self._feedback else 1)
+            merit = self._worth.of_cameras(frame, cameras, self._planned_kbps) / share
+            wanted = spend(frame, cameras, merit, share, loads)
             # Halfway, since the prices answer to the rates.
-            rates = self._planned_kbps = np.sqrt(rates * wanted)
-        self._orders = on_rungs(frame, cameras, np.minimum(rates, wanted), share)
+            self._planned_kbps = np.sqrt(self._planned_kbps * wanted)
+        self._orders, self._rounds = on_rungs(frame, cameras, wanted, share), 1
         return cameras

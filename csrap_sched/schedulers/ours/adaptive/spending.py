@@ -8,27 +8,29 @@ from csrap_sched.toolkit import Array
 from .worth import SLOPE
 
 MOST_SHARE = 0.2  # of its cell for one camera, whose I frames need several times that for a while
-HALVINGS = 24
+MOST_LEAD = 1.5  # of a cell's rates over the median cell's, at the same merit
+HALVINGS = 16
 
 
-def spend(frame: Frame, cameras: list[int], merit: Array, share: Array, load: float) -> Array:
-    """[camera]: rates at which a further RB buys as much quality everywhere.
+def spend(frame: Frame, cameras: list[int], merit: Array, share: Array, loads: Array) -> Array:
+    """[camera]: rates at which a further RB buys as much quality throughout each cell.
 
-    `merit` is a camera's worth over its cost. All have the lowest rung at least, and rise until
-    one cell is full. A cell that is full at the lowest rung holds no other back.
+    `merit` is a camera's worth over its share. All have the lowest rung at least, and rise until
+    their cell has its load. A quiet cell stops short, as it would only disturb the busy ones.
     """
     lowest, highest = frame.rungs_kbps[[0, -1]]
     ceiling = np.clip(MOST_SHARE / share, lowest, highest)
     shape = (merit / (merit.max() or 1)) ** (1 / (1 + SLOPE))
-    is_full = _loads(frame, cameras, share * lowest) >= load
-    shape[is_full[frame.cell_of]] = 0
-    low, high = np.log(lowest), np.log(highest * 1e3)
+
+    def rates_at(levels: Array) -> Array:
+        return np.clip(np.exp(levels)[frame.cell_of] * shape, lowest, ceiling)
+
+    low, high = np.log(np.full((frame.cells, 2), (lowest, 1e3 * highest))).T
     for _ in range(HALVINGS):
-        level = (low + high) / 2
-        rates = np.clip(np.exp(level) * shape, lowest, ceiling)
-        fits = (_loads(frame, cameras, share * rates) <= load) | is_full
-        low, high = (level, high) if fits.all() else (low, level)
-    return np.clip(np.exp(low) * shape, lowest, ceiling)
+        levels = (low + high) / 2
+        fits = _loads(frame, cameras, share * rates_at(levels)) <= loads
+        low, high = np.where(fits, levels, low), np.where(fits, high, levels)
+    return rates_at(np.minimum(low, np.median(low) + np.log(MOST_LEAD)))
 
 
 def on_rungs(frame: Frame, cameras: list[int], rates_kbps: Array, share: Array) -> Array:

@@ -5,8 +5,9 @@ import numpy as np
 from csrap_sched import Frame
 from csrap_sched.toolkit import Array
 
-SLOPE = 1.15  # the squared error falls as the rate to this power: 3.5 dB for each doubling
+SLOPE = 1.3  # the squared error falls as the rate to this power: 3.9 dB for each doubling
 MEMORY_FRAMES = 200
+SPARE = 0.25  # of a target: the worth of a camera whose view is not the best, but may become it
 
 
 class Worth:
@@ -34,4 +35,4 @@ class Worth:
             views = frame.covers[cameras] * (rates_kbps**SLOPE / hardness)[cameras, None]
             priority = frame.priority * views.any(axis=0)
             shown[cameras] = np.bincount(views.argmax(axis=0), priority, len(cameras))
-        return shown * hardness
+        return np.maximum(shown, SPARE * frame.priority.min()) * hardness

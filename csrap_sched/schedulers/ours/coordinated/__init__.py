@@ -33,6 +33,7 @@ class Coordinated(Steady):
         self._economy = Economy(prices, charges, powers)
         self._adapts = known_grants, mean_sinr
         self._parts: tuple[Band, Adaptation] | None = None
+        self._priorities: Array | None = None
 
     def __call__(self, frame: Frame) -> Plan:
         if frame.has_packets and self._parts is None:
@@ -50,13 +51,18 @@ class Coordinated(Steady):
         """[camera]: what `choose` plans for. A subclass that sets rates knows it sooner."""
         return frame.demand_bits
 
-    def outlook(self, frame: Frame, cameras: list[int]) -> tuple[Array, Array]:
-        """After `choose`, by camera: its cost to the network, and its share of its cell's RBs.
+    def urgency(self, frame: Frame) -> Array:
+        """[camera]: a factor on its queue's weight. Here, the top priority that it sees."""
+        if self._priorities is None:
+            self._priorities = (frame.covers * frame.priority).max(axis=1)
+        return self._priorities
+
+    def outlook(self, frame: Frame, cameras: list[int]) -> Array:
+        """After `choose`, by camera: the share of its cell's RBs that its demand would take.
 
         Each call moves the prices toward those that these cameras would bring about.
         """
-        outcome = self._economy.outlook(frame, cameras, self.demand_bits(frame))
-        return outcome.cost, outcome.share
+        return self._economy.outlook(frame, cameras, self.demand_bits(frame)).share
 
     def serve(self, frame: Frame, cameras: list[int]) -> Plan:
         if self._parts is None:
@@ -64,7 +70,7 @@ class Coordinated(Steady):
         band, adaptation = self._parts
         waiting = np.array([c for c in cameras if frame.buffer_bytes[c] > 0], int)
         bits = adaptation.expected_bits(frame, waiting)
-        picks = place(frame, band, waiting, bits)
+        picks = place(frame, band, waiting, bits, self.urgency(frame))
         offsets = None
         if frame.index % POWER_FRAMES == 0:
             offsets = self._economy.power_offsets_db(frame)

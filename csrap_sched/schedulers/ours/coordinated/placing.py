@@ -25,10 +25,10 @@ class Picks(NamedTuple):
     run: Array  # its number in the Band
 
 
-def place(frame: Frame, band: Band, cameras: Array, bits: Array) -> Picks:
-    """`bits` is [camera, run], for `cameras` alone.
+def place(frame: Frame, band: Band, cameras: Array, bits: Array, urgency: Array) -> Picks:
+    """`bits` is [camera, run], for `cameras` alone; `urgency` is for all.
 
-    A queue's weight rises with its delay, and with the priority of what its camera sees. In a cell
+    A queue's weight rises with its delay, and with its camera's urgency. In a cell
     that cannot carry all, every queue reaches the ceiling, and the weakest gets what is left.
     """
     if not len(cameras):
@@ -40,7 +40,7 @@ def place(frame: Frame, band: Band, cameras: Array, bits: Array) -> Picks:
     backlog = 8.0 * frame.buffer_bytes[cameras][seats] * is_seated
     wanted = np.maximum(EAGER_SHARE * backlog, np.minimum(backlog, demand)).astype(np.float32)
     per_rb = (band.length**-LENGTH_POWER).astype(np.float32)
-    priority = (frame.covers[cameras] * frame.priority).max(axis=1)[seats]
+    priority = urgency[cameras][seats]
     picks = []
     for slot in range(frame.slots):
         delay_ms = np.minimum(FRAME_MS * backlog / demand, URGENT_SHARE * frame.deadline_ms)

@@ -1,0 +1,141 @@
+"""The figures of docs/pictures.md and adaptive.md. About 30 minutes on 2 cores; it resumes.
+
+python analysis/benchmarks/pictures.py [reference] [cost] [contest] [ideas]
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from comparisons import cells, row_name
+from contest import DEVELOPMENT_SEEDS, named
+from pages import RUNS, data_folder, hardware, markdown, put
+from stepping_speed import timed
+
+from csrap_sched import Results, compare, load_scenario, simulate
+from csrap_sched.study.statistics import t_interval
+from csrap_sched.study.text import DELIVERED, QUALITY_COLUMNS
+
+SEEDS = range(2001, 2006)  # used for nothing else
+CLIPS = {"vtest_30s.avi": 10, "car_detection.mp4": 12.5}
+RATES = 128, 256, 384, 512, 1024
+SINGLE_RATES = {
+    "coordinated": (640, 768, 896, 1024),
+    "steady": (512, 640, 768),
+    "m-lwdf, fixed": (512, 640),
+    "mramc": (384,),
+}
+IDEAS = "worth", "feedback", "deadlines", "restarts"
+PSNR, SSIM, _, FROZEN, _, RATE = QUALITY_COLUMNS
+
+
+def one_encoder_db(clip: Path, rate: int) -> float:
+    """The mean of dB of the first 300 pictures, by the ffmpeg on PATH."""
+    x264 = f"-c:v libx264 -preset veryfast -tune zerolatency -bf 0 -g 15 -threads 1 -b:v {rate}k"
+    limits = f"-maxrate {rate}k -bufsize {rate}k -frames:v 300"
+    ffmpeg = ["ffmpeg", "-nostdin", "-loglevel", "error", "-i"]
+    with tempfile.TemporaryDirectory() as folder:
+        coded = f"{folder}/coded.mp4"
+        subprocess.run([*ffmpeg, clip, "-an", *x264.split(), *limits.split(), coded], check=True)
+        measure = ["-lavfi", "psnr=stats_file=-:shortest=1", "-f", "null", "-"]
+        printed = subprocess.check_output([*ffmpeg, coded, "-i", clip, *measure], text=True)
+    return float(np.array(re.findall(r"psnr_y:(\S+)", printed), float).mean())
+
+
+def reference() -> None:
+    rows = [["kbit/s", *map(str, RATES)]]
+    for name, fps in CLIPS.items():
+        clip, figures = data_folder() / "video" / name, []
+        alone = {"site.cameras": 1, "site.targets": 1, "site.size_m": 100, "duration_s": 300 / fps}
+        for rate in RATES:
+            video = {"video.scene": clip, "video.rate_kbps": rate, "video.scene_start_s": 0}
+            run = simulate(load_scenario("paper", alone | video), "round-robin")
+            assert run.summary["frozen_share"] == 0
+            inside = run.pictures[run.pictures["capture_s"].between(0, 300 / fps)]
+            ours = inside["psnr_db"].mean(), run.summary["psnr_db"]
+            figures.append((one_encoder_db(clip, rate), *ours))
+        titles = f"`{name}`: one encoder, mean of dB", "ours, mean of dB", "ours, `psnr_db`"
+        for title, values in zip(titles, zip(*figures, strict=True), strict=True):
+            rows.append([title, *(f"{value:.1f}" for value in values)])
+    put("docs/pictures.md", "reference", markdown(rows))
+
+
+def cost() -> None:
+    """Each round has a seed of its own, so nothing but the encodes is in the cache."""
+    rows = [["Scenario", "Scheduler", "frozen %", "With the scene, over without"]]
+    scene = {"video.scene": data_folder() / "video/vtest_30s.avi"}
+    for base, name, duration_s in (
+        ("paper", "mramc", 10),
+        ("urban", "coordinated", 4),
+        ("urban", "mramc", 4),
+    ):
+        plain = load_scenario(base, {"duration_s": duration_s, "video.fps": 10})
+        filmed = load_scenario(plain, scene)
+        frozen = simulate(filmed, name).summary["frozen_share"]
+        ratios = [
+            timed(partial(simulate, filmed, name, seed))
+            / timed(partial(simulate, plain, name, seed))
+            for seed in (1, 2, 3)
+        ]
+        rows.append(
+            [
+                f"`{base}`, {duration_s} s",
+                f"`{name}`",
+                f"{100 * frozen:.0f}",
+                f"{np.median(ratios):.2f}",
+            ]
+        )
+    put("docs/pictures.md", "cost", f"{markdown(rows)}\n\nOn {hardware()}.")
+
+
+def on_urban(names: list[str], seeds: Any, **changes: Any) -> Results:
+    settings = {"video.scene": data_folder() / "video/vtest_30s.avi", "traces": []} | changes
+    results = compare(load_scenario("urban", settings), named(names), seeds, out=RUNS / "pictures")
+    assert results.failures.empty, results
+    return results
+
+
+def contest() -> None:
+    columns = [PSNR, SSIM, DELIVERED._replace(digits=2), RATE]
+    rows = [["Scheduler", *(column.title for column in columns), "dB behind `adaptive`"]]
+    ours = on_urban(["adaptive"], SEEDS)
+    rows.append([row_name(ours, "adaptive"), *cells(ours, "adaptive", columns), ""])
+    psnr, others = ours.runs["psnr_db"], []
+
+    def behind(other: "pd.Series[float]") -> str:
+        return "{:.2f} ± {:.2f}".format(*t_interval(psnr - other))
+
+    for name, rates in SINGLE_RATES.items():
+        for rate in rates:
+            results = on_urban([name], SEEDS, **{"video.rate_kbps": rate})
+            others.append(results.runs["psnr_db"])
+            rows.append(
+                [row_name(results, name), *cells(results, name, columns), behind(others[-1])]
+            )
+    best = pd.concat(others, axis=1).max(axis=1)
+    rows.append(
+        ["The best of those, picked for each seed", f"{best.mean():.2f}", "", "", "", behind(best)]
+    )
+    put("docs/adaptive.md", "contest", markdown(rows))
+
+
+def ideas() -> None:
+    names = ["adaptive", *(f"adaptive({idea}=false)" for idea in IDEAS)]
+    results = on_urban(names, DEVELOPMENT_SEEDS)
+    rows = [["Scheduler", PSNR.title, FROZEN.title, RATE.title, "dB, from `adaptive`"]]
+    for name in names:
+        lead = cells(results, name, [PSNR], True) if name != "adaptive" else [""]
+        rows.append([row_name(results, name), *cells(results, name, [PSNR, FROZEN, RATE]), *lead])
+    put("docs/adaptive.md", "ideas", markdown(rows))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (reference, cost, contest, ideas)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
