@@ -6,7 +6,7 @@ from typing import Any
 from csrap_sched.errors import InputError
 
 _PACKAGES = {
-    "geo": "pyproj osmium shapely",
+    "geo": "pyproj osmium shapely pyogrio",
     "video": "av",
     "cluster": "distributed",
     "learning": "gymnasium",

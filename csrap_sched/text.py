@@ -1,9 +1,12 @@
 """The one place where a user's file becomes bytes or text."""
 
 import codecs
+import gzip
+import io
 import json
 import re
 import tomllib
+import zlib
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -11,6 +14,7 @@ from typing import Any
 from csrap_sched.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+GZIP_MARK = b"\x1f\x8b"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,20 +48,34 @@ def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
 def read_bytes(path: Path) -> bytes:
     check_file(path)
     try:
-        return path.read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
+    if not data.startswith(GZIP_MARK):
+        return data
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+            data = packed.read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the archive cannot be read: {error}.") from None
+    check_unpacked(len(data), path)
+    return data
+
+
+def check_unpacked(size: int, path: Path) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MiB.")
+
+
+def own_encoding(data: bytes) -> str | None:
+    """That which its first bytes give away, if any."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    return marked or next((name for pattern, name in _WIDE if re.match(pattern, data)), None)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """Bytes that do not decode become lone surrogates, for `require_decoded` to find.
-
-    A legacy code page cannot be told from another. It only matters where such a byte is in a
-    value that we use, so a stray one in a comment or an unused column does no harm.
-    """
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    wide = next((name for pattern, name in _WIDE if re.match(pattern, data)), None)
-    name = marked or encoding or wide or "utf-8"
+    """Bytes that do not decode become lone surrogates, for `require_decoded` to find."""
+    name = own_encoding(data) or encoding or "utf-8"
     errors = "replace" if codecs.lookup(name).name.startswith(("utf-16", "utf-32")) else None
     text = data.decode(name, errors or "surrogateescape")
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
@@ -116,7 +134,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     return values
 
 
-def parse_json(text: str, path: Path) -> Any:
+def parse_json(text: str, path: Path, remedy: str = "") -> Any:
+    """`remedy` is for a text in an unknown encoding."""
+
     def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         values = dict(pairs)
         if len(values) < len(pairs):
@@ -128,6 +148,8 @@ def parse_json(text: str, path: Path) -> Any:
         return json.loads(text, object_pairs_hook=refuse_repeats)
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
+        if re.search("[\udc80-\udcff]", text):  # a letter's second byte can be a backslash
+            raise InputError(f"{place}: it is in an unknown encoding. {remedy}".strip()) from None
         raise InputError(f"{place}: not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise InputError(f"{path}: the values are nested too deeply.") from None

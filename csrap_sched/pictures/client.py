@@ -6,27 +6,18 @@ process. A damaged file then cannot crash the caller, either.
 
 import contextlib
 import json
-import os
-import pickle
-import subprocess
-import sys
-import time
 from pathlib import Path
 from typing import Any
 
+from csrap_sched import aside
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, RunError
 from csrap_sched.pictures import cache
 from csrap_sched.pictures.scene import SYNTHETIC, Encode, Footage, Scene, codec_version, digest_of
-from csrap_sched.progress import Chores, Report
+from csrap_sched.progress import Report
 from csrap_sched.text import check_file
 
 MAX_FILE_BYTES = 2**30
-QUIET_S = 1  # a job that is over sooner shows no progress
-_START = (
-    "import sys; sys.path.append(sys.argv[1]);"
-    "from csrap_sched.pictures.codec.serving import serve; serve(int(sys.argv[2]))"
-)
 
 
 def open_scene(path: str, length_s: float, width: int | None, fps: float | None) -> Scene:
@@ -63,36 +54,6 @@ def encoded(encode: Encode, report: Report | None = None) -> Array:
 
 
 def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
-    """Run `codec.<job>(*arguments, advance)`. With no `report`, its progress is shown here."""
+    """Run `codec.<job>(*arguments, advance)` aside."""
     codec_version()
-    command = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2]), str(os.getpid())]
-    began, is_shown = time.monotonic(), False
-    with (
-        Chores() as own,
-        os.fdopen(os.memfd_create("csrap-codec"), "w+", errors="replace") as log,
-        subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        ) as process,
-    ):
-        assert process.stdin and process.stdout
-        report = report or own
-        try:
-            with process.stdin:
-                pickle.dump((job, arguments), process.stdin)
-            while (message := pickle.load(process.stdout))[0] == "progress":
-                if is_shown := time.monotonic() - began > QUIET_S:
-                    report(title, min(message[1], 0.999))
-        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
-            log.seek(0)
-            raise RunError(f"{title} failed: the codec crashed.\n{log.read()[-2000:]}") from None
-        finally:
-            process.kill()
-        if message[0] == "error":
-            raise message[1]
-        if is_shown:
-            report(title, 1)
-    return message[1]
+    return aside.call(title, report, f"pictures.codec.{job}", *arguments)

@@ -98,7 +98,9 @@ def codec_version() -> str:
     try:
         return importlib.metadata.version("av")
     except importlib.metadata.PackageNotFoundError:
-        raise InputError("video.scene: this needs the `video` extra. Run: pip install av") from None
+        raise InputError(
+            "A video file or a scene needs the `video` extra. Run: pip install av"
+        ) from None
 
 
 def _key(*parts: object) -> str:

@@ -62,10 +62,10 @@ class _Instance(_Strict):
 def load_instance(file: str | PathLike[str], encoding: str | None = None) -> Frame:
     """Read an instance file as the Frame that a scheduler gets."""
     path = Path(file)
-    values = parse_json(read_text(path, encoding), path)
+    remedy = f"Name it with {spelt('encoding=', '--encoding')}, or save the file as UTF-8."
+    values = parse_json(read_text(path, encoding), path, remedy)
     if not isinstance(values, dict):
         raise InputError(f"{path}: an instance is an object with slots, targets and cameras.")
-    remedy = f"Name it with {spelt('encoding=', '--encoding')}, or save the file as UTF-8."
     require_all_decoded(values, str(path), remedy)
     check_version(values.get("format_version"), str(path))
     instance = validated(_Instance, values, str(path))

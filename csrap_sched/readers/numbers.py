@@ -3,14 +3,16 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_DECIMAL = re.compile(r"-?[0-9]{1,3}(\.[0-9]+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or just over one?
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?"
 )
-_NOTHING = {"", "null", "none", "n/a", "na", "nan", "-", "unknown"}
+_NOTHING = {"", "null", "none", "n/a", "na", "nan", "-", "unknown", "#n/a", "<null>", "\\n"}
 _ROSE = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 _DMS = re.compile(
     r"""(?P<sign>-)?(?P<d>\d+)\s*[°:d ]\s*(?P<m>[\d.,]+)\s*"""
@@ -27,6 +29,10 @@ def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and tidy(value).lower() in _NOTHING)
 
 
+class AmbiguityError(ValueError):
+    """It is no fault of one row, and a setting resolves it."""
+
+
 class Numbers:
     """Reads the numbers of one file. Its unmistakable ones tell which mark is the decimal one."""
 
@@ -37,18 +43,26 @@ class Numbers:
         decimal: str | None = None,
         key: str = "",
     ) -> None:
+        self._cells, self._delimiter, self._given = cells, delimiter, decimal
+        self._remedy = f" Set {key} to '.' or ','." if key else ""
+
+    @cached_property
+    def _marks(self) -> set[str]:
         marks = set()
-        for cell in cells:
+        for cell in self._cells:
             if isinstance(cell, str) and not _EITHER_WAY.fullmatch(text := tidy(cell)):
                 marks.update(re.findall(r"^[^.,]*(?:[.,]\d{3})*([.,])(?!\d{3}\D*$)\d+\D*$", text))
                 marks.update(re.findall(r"^[-+]?(?:0|\d{4,})([.,])\d{3}$", text))
-        self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
-        # Semicolons are the habit of places where a point may group thousands.
-        self._point_is_plain = delimiter != ";" and "," not in marks
-        self._has_points = self._decimal == "." or (
-            "." in marks and delimiter == "," and not decimal
-        )
-        self._remedy = f" Set {key} to '.' or ','." if key else ""
+        return marks
+
+    @property
+    def _decimal(self) -> str | None:
+        return self._given or (min(self._marks) if len(self._marks) == 1 else None)
+
+    @property
+    def _has_points(self) -> bool:
+        is_likely = "." in self._marks and self._delimiter == "," and not self._given
+        return self._decimal == "." or is_likely
 
     def read(self, value: Any, unit: str = "", below_1000: bool = False) -> float:
         """`unit` is a pattern for what may follow the number."""
@@ -71,9 +85,10 @@ class Numbers:
                 return text.replace(",", ".")
             if self._decimal:
                 return text.replace(mark, "")
-            if mark == "." and self._point_is_plain:
+            # Semicolons are the habit of places where a point may group thousands.
+            if mark == "." and self._delimiter != ";" and "," not in self._marks:
                 return text
-            raise ValueError(
+            raise AmbiguityError(
                 f"is ambiguous: {mark!r} may mark decimals or thousands.{self._remedy}"
             )
         if grouped := _GROUPED.fullmatch(text):
@@ -84,6 +99,8 @@ class Numbers:
         """A latitude ("NS") or longitude ("EW"), decimal or in degrees, minutes and seconds."""
         if not isinstance(value, str):
             return self.read(value)
+        if _DECIMAL.fullmatch(value):
+            return float(value)
         text, sign = tidy(value), 1
         for letter in {text[:1].upper(), text[-1:].upper()} & set(hemispheres):
             text = text.strip(f"{letter}{letter.lower()} ")
@@ -102,8 +119,14 @@ class Numbers:
     def headings(self, value: Any) -> tuple[list[float], float | None]:
         """One or more bearings, and the field of view if they are given as a range, "30-90"."""
         if isinstance(value, str):
+            value = re.sub(r"(?i)\b([nesw])[/ ]?b\b", r"\1", value)  # a road's: northbound
+            value = re.sub(r"(?i)[&+]|\band\b|(?<=[a-z]) *,(?= *[a-z])", ";", value)
+            if both_ways := _both_ways(value):
+                return both_ways, None
             # Where decimals have points, or with two commas, a comma is no decimal mark.
-            is_list = value.count(",") > 1 or (self._has_points and not re.search(r",\d\b", value))
+            is_list = value.count(",") > 1 or (
+                "," in value and self._has_points and not re.search(r",\d\b", value)
+            )
             value = re.sub("[/|,]" if is_list else "[/|]", ";", value)
         if isinstance(value, str) and ";" in value:
             return [self._bearing(part) for part in value.split(";") if part.strip()] or [
@@ -116,9 +139,8 @@ class Numbers:
         return [self._bearing(value)], None
 
     def _bearing(self, value: Any) -> float:
-        word = re.sub(r"orth|outh|ast|est|bound|[- _]", "", tidy(value).lower())
-        if word in _ROSE:
-            return 22.5 * _ROSE.index(word)
+        if (compass := _compass(value)) is not None:
+            return compass
         try:
             degrees = self.read(value, "°|deg|degrees", below_1000=True)
         except ValueError:
@@ -126,3 +148,16 @@ class Numbers:
         if abs(degrees) > 360:
             raise ValueError("is neither a compass word nor a bearing from 0 to 360.")
         return degrees % 360
+
+
+def _compass(value: Any) -> float | None:
+    word = re.sub(r"orth|outh|ast|est|bound|[- _]", "", tidy(value).lower())
+    return 22.5 * _ROSE.index(word) if word in _ROSE else None
+
+
+def _both_ways(value: str) -> list[float] | None:
+    """ "N-S" is a camera that looks both ways along a road, and no arc from north to south."""
+    first, _, second = (_compass(part) for part in tidy(value).partition("-"))
+    if first is None or second is None or abs(first - second) != 180:
+        return None
+    return [first, second]

@@ -1,30 +1,36 @@
 """What every site reader produces, and the names by which a field is recognised."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from csrap_sched.errors import InputError, suggestion
 
-MAX_ROWS = 1_000_000
 WGS84 = "EPSG:4326"
+SHOWN_PLACES = 4
 
 Line = list[tuple[float, float]]
 
-# In lower case, without spaces or punctuation. The first is the documented name.
+# In lower case, without spaces or punctuation. The first is the documented name. Some are as
+# a Shapefile cuts them, to ten letters.
 SYNONYMS = {
     "id": "id cameraid camid targetid osmid camera cam target ref number no name label title "
-    "cellid mastid mast siteid",
+    "cellid mastid mast siteid cámara caméra kamera nombre nom nome naam navn",
     "x": "xm x easting eastings eastingm east xcoord xcoordinate posx pointx xmetres xmeters",
     "y": "ym y northing northings northingm north ycoord ycoordinate posy pointy ymetres ymeters",
-    "lat": "lat latitude latdeg latitudedeg latitudewgs84 latwgs84 gpslat gpslatitude latdd",
+    "lat": "lat latitude latdeg latitudedeg latitudewgs84 latwgs84 gpslat gpslatitude latdd "
+    "latitud latitudine breitengrad breite breedtegraad breddegrad широта 위도 緯度 纬度",
     "lon": "lon longitude lng long londeg longitudedeg longitudewgs84 lonwgs84 gpslon "
-    "gpslongitude londd",
+    "gpslongitude londd longitud longitudine längengrad länge lengtegraad længdegrad долгота "
+    "경도 経度 经度",
     "heading": "headingdeg heading headingdegrees cameradirection direction directiondeg bearing "
-    "bearingdeg azimuth azimuthdeg orientation facing",
+    "bearingdeg azimuth azimuthdeg orientation facing headingde",
     "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview",
-    "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem",
+    "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem viewdista",
     "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate",
     "height": "heightm height antennaheight antennaheightm mastheight mastheightm antheight",
     "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt electricaltiltdeg etilt",
@@ -32,8 +38,8 @@ SYNONYMS = {
     "pixels": "pixels px horizontalpixels pixelswide widthpx resolution",
     "detail": "detail dori ppm pixelspermetre pixelspermeter",
     "scene": "scene scenefile",
-    "scene_start": "scenestarts scenestart",
-    "views": "viewswanted views",
+    "scene_start": "scenestarts scenestart scenestar",
+    "views": "viewswanted views viewswant",
     "priority": "priority weight importance",
 }
 NAMES = {name: words.split() for name, words in SYNONYMS.items()}
@@ -46,15 +52,82 @@ class Record:
     values: Mapping[str, Any]
     point: tuple[Any, Any] | None = None  # east, north; None where the values hold the position
     lines: list[Line] | None = None  # of a way or a polygon
+    fault: str | None = None  # why it cannot be read
+
+
+class Skips:
+    """The rows that were left out, by reason."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._places: dict[str, list[str]] = {}
+
+    def add(self, reason: str, place: str | None = None, count: int = 1) -> None:
+        self._counts[reason] += count
+        if place:
+            self._places.setdefault(reason, []).append(place)
+
+    @property
+    def total(self) -> int:
+        return self._counts.total()
+
+    def remarks(self) -> list[str]:
+        return [
+            f"{count:,} skipped because {reason}{where(self._places.get(reason, []))}"
+            for reason, count in self._counts.items()
+            if count
+        ]
+
+
+def where(places: Sequence[str]) -> str:
+    """The first few, in brackets."""
+    listed = ", ".join(places[:SHOWN_PLACES]) + ", ..." * (len(places) > SHOWN_PLACES)
+    return f" ({listed})" if places else ""
 
 
 @dataclass
 class Records:
     items: list[Record]
-    crs: str | None = None  # of `point` and `lines`; None in a table
+    has_shapes: bool = False  # whether `point` and `lines` hold the positions, and not `values`
+    crs: str | None = None  # of those, if the file says
     is_osm: bool = False
     delimiter: str = ""
-    skipped: dict[str, int] = field(default_factory=dict)  # by reason
+    skipped: Skips = field(default_factory=Skips)
+    remarks: list[str] = field(default_factory=list)  # what was assumed
+
+    @property
+    def headers(self) -> list[str]:
+        return list(dict.fromkeys(chain.from_iterable(item.values for item in self.items)))
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What is wanted of a file, with the settings that say how to read it."""
+
+    path: Path
+    role: str  # camera, target, mast or building
+    named: Mapping[str, str]  # headers by field; "" turns a field off
+    sheet: str | None
+    encoding: str | None
+
+    @property
+    def key(self) -> str:
+        return f"site.{self.role}_columns"
+
+    def choose(self, parts: Collection[str], fitting: Sequence[str], what: str) -> str | None:
+        """One of a file's sheets, layers or lists. Those that are `fitting` have positions."""
+        if self.sheet is not None:
+            if self.sheet not in parts:
+                hint = suggestion(self.sheet, parts) or f" It has {list(parts)!r:.200}."
+                raise InputError(f"{self.path}: there is no {what} {self.sheet!r}.{hint}")
+            return self.sheet if self.sheet in fitting else None
+        likely = [name for name in fitting if self.role in name.lower()] or fitting
+        if len(likely) > 1:
+            raise InputError(
+                f"{self.path}: the {what}s {list(likely)!r:.200} have positions. "
+                f"Choose with site.{self.role}_sheet."
+            )
+        return likely[0] if likely else None
 
 
 def plain(name: object) -> str:
@@ -65,19 +138,19 @@ def match_fields(
     headers: Iterable[str], wanted: Iterable[str], named: Mapping[str, str], place: str, key: str
 ) -> dict[str, str]:
     """The header of each wanted field. `named` holds the user's choices, from the setting `key`."""
-    headers = list(headers)
+    headers, wanted = list(headers), list(wanted)
     found = {}
-    for name, header in named.items():
+    for name, header in ((name, named[name]) for name in wanted if named.get(name)):
         same = [h for h in headers if h == header] or [
-            h for h in headers if plain(h) == plain(header)
+            h for h in headers if plain(h) in (plain(header), plain(header.rpartition(".")[2]))
         ]
         if not same:
             raise InputError(
                 f"{place}: {key}.{name}: there is no {header!r}.{suggestion(header, headers)}"
             )
         found[name] = same[0]
-    free = [h for h in headers if h not in found.values()]
-    for name in (name for name in wanted if name not in found):
+    free = [h for h in headers if h not in (*found.values(), *named.values())]
+    for name in (name for name in wanted if name not in named):
         words = NAMES[name]
         matches = sorted(
             (h for h in free if plain(h) in words), key=lambda h: words.index(plain(h))
@@ -93,10 +166,8 @@ def match_fields(
         elif name != "id":
             in_other_units = {word + unit for word in words for unit in _OTHER_UNITS}
             for header in (h for h in free if plain(h) in in_other_units):
-                raise InputError(f"{place}: convert {header!r} to metres, degrees or kbit/s.")
+                raise InputError(
+                    f"{place}: convert {header!r} to metres, degrees or kbit/s, "
+                    f"or turn it off with {key}.{name} = false."
+                )
     return found
-
-
-def check_row_count(count: int, place: object) -> None:
-    if count > MAX_ROWS:
-        raise InputError(f"{place}: over the limit of {MAX_ROWS:,} rows.")

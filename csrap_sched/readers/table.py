@@ -1,159 +1,167 @@
-"""CSV, TSV and xlsx: finds the delimiter and the header, wherever the user left them."""
+"""Tables: finds the delimiter and the header, wherever the user left them."""
 
 import csv
 import io
 import itertools
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from csrap_sched.errors import InputError, suggestion
-from csrap_sched.readers.numbers import tidy
-from csrap_sched.readers.records import NAMES, Record, Records, check_row_count, plain
-from csrap_sched.text import MAX_FILE_BYTES
+from csrap_sched.errors import InputError
+from csrap_sched.readers import shapes
+from csrap_sched.readers.limits import check_row_count, check_value_count
+from csrap_sched.readers.numbers import is_blank, tidy
+from csrap_sched.readers.records import NAMES, Record, Records, Wish, plain
 
 HEADER_SEARCH_ROWS = 100
-Row = tuple[int, Sequence[Any]]  # its number, from 1, and its cells
+DELIMITERS = ",;\t| "
+IN_ONE_CELL = "geometry", "lat_lon", "lon_lat"  # the fields that hold a whole position
+Row = tuple[int, Sequence[Any] | None]  # its number, from 1, and its cells unless it is damaged
+_TOTALS = "total", "totals", "sum", "grandtotal"
 
 
-def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """A space as the delimiter stands for any run of white space."""
     if delimiter == " ":
         yield from enumerate((line.split() for line in text.split("\n")), 1)
         return
-    # A quote that is never closed would swallow the rows after it.
-    text = re.sub(rf'"[ ]+(?={re.escape(delimiter)}|\n|$)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 1
-    try:
-        for cells in reader:
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}, line {number}: a quote is out of place ({error}).") from None
+    csv.field_size_limit(max(csv.field_size_limit(), 2**22))  # an outline in WKT can be long
+    lines = list(io.StringIO(re.sub(rf'"[ ]+(?={re.escape(delimiter)}|\n|$)', '"', text)))
+    done = 0
+    while done < len(lines):
+        first, rest = done, map(lines.__getitem__, range(done, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                yield done + 1, cells
+                done = first + reader.line_num
+        except csv.Error:  # a quote that is never closed must not swallow the rows after it
+            yield (done := done + 1), None
 
 
-def read_delimited(text: str, path: Path, named: Mapping[str, str], key: str) -> Records:
-    check_row_count(text.count("\n"), path)
-    lines = text.split("\n")
-    for number, line in enumerate(lines[:HEADER_SEARCH_ROWS]):
-        for delimiter in ",;\t| ":
-            cells = next(
-                csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), []
-            )
-            # Prose above the header may well hold the words "latitude" and "longitude".
-            is_prose = (
-                delimiter == " "
-                and len(lines[number + 1 :][:1])
-                and len(line.split()) != len(lines[number + 1].split())
-            )
-            if (
-                _is_header(cells, named)
-                and not is_prose
-                and not _is_remark(line, lines[number + 1 :], named)
-            ):
-                body = "\n" * number + "\n".join(lines[number:])
-                rows = itertools.islice(split_rows(body, delimiter, path), number, None)
-                return Records(_records(rows, path, "line"), delimiter=delimiter)
-    raise _no_header(path, next(line for line in lines if line.strip()), key)
+def read_delimited(text: str, wish: Wish, encoding_is_open: bool = False) -> Records:
+    check_row_count(text.count("\n") - text.endswith("\n"), wish.path)
+    check_value_count(max(map(text.count, DELIMITERS[:-1])), wish.path)
+    lines = text[: 2**22].split("\n", 2 * HEADER_SEARCH_ROWS)[: 2 * HEADER_SEARCH_ROWS]
+    if not (found := _by_names(lines, wish.named) or _by_content("\n".join(lines))):
+        first = next(line for line in lines if line.strip())
+        raise no_header(wish, first, encoding_is_open)
+    number, delimiter = found
+    body = "\n" * number + text.split("\n", number)[-1]
+    records = table_records(
+        itertools.islice(split_rows(body, delimiter), number, None), wish, "line"
+    )
+    records.delimiter = delimiter
+    return records
+
+
+def _by_names(lines: list[str], named: Mapping[str, str]) -> tuple[int, str] | None:
+    for (number, line), delimiter in itertools.product(
+        enumerate(lines[:HEADER_SEARCH_ROWS]), DELIMITERS
+    ):
+        cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+        later = lines[number + 1 :]
+        # Prose above the header may well hold the words "latitude" and "longitude".
+        is_prose = delimiter == " " and later and len(line.split()) != len(later[0].split())
+        if names_a_position(cells, named) and not is_prose and not _is_remark(line, later, named):
+            return number, delimiter if len(cells) > 1 else "\t"
+    return None
+
+
+def _by_content(start: str) -> tuple[int, str] | None:
+    """Of the delimiters that give a header, the one that gives it the most columns."""
+    found = []
+    for delimiter in "\t,;|":
+        rows = [(number, cells) for number, cells in split_rows(start, delimiter) if cells]
+        if (place := header_by_content([cells for _, cells in rows])) is not None:
+            found.append((len(rows[place][1]), rows[place][0] - 1, delimiter))
+    return max(found, key=lambda each: each[0])[1:] if found else None
+
+
+def header_by_content(rows: Sequence[Sequence[Any]]) -> int | None:
+    """The row that heads the first cell with a whole position in it."""
+    for place, cells in enumerate(rows):
+        for column in (n for n, cell in enumerate(cells) if shapes.kind_of(cell)):
+            for above in range(place):
+                is_wide = sum(not is_blank(cell) for cell in rows[above]) >= min(len(cells), 2)
+                if is_wide and len(rows[above]) >= len(cells) and not is_blank(rows[above][column]):
+                    return above
+    return None
 
 
 def _is_remark(line: str, later: list[str], named: Mapping[str, str]) -> bool:
     """A comment that lists the columns, above the real header."""
     return line.lstrip().startswith("#") and any(
-        _is_header(re.split(r"[,;\t|]", each), named) for each in later[:10]
+        names_a_position(re.split(r"[,;\t|]", each), named) for each in later[:10]
     )
 
 
-def check_zip(archive: zipfile.ZipFile, path: Path) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MiB.")
-
-
-def read_workbook(
-    data: bytes, path: Path, named: Mapping[str, str], sheet: str | None, role: str
-) -> Records:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            tables = {}
-            for page in book.worksheets:
-                page.reset_dimensions()  # some programs write wrong ones
-                rows = enumerate(page.iter_rows(values_only=True), 1)
-                for row in itertools.islice(rows, HEADER_SEARCH_ROWS):
-                    if _is_header(row[1], named):
-                        tables[page.title] = itertools.chain([row], rows)
-                        break
-            if sheet is not None and sheet not in book.sheetnames:
-                raise InputError(
-                    f"{path}: there is no sheet {sheet!r}.{suggestion(sheet, book.sheetnames)}"
-                )
-            titles = [title for title in tables if sheet in (None, title)]
-            if len(titles) > 1:
-                titles = [title for title in titles if role in title.lower()] or titles
-            if not titles:
-                raise _no_header(path, "", f"site.{role}_columns")
-            if len(titles) > 1:
-                raise InputError(
-                    f"{path}: the sheets {titles} have positions. Choose with site.{role}_sheet."
-                )
-            return Records(_records(tables[titles[0]], path, f"sheet {titles[0]!r}, row"))
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{path}: this is no readable xlsx workbook: {error}") from None
-
-
-def _is_header(cells: Sequence[Any], named: Mapping[str, str]) -> bool:
+def names_a_position(cells: Iterable[Any], named: Mapping[str, str]) -> bool:
     words = {plain(cell) for cell in cells if cell is not None}
 
     def has(name: str) -> bool:
-        return plain(named[name]) in words if name in named else not words.isdisjoint(NAMES[name])
+        if name not in named:
+            return not words.isdisjoint(NAMES.get(name, ()))
+        return not words.isdisjoint({plain(named[name]), plain(named[name].split(".")[-1])} - {""})
 
-    return (has("x") and has("y")) or (has("lat") and has("lon"))
+    return (has("x") and has("y")) or (has("lat") and has("lon")) or any(map(has, IN_ONE_CELL))
 
 
-def _no_header(path: Path, first_line: str, key: str) -> InputError:
+def no_header(wish: Wish, first_line: str = "", encoding_is_open: bool = False) -> InputError:
     start = f" The file starts with {first_line.encode(errors='replace').decode()[:80]!r}."
+    remedy = f"Name the columns with {wish.key}.x and .y, or .lat and .lon."
+    if wish.role == "building":
+        return InputError(f"{wish.path}: site.buildings: it holds no building outlines.")
+    if encoding_is_open and not first_line.isascii():
+        remedy += " If its letters are wrong here, name their code page with site.encoding."
     return InputError(
-        f"{path}: no header names the position, as x_m and y_m or lat and lon."
-        f"{start if first_line else ''} Name the columns with {key}.x and .y, or .lat and .lon."
+        f"{wish.path}: no header names the position, as x_m and y_m or lat and lon."
+        f"{start if first_line else ''} {remedy}"
     )
 
 
-def _records(rows: Iterable[Row], path: Path, unit: str) -> list[Record]:
-    rows = iter(rows)
+def table_records(rows: Iterable[Row], wish: Wish, unit: str) -> Records:
+    """The first row is the header."""
+    rows, records = iter(rows), Records([])
     top, header = next(rows)
-    names = ["" if cell is None else tidy(cell) for cell in header]
-    known = {word for words in NAMES.values() for word in words}
-    for name in names:
-        if names.count(name) > 1 and plain(name) in known:
-            raise InputError(f"{path}, {unit} {top}: the column {name!r} appears twice.")
-    records: list[Record] = []
+    if header is None:
+        raise InputError(f"{wish.path}, {unit} {top}: a quote is out of place.")
+    written = ["" if cell is None else tidy(cell) for cell in header]
+    names = _distinct(written, f"{wish.path}, {unit} {top}")
     for number, cells in rows:
-        texts = ["" if cell is None else tidy(cell) for cell in cells]
-        filled = [text for text in texts if text]
-        is_comment = (
-            filled
-            and filled[0].startswith("#")
-            and (len(filled) == 1 or filled[0].startswith("# "))
-        )
-        if not filled or is_comment or texts == names:
+        place = f"{unit} {number}"
+        if cells is None:
+            records.items.append(Record(place, {}, fault="a quote is out of place"))
             continue
-        if any(texts[len(names) :]) and unit == "line":
-            raise InputError(
-                f"{path}, line {number}: {len(cells)} cells under a header of {len(names)}. "
-                "A value that holds the delimiter, such as a decimal comma, needs quotes."
-            )
-        if plain(filled[0]) in ("total", "totals", "sum", "grandtotal"):
-            raise InputError(f"{path}, {unit} {number}: remove this row of totals: it is no place.")
-        check_row_count(len(records), path)
-        values = dict(itertools.zip_longest(names, cells[: len(names)]))
+        filled = (text for cell in cells if cell is not None and (text := tidy(cell)))
+        if (first := next(filled, None)) is None:
+            continue
+        if first.startswith("# ") or (first.startswith("#") and not any(filled)):
+            continue
+        if first in written and [tidy(cell or "") for cell in cells] == written:
+            continue
+        if len(first) < 15 and first[0] in "TSGtsg" and plain(first) in _TOTALS:
+            records.skipped.add("they are totals", place)
+            continue
+        values, fault = dict(itertools.zip_longest(names, cells[: len(names)])), None
         values.pop("", None)
-        records.append(Record(f"{unit} {number}", values))
+        if len(cells) > len(names) and unit == "line" and any(map(tidy, cells[len(names) :])):
+            fault = (
+                f"{len(cells)} cells under a header of {len(names)}. "
+                "A value that holds the delimiter, such as a decimal comma, needs quotes"
+            )
+        records.items.append(Record(place, values, fault=fault))
     return records
+
+
+def _distinct(names: list[str], place: str) -> list[str]:
+    """A label may come twice. A number may not, as either could be meant."""
+    numbers = {word for field, words in NAMES.items() if field != "id" for word in words}
+    seen: dict[str, int] = {}
+    distinct = []
+    for name in names:
+        seen[name] = seen.get(name, 0) + 1
+        if seen[name] > 1 and plain(name) in numbers:
+            raise InputError(f"{place}: the column {name!r} appears twice.")
+        distinct.append(f"{name} ({seen[name]})" if name and seen[name] > 1 else name)
+    return distinct

@@ -4,6 +4,9 @@ import zlib
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib
+from anyascii import anyascii
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -44,8 +47,22 @@ def scheduler_style(label: str) -> tuple[str, str]:
 
 def literal(text: object, most: int = 40) -> str:
     """Keep matplotlib from reading a user's text as mathematics."""
-    text = str(text)
+    text = readable(str(text), matplotlib.rcParams["font.family"])
     return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
+
+
+def readable(text: str, families: Sequence[str]) -> str:
+    """What none of those fonts can draw is spelt in Latin letters, and not shown as boxes."""
+    if text.isascii():
+        return text
+    paths = [font_manager.findfont(font_manager.FontProperties([name])) for name in families]
+    fonts = list(map(font_manager.get_font, paths))
+    return "".join(
+        letter
+        if any(font.get_char_index(ord(letter)) for font in fonts)
+        else anyascii(letter) or "?"
+        for letter in text
+    )
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -13,12 +13,13 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.pictures.client import call
 from csrap_sched.pictures.panel import FROZEN, LIVE, OFF, TILE, Panel
-from csrap_sched.report.style import axes
+from csrap_sched.report.style import axes, readable
 from csrap_sched.results.folder import disk_errors
 from csrap_sched.results.run import Run
 from csrap_sched.results.streams import encodes_of
 
 MOST_TILES = 100  # of one run
+FONT = "DejaVu Sans"  # comes with matplotlib
 STILLS, STILL_SIZE = 9, (960, 720)
 
 
@@ -115,9 +116,9 @@ def _panel(run: Run, by: str, numbers: list[int], remark: str, times_s: Array) -
     tiles = [(_of_target if by == "target" else _of_camera)(run, n, times_s) for n in numbers]
     words = [summary["scheduler"], f"seed {summary['seed']}", remark]
     words[2:2] = dict.fromkeys(encode.scene.label for encode in encodes)
-    labels = getattr(run, f"{by}s")["id"].loc[numbers].tolist()
-    font = font_manager.findfont("DejaVu Sans")
-    title = " · ".join(filter(None, words))
+    labels = [readable(name, [FONT]) for name in getattr(run, f"{by}s")["id"].loc[numbers]]
+    font = font_manager.findfont(FONT)
+    title = readable(" · ".join(filter(None, words)), [FONT])
     return Panel(title, encodes, labels, times_s, np.column_stack(tiles), str(font))
 
 

@@ -14,14 +14,27 @@ MAX_TARGETS = 10_000
 MAX_SEED = 2**32 - 1
 
 
-class Columns(Section):
-    """The header of each field, where it is not recognised."""
+class ShapeColumns(Section):
+    """The header of each field, where it is not recognised. false turns a field off."""
 
+    geometry: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _off_is_no_header(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        return {name: "" if header is False else header for name, header in values.items()}
+
+
+class Columns(ShapeColumns):
     id: str | None = None
     x: str | None = None
     y: str | None = None
     lat: str | None = None
     lon: str | None = None
+    lat_lon: str | None = None
+    lon_lat: str | None = None
 
 
 class CameraColumns(Columns):
@@ -108,7 +121,7 @@ class SiteSettings(Section):
     enb_lon: float | None = setting(None, "See enb_lat.", ge=-180, le=180)
     enb_x_m: float | None = setting(None, "The same, for files in metres or in `crs`.")
     enb_y_m: float | None = setting(None, "See enb_x_m.")
-    crs: str | None = setting(None, "The system of x and y columns, such as `EPSG:3067`.")
+    crs: str | None = setting(None, "The system of files that name none, such as `EPSG:3067`.")
     camera_tags: tuple[str, ...] = setting(
         (), "Which rows or features are cameras. On OpenStreetMap, unset is man_made=surveillance."
     )
@@ -121,10 +134,14 @@ class SiteSettings(Section):
     camera_columns: CameraColumns = CameraColumns()
     target_columns: TargetColumns = TargetColumns()
     mast_columns: MastColumns = MastColumns()
-    camera_sheet: str | None = setting(None, "The workbook's sheet with the cameras.")
-    target_sheet: str | None = setting(None, "The workbook's sheet with the targets.")
-    mast_sheet: str | None = setting(None, "The workbook's sheet with the masts.")
-    encoding: str | None = setting(None, "Of site files that do not say theirs, such as `cp1252`.")
+    building_columns: ShapeColumns = ShapeColumns()
+    camera_sheet: str | None = setting(None, "The sheet, layer or list with the cameras.")
+    target_sheet: str | None = setting(None, "The same for the targets.")
+    mast_sheet: str | None = setting(None, "The same for the masts.")
+    building_sheet: str | None = setting(None, "The same for the buildings.")
+    encoding: str | None = setting(
+        None, "Of site files that do not say theirs, such as `cp1252`. Unset: guessed."
+    )
     decimal: Literal[".", ","] | None = setting(
         None, "The decimal mark, where a file leaves it open."
     )

@@ -9,8 +9,8 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.scene import Scene
-from csrap_sched.readers.site.formats import read_records
-from csrap_sched.readers.site.places import Places, read_places
+from csrap_sched.readers.site.outlines import read_outlines
+from csrap_sched.readers.site.places import Places
 from csrap_sched.readers.video.clip import Clip
 from csrap_sched.readers.video.traces import read_trace
 from csrap_sched.scenario.settings import Scenario
@@ -61,7 +61,7 @@ def _read_site(scenario: Scenario) -> Inputs:
         if failure.at_s >= scenario.duration_s
     ]
     sources = {"camera": site.cameras, "target": site.targets, "mast": scenario.network.sites}
-    files = {r: read_places(Path(s), r, scenario) for r, s in sources.items() if isinstance(s, str)}
+    files = {r: Places(Path(s), r, scenario) for r, s in sources.items() if isinstance(s, str)}
     if not files:
         placing = (site.window_m, site.centre_lat, site.centre_x_m, site.enb_x_m, site.buildings)
         if any(value is not None for value in placing):
@@ -70,7 +70,7 @@ def _read_site(scenario: Scenario) -> Inputs:
                 "site.targets are both counts."
             )
         return Inputs(clip=clip, ground=find_ground(site, []), notes=tuple(notes))
-    ground = find_ground(site, [(places.points, places.crs) for places in files.values()])
+    ground = find_ground(site, [(places.points, places.are_degrees) for places in files.values()])
     cameras = targets = buildings = too_wide = layout = None
     if "mast" in files:
         layout = layout_from_file(scenario, files["mast"], ground, notes)
@@ -91,7 +91,7 @@ def _read_site(scenario: Scenario) -> Inputs:
             f"site.targets is a count, so {site.targets} are placed in the cameras' views."
         )
     if site.buildings:
-        records = read_records(Path(site.buildings), "building", encoding=site.encoding)
+        walls, remarks = read_outlines(Path(site.buildings), site)
         if not ground.on_globe:
             raise InputError("site.buildings is on the map: give site.enb_lat and site.enb_lon.")
         corner = np.full((1, 2), site.size_m / 2)  # of the square in which counts are placed
@@ -104,9 +104,9 @@ def _read_site(scenario: Scenario) -> Inputs:
                 [points, *ends, np.add(ground.centre_m, [[(site.window_m or 0) / 2]])]
             )
         around_m = np.abs(points - ground.centre_m).max() + site._view_distance_m
-        buildings = make_buildings(records, Path(site.buildings), ground, around_m)
+        buildings = make_buildings(walls, ground, around_m)
         count = len(buildings.outlines())
-        skipped = "".join(f"; {n} skipped because {why}" for why, n in records.skipped.items())
+        skipped = "".join(f"; {remark}" for remark in remarks)
         what = "views and the radio's line of sight" if blocks_radio else "views"
         notes.append(f"{Path(site.buildings).name}: {count} buildings block {what}{skipped}.")
         if blocks_radio and cameras and (inside := buildings.is_indoors(cameras.xy_m).sum()):
@@ -117,7 +117,7 @@ def _read_site(scenario: Scenario) -> Inputs:
 def _crop(
     places: Places, role: str, limit: int, ground: Ground, notes: list[str]
 ) -> tuple[tuple[str, ...], Array, list[dict[str, Any]]]:
-    xy_m = ground.metres(places.points, places.crs)
+    xy_m = ground.metres(places.points, places.are_degrees)
     kept = np.flatnonzero(ground.inside(xy_m))
     if not len(kept):
         raise InputError(
@@ -129,13 +129,10 @@ def _crop(
             f"{places.path}: {len(kept):,} {role}s are over the limit of {limit:,}. "
             f"{crop_advice(ground, xy_m)}"
         )
-    parts = [f"{len(xy_m) + sum(places.skipped.values()):,} rows read"]
-    parts += [f"{count:,} skipped because {why}" for why, count in places.skipped.items()]
-    if len(kept) < len(xy_m):
-        parts.append(f"{len(xy_m) - len(kept):,} cropped as outside the window")
-    parts += [f"{len(kept):,} {role}s kept", *places.remarks]
-    notes.append(f"{places.path.name}: {'; '.join(parts)}.")
-    return tuple(places.ids[i] for i in kept), xy_m[kept], [places.details[i] for i in kept]
+    ids, details = places.take(kept.tolist())
+    cropped = [f"{len(xy_m) - len(kept):,} cropped as outside the window"] * (len(kept) < len(xy_m))
+    notes.append(places.note(*cropped, f"{len(kept):,} {role}s kept"))
+    return tuple(ids), xy_m[kept], details
 
 
 def _too_wide(

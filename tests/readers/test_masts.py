@@ -75,7 +75,7 @@ def test_masts_outside_the_window_are_the_background(tmp_path):
         ("x_m,y_m\n0,0\n0,0\n", "faces the same way"),
         ("x_m,y_m,height_ft\n0,0,80\n", "convert 'height_ft'"),
         ("x_m,y_m\n" + "".join(f"{100 * n},0\n" for n in range(22)), "66 cells are over the limit"),
-        (TOWERS.replace("25857", "258-57"), "cell '258-57'"),
+        (TOWERS.replace("256", "256-"), "cell '256-01'"),
     ],
 )
 def test_a_wrong_file_is_named(text, message, tmp_path):

@@ -108,6 +108,8 @@ VARIANTS = {
     "code page in an unused column": CLEAN.replace("\n", ",x\n")
     .encode()
     .replace(b",x\n", b",\xe4\n"),
+    "excel's code page": EUROPEAN.encode("cp1252"),
+    "the macintosh's": CLEAN.encode("mac_roman"),
     "xlsx": workbook(
         ("List", [["Our cameras"], [], ROWS[0], *([r[0], *map(float, r[1:])] for r in ROWS[1:])])
     ),
@@ -180,12 +182,10 @@ def test_a_window_crops_and_the_summary_counts(tmp_path):
     [
         ("", "empty"),
         ("id,x_m,y_m\n", "holds no cameras"),
-        ("id,x_m,y_m\na,1,2\nTotal,1,2\n", "line 3: remove this row of totals"),
         ("a,b\n1,2\n", "no header names the position"),
-        ("id,x_m,y_m\na,1,2\na,3,4\n", "line 3: the id 'a' is already that of line 2"),
-        ("id,x_m,y_m\na,1,2\n\nb,,4\n", "line 4: the x is missing"),
-        ("id,x_m,y_m\na,1\n", "line 2: the y is missing"),
-        ("id,x_m,y_m\na,nan,2\n", "line 2: x 'nan' is not a finite number"),
+        ("id,x_m,y_m\na,1\n", r"none of its rows has a position \(line 2\)"),
+        ("id,x_m,y_m\na,inf,2\n", "line 2: x 'inf' is not a finite number"),
+        ("x_m,y_m\n" + "1,2\n" * 9 + "1,l\n" * 2, "line 11: y 'l' .* 1 more rows cannot"),
         ("id,x_m,y_m\na,1,1e999\n", "line 2: y '1e999' is not a finite"),
         ("id,lat,lon\na,91,2\n", "line 2: latitude '91' is impossible"),
         ("id,x_m,y_m\na,1,5,2,5\n", "line 2: 5 cells under a header of 3"),
@@ -199,10 +199,11 @@ def test_a_window_crops_and_the_summary_counts(tmp_path):
         ("x_m,y_m,heading\n1,2,up\n", "line 2: heading 'up' is neither"),
         ("x_m,y_m,fov\n1,2,90\n", "no heading"),
         ("x_m,y_m,bitrate\n1,2,4\n", "looks like Mbit/s"),
-        (CLEAN.encode("cp1252"), "line 2: .* unknown encoding.*site.encoding"),
+        ("Nimi,Etelä,Itä\na,1,2".encode("cp1252"), "'Nimi,Etelä,Itä'.*site.encoding"),
+        ("<!DOCTYPE html><html><body>Sign in</body></html>", "web page"),
         (workbook(("A", ROWS), ("B", ROWS)), "site.camera_sheet"),
-        (geojson().replace("60.171", "NaN"), "feature 1: latitude nan"),
-        (geojson().replace('"geometry"', '"shape"'), "feature 1: its coordinates are missing"),
+        (geojson().replace("60.17", "667.2"), "feature 1: latitude .* impossible.*site.crs"),
+        (geojson().replace('"geometry"', '"shape"'), "none of its rows has a position"),
         ("x_m,y_m\n" + "1,2\n" * 5001, "5,001 cameras are over the limit"),
         ("x_m,y_m\n" + "\n" * 1_000_001, "1,000,000 rows"),
         ('<!DOCTYPE osm [<!ENTITY a "b">]><osm>&a;</osm>', "entities, which are not expanded"),

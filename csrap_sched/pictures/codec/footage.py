@@ -15,7 +15,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures import cache, travel
 from csrap_sched.pictures.codec import synthetic
-from csrap_sched.pictures.containers import bare_rate, is_bare, opened, steady_rate
+from csrap_sched.pictures.codec.containers import bare_rate, is_bare, opened, steady_rate
 from csrap_sched.pictures.scene import SYNTHETIC, Footage, Scene
 from csrap_sched.progress import Advance
 
@@ -97,7 +97,7 @@ def _survey(footage: Footage) -> _Original:
         remark = "drawn by csrap-sched, and no real footage"
         original = _Original(synthetic.WIDTH, synthetic.HEIGHT, synthetic.FPS, times, [remark])
     else:
-        with travel.open_footage(footage) as file, opened(av, file, footage.path) as stream:
+        with travel.open_footage(footage) as file, opened(file, footage.path) as stream:
             original = _survey_stream(stream, footage)
     used = original.times_s[original.times_s < footage.length_s - 1e-6]
     if len(used) < len(original.times_s):
@@ -112,7 +112,7 @@ def _survey_stream(stream: Any, footage: Footage) -> _Original:
     if len(stamps) < 2:
         raise InputError(f"{footage.path}: it is too short: a scene needs more than one picture.")
     width, height = stream.codec_context.width, stream.codec_context.height
-    if is_bare(av, stream) or None in stamps or len(set(stamps)) < 2:
+    if is_bare(stream) or None in stamps or len(set(stamps)) < 2:
         if not (fps := bare_rate(stream) or footage.fps or 0):
             raise InputError(f"{footage.path}: it has no frame rate. Give it as video.scene_fps.")
     else:
@@ -155,7 +155,7 @@ def _frames(footage: Footage) -> Any:
 
 
 def _decoded(footage: Footage) -> Iterator[av.VideoFrame]:
-    with travel.open_footage(footage) as file, opened(av, file, footage.path) as stream:
+    with travel.open_footage(footage) as file, opened(file, footage.path) as stream:
         has_key = False  # a recording may start in mid-GOP
         for packet in stream.container.demux(stream):
             if has_key := has_key or packet.is_keyframe:

@@ -1,19 +1,25 @@
-"""GeoJSON and KML."""
+"""GeoJSON and KML.
 
-from collections.abc import Iterator
+GDAL reads both too, but turns a malformed geometry into none without a word, and follows a link to
+a coordinate system.
+"""
+
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers.records import WGS84, Line, Record, Records, check_row_count
+from csrap_sched.readers.limits import check_row_count
+from csrap_sched.readers.records import WGS84, Record, Records
+from csrap_sched.readers.shapes import shape_of
+
+MALFORMED = "its coordinates are malformed"
 
 
 def read_geojson(document: dict[str, Any], path: Path) -> Records:
     features = document.get("features", [document])
     if not isinstance(features, list):
         raise InputError(f"{path}: `features` must be a list.")
-    check_row_count(len(features), path)
     items = []
     for number, feature in enumerate(features, 1):
         place = f"feature {number}"
@@ -21,38 +27,15 @@ def read_geojson(document: dict[str, Any], path: Path) -> Records:
             values = dict(feature.get("properties") or {})
             if feature.get("id") is not None:
                 values.setdefault("id", feature["id"])
-            geometry = feature["geometry"]
-            if geometry["type"] == "Point":
-                east, north, *_ = geometry["coordinates"]
-                items.append(Record(place, values, (east, north)))
-            else:
-                items.append(Record(place, values, lines=list(_lines(geometry))))
-        except (AttributeError, IndexError, KeyError, TypeError, ValueError):
-            raise InputError(
-                f"{path}, {place}: its coordinates are missing or malformed."
-            ) from None
+            items.append(Record(place, values, *shape_of(feature.get("geometry"))))
+        except (AttributeError, TypeError, ValueError):
+            items.append(Record(place, {}, fault=MALFORMED))
     try:
         crs = str(document["crs"]["properties"]["name"])  # from before RFC 7946; QGIS writes it
     except (KeyError, TypeError):
         crs = WGS84
     is_osm = any("man_made" in item.values or "@id" in item.values for item in items)
-    return Records(items, WGS84 if crs.endswith("CRS84") else crs, is_osm)
-
-
-def _lines(geometry: dict[str, Any]) -> Iterator[Line]:
-    def walk(nested: list[Any]) -> Iterator[Line]:
-        if isinstance(nested[0][0], list):
-            for part in nested:
-                yield from walk(part)
-        else:
-            yield [(float(east), float(north)) for east, north, *_ in nested]
-
-    if geometry["type"] == "GeometryCollection":
-        for part in geometry["geometries"]:
-            yield from _lines(part)
-    else:
-        coordinates = geometry["coordinates"]
-        yield from walk([coordinates] if geometry["type"] == "Point" else coordinates)
+    return Records(items, True, WGS84 if crs.endswith("CRS84") else crs, is_osm)
 
 
 def read_kml(root: Element, path: Path) -> Records:
@@ -81,16 +64,13 @@ def read_kml(root: Element, path: Path) -> Records:
                 [_corner(c) for c in (shape.text or "").replace(", ", ",").split()]
                 for shape in shapes
             ]
-            first = lines[0][0]
-        except (IndexError, ValueError):
-            raise InputError(
-                f"{path}, {place}: its coordinates are missing or malformed."
-            ) from None
-        is_point = sum(map(len, lines)) == 1
-        items.append(
-            Record(place, values, first) if is_point else Record(place, values, lines=lines)
-        )
-    return Records(items, WGS84)
+        except ValueError:
+            items.append(Record(place, values, fault=MALFORMED))
+            continue
+        corners = [corner for line in lines for corner in line]
+        shape = (corners[0], None) if len(corners) == 1 else (None, lines if corners else None)
+        items.append(Record(place, values, *shape))
+    return Records(items, True, WGS84)
 
 
 def _corner(text: str) -> tuple[float, float]:

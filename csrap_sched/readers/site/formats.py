@@ -1,20 +1,19 @@
 """Tells a site file's format from its content, whatever its name."""
 
-import io
+import json
 import re
-import zipfile
-import zlib
-from collections.abc import Mapping
-from pathlib import Path
+from dataclasses import replace
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers import table
-from csrap_sched.readers.records import Record, Records
-from csrap_sched.readers.site import features, opencellid, osm
+from csrap_sched.readers import code_pages, limits, table
+from csrap_sched.readers.records import NAMES, Records, Wish
+from csrap_sched.readers.site import archives, features, gdal, opencellid, osm, trees
 from csrap_sched.readers.site.tags import SHORTHANDS, Tags
+from csrap_sched.readers.site.workbooks import read_workbook
 from csrap_sched.text import as_text, parse_json, read_bytes
 
 OSM_TAGS = {
@@ -23,91 +22,175 @@ OSM_TAGS = {
     "mast": ("communication:mobile_phone",),
 }
 EXPORT_TAGS = OSM_TAGS | {"camera": ("man_made=surveillance", "surveillance")}
+ENCODING_REMEDY = "Name it with site.encoding, such as 'cp1252', or save the file as UTF-8."
+_SHAPEFILE, _OLD_WORKBOOK, _ZIP = b"\0\0\x27\x0a", b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
-def read_records(
-    path: Path,
-    role: str,
-    words: tuple[str, ...] = (),
-    named: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> Records:
-    """The cameras, targets, masts or buildings of a file, picked by tags among other things."""
-
-    def osm_tags() -> Tags:
-        if not (words or role in OSM_TAGS):
-            raise InputError(
-                f"{path}: say which map features are targets with site.target_tags: tags such as "
-                f"'amenity=bank', or any of {', '.join(SHORTHANDS)}."
-            )
-        return Tags(words or OSM_TAGS[role])
-
-    data = read_bytes(path)
-    if data[4:15] == b"\n\tOSMHeader":
-        return osm.read_elements(osm.pbf_elements(path, osm_tags()), path, osm_tags())
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this is an old or encrypted workbook. Save it as xlsx or CSV.")
-    is_zip = data.startswith(b"PK\x03\x04")
-    if is_zip and (kml := _kml_in_zip(data, path)):
-        data, is_zip = kml, False
-    if is_zip:
-        records = table.read_workbook(data, path, named or {}, sheet, role)
-    else:
-        declared = re.match(rb"\s*<\?xml[^>]*encoding=['\"]([-\w]+)", data)
-        if declared and not declared[1].lower().startswith(b"utf"):
-            encoding = declared[1].decode()
-        text = as_text(data, path, encoding)
-        if re.match(r"\s*<(\?xml|!|(\w+:)?(kml|osm)\b)", text):
-            root = _parse_xml(text, path)
-            if root.tag == "osm":
-                return osm.read_elements(osm.xml_elements(root), path, osm_tags())
-            if not root.tag.endswith("kml"):
-                raise InputError(f"{path}: this XML is neither OpenStreetMap nor KML.")
-            records = features.read_kml(root, path)
-        elif re.match(r"\s*(\{|\[\s*[{\]])", text):
-            document = parse_json(text, path)
-            if isinstance(document, dict) and "elements" in document:
-                return osm.read_elements(document["elements"], path, osm_tags())
-            records = _json_records(document, path)
-        else:
-            text = opencellid.with_header(text) if role == "mast" else text
-            records = table.read_delimited(text, path, named or {}, f"site.{role}_columns")
+def read_records(wish: Wish, words: tuple[str, ...] = ()) -> Records:
+    """The cameras, targets, masts or buildings of a file, picked by the tags in `words`."""
+    records = _Opener(wish, words).of_bytes(read_bytes(wish.path))
     # An export of a map query may hold other things, too.
-    if not words and records.is_osm and role in EXPORT_TAGS:
-        usual = Tags(EXPORT_TAGS[role])
-        words = EXPORT_TAGS[role] if any(usual.match(r.values) for r in records.items) else ()
+    if not words and records.is_osm and wish.role in EXPORT_TAGS:
+        usual = Tags(EXPORT_TAGS[wish.role])
+        words = EXPORT_TAGS[wish.role] if any(usual.match(r.values) for r in records.items) else ()
     if words:
         tags, before = Tags(words), len(records.items)
-        records.items = [record for record in records.items if tags.match(record.values)]
-        if before > len(records.items):
-            records.skipped[f"they are not {tags.text}"] = before - len(records.items)
+        records.items = [r for r in records.items if tags.match(r.values) or r.fault]
+        records.skipped.add(f"they are not {tags.text}", count=before - len(records.items))
     return records
 
 
-def _json_records(document: object, path: Path) -> Records:
-    if isinstance(document, dict) and ("features" in document or "geometry" in document):
-        return features.read_geojson(document, path)
-    if isinstance(document, list) and all(isinstance(row, dict) for row in document):
-        return Records([Record(f"item {i}", row) for i, row in enumerate(document, 1)])
-    raise InputError(f"{path}: this JSON is not GeoJSON, Overpass JSON or a list of rows.")
+class _Opener:
+    def __init__(self, wish: Wish, words: tuple[str, ...]) -> None:
+        self.wish, self.path, self.words = wish, wish.path, words
+
+    def of_bytes(self, data: bytes, is_member: bool = False) -> Records:
+        wish, path = self.wish, self.path
+        if data[4:15] == b"\n\tOSMHeader":
+            return osm.read_elements(osm.pbf_elements(path, self._tags()), path, self._tags())
+        if path.suffix.lower() in (".dbf", ".shx", ".prj") and not is_member:
+            raise InputError(f"{path}: this is a part of a Shapefile. Give its .shp file.")
+        if data.startswith(_SHAPEFILE):
+            return gdal.read_layer(archives.shapefile_beside(path, data), wish)
+        if data.startswith(b"SQLite format 3\0"):
+            return gdal.read_layer({"gpkg": data}, wish)
+        if data.startswith(_ZIP) and (member := archives.unzip(data, wish)):
+            if is_member:
+                raise InputError(f"{path}: it holds another archive. Unpack it first.")
+            return self._of_member(*member)
+        if data.startswith((_ZIP, _OLD_WORKBOOK)):
+            return read_workbook(data, wish)
+        return self._of_unknown_text(data)
+
+    def _of_member(self, name: str, parts: dict[str, bytes]) -> Records:
+        if self.wish.sheet and self.wish.sheet in name:  # it has done its work
+            self.wish = replace(self.wish, sheet=None)
+        if "shp" in parts:
+            records = gdal.read_layer(parts, self.wish)
+        else:
+            records = self.of_bytes(next(iter(parts.values())), is_member=True)
+        records.remarks[:0] = [] if "kml" in parts else [f"{name!r} is read from it"]
+        return records
+
+    def _of_unknown_text(self, data: bytes) -> Records:
+        encoding, guessed = self.wish.encoding, None
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=['\"]([-\w]+)", data)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            encoding = declared[1].decode()
+        if not encoding and b"\0" not in data[:4096]:
+            expected = *self.wish.named.values(), *self.words, *NAMES["lat"], *NAMES["lon"]
+            if (encoding := (guessed := code_pages.guess(data, expected))) == code_pages.MIXED:
+                data, encoding = code_pages.as_utf8(data), None
+        text = as_text(data, self.path, encoding)
+        if re.match(r"\s*<[?!A-Za-z]", text):
+            records = self._of_xml(text)
+        elif re.match(r"\s*(\{|\[\s*[{\[\]])", text):
+            records = self._of_json(text)
+        else:
+            text = opencellid.with_header(text) if self.wish.role == "mast" else text
+            is_open = bool(guessed or self.wish.encoding)
+            records = table.read_delimited(text, self.wish, is_open)
+        records.remarks += [code_pages.remark(guessed)] if guessed else []
+        return records
+
+    def _of_xml(self, text: str) -> Records:
+        if re.search(r"(?i)<html\b", text[:1000]):
+            raise InputError(
+                f"{self.path}: this is a web page. Download the data that it links to."
+            )
+        # The text is decoded already, so the declaration has done its work.
+        text = re.sub(r"^(\s*)<\?xml.*?\?>", r"\1", text, count=1, flags=re.S)
+        text = re.sub("[\udc80-\udcff]", "\ufffd", text)
+        limits.check_xml(text, self.path)
+        root = self._parse_xml(text)
+        kind = root.tag.rpartition("}")[2]
+        if kind == "osm":
+            return osm.read_elements(osm.xml_elements(root), self.path, self._tags())
+        if kind == "kml":
+            return features.read_kml(root, self.path)
+        if kind == "gpx":
+            return gdal.read_layer({"gpx": text.lstrip().encode()}, self.wish)
+        return trees.read_tree(trees.from_xml(root, self.wish), self.wish)
+
+    def _parse_xml(self, text: str) -> Element:
+        try:
+            return ElementTree.fromstring(text)
+        except DefusedXmlException:
+            raise InputError(
+                f"{self.path}: it declares XML entities, which are not expanded."
+            ) from None
+        except ElementTree.ParseError as error:
+            raise InputError(f"{self.path}: not valid XML: {error}.") from None
+
+    def _of_json(self, text: str) -> Records:
+        if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text[:100_000]):  # an object on each line
+            limits.check_row_count(text.strip().count("\n") + 1, self.path)
+            text = "[" + re.sub(r"\}[ \t]*(?=\n\s*\{)", "},", text) + "]"
+        limits.check_json(text, self.path, any_length=("elements",))
+        document = parse_json(text, self.path, ENCODING_REMEDY)
+        if isinstance(document, list) and all(_is_feature(each) for each in document):
+            document = {"features": document}
+        if isinstance(document, dict):
+            if _is_overpass(document):
+                return osm.read_elements(document["elements"], self.path, self._tags())
+            if _is_arcgis(document):
+                return self._of_arcgis(document)
+            is_list = isinstance(rows := document.get("features"), list)
+            if _is_feature(document) or (
+                is_list and any(map(_is_feature, rows or [{"geometry": 0}]))
+            ):
+                return features.read_geojson(document, self.path)
+        return trees.read_tree(document, self.wish)
+
+    def _of_arcgis(self, document: dict[str, Any]) -> Records:
+        """GDAL wants the fields and the kind of geometry listed, which a bare answer omits."""
+        rows = [row for row in document["features"] if isinstance(row, dict)]
+        geometry = next(row["geometry"] for row in rows if isinstance(row.get("geometry"), dict))
+        names = dict.fromkeys(name for row in rows for name in row.get("attributes") or {})
+        kinds = {"rings": "Polygon", "paths": "Polyline", "points": "Multipoint", "x": "Point"}
+        kind = next((kind for key, kind in kinds.items() if key in geometry), "Point")
+        whole = {
+            "geometryType": f"esriGeometry{kind}",
+            "spatialReference": document.get("spatialReference")
+            or geometry.get("spatialReference"),
+            "fields": [{"name": name, "type": "esriFieldTypeString"} for name in names],
+            "features": rows,
+        }
+        records = gdal.read_layer({"json": json.dumps(whole).encode()}, self.wish)
+        if document.get("exceededTransferLimit"):
+            records.remarks.append("its server says that it has more features than it sent")
+        return records
+
+    def _tags(self) -> Tags:
+        if not (self.words or self.wish.role in OSM_TAGS):
+            raise InputError(
+                f"{self.path}: say which map features are targets with site.target_tags: tags "
+                f"such as 'amenity=bank', or any of {', '.join(SHORTHANDS)}."
+            )
+        return Tags(self.words or OSM_TAGS[self.wish.role])
 
 
-def _kml_in_zip(data: bytes, path: Path) -> bytes | None:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            table.check_zip(archive, path)
-            return next((archive.read(n) for n in archive.namelist() if n.endswith(".kml")), None)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
-        raise InputError(f"{path}: the archive cannot be read: {error}.") from None
+def _is_feature(value: Any) -> bool:
+    if not isinstance(value, dict):
+        return False
+    return value.get("type") == "Feature" or (
+        "geometry" in value and value.keys() <= {"geometry", "properties", "id", "type"}
+    )
 
 
-def _parse_xml(text: str, path: Path) -> Element:
-    # The text is decoded already, so the declaration has done its work.
-    text = re.sub(r"^(\s*)<\?xml.*?\?>", r"\1", text, flags=re.S)
-    try:
-        return ElementTree.fromstring(re.sub("[\udc80-\udcff]", "\ufffd", text))
-    except DefusedXmlException:
-        raise InputError(f"{path}: it declares XML entities, which are not expanded.") from None
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path}: not valid XML: {error}.") from None
+def _is_overpass(document: dict[str, Any]) -> bool:
+    rows = document.get("elements")
+    kinds = "node", "way", "relation"
+    return isinstance(rows, list) and (
+        not rows or any(isinstance(row, dict) and row.get("type") in kinds for row in rows)
+    )
+
+
+def _is_arcgis(document: dict[str, Any]) -> bool:
+    rows = document.get("features")
+    return isinstance(rows, list) and any(
+        isinstance(row, dict)
+        and isinstance(row.get("geometry"), dict)
+        and not row["geometry"].keys().isdisjoint(("x", "rings", "paths", "points"))
+        for row in rows
+    )

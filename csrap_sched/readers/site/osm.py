@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element
 
 from csrap_sched.errors import InputError
 from csrap_sched.extras import extra
-from csrap_sched.readers.records import WGS84, Line, Record, Records, check_row_count
+from csrap_sched.readers.limits import check_row_count
+from csrap_sched.readers.records import WGS84, Line, Record, Records
 from csrap_sched.readers.site.tags import Tags
 
 Item = dict[str, Any]
@@ -20,7 +21,7 @@ def read_elements(elements: Sequence[Item], path: Path, tags: Tags) -> Records:
         for element in elements:  # Overpass repeats a node, without tags, for each way's skeleton
             key = element["type"], str(element["id"])
             by_id[key] = by_id.get(key, {}) | element
-        records = Records([], WGS84, is_osm=True)
+        records = Records([], True, WGS84, is_osm=True)
         for (kind, number), element in by_id.items():
             if tags.match(element.get("tags") or {}):
                 _add(records, f"{kind}/{number}", element, by_id)
@@ -43,8 +44,7 @@ def _add(records: Records, name: str, element: Item, by_id: Mapping[tuple[str, s
     elif centre := element.get("center"):
         records.items.append(Record(name, values, (centre["lon"], centre["lat"])))
     else:
-        reason = "their outline is not wholly in the file"
-        records.skipped[reason] = records.skipped.get(reason, 0) + 1
+        records.skipped.add("their outline is not wholly in the file", name)
 
 
 def _line(way: Item, by_id: Mapping[tuple[str, str], Item]) -> Line:
@@ -85,8 +85,10 @@ def pbf_elements(path: Path, tags: Tags) -> list[Item]:
         return osmium.FileProcessor(osmium.io.File(str(path.resolve()), "pbf"), kinds)
 
     def wanted(kinds: Any) -> Iterator[tuple[Any, Item]]:
+        count = 0
         for item in reading(kinds).with_filter(osmium.filter.KeyFilter(*tags.keys)):
             if tags.match(values := dict(item.tags)):
+                check_row_count(count := count + 1, path)
                 yield item, {"id": item.id, "tags": values}
 
     def by_number(kinds: Any, numbers: set[int]) -> Iterator[Any]:

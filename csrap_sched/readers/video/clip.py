@@ -18,6 +18,7 @@ class Clip:
     kind: Array
     bytes: Array
     fps: float
+    remarks: tuple[str, ...] = ()  # what was assumed
 
     @property
     def rate_kbps(self) -> float:
@@ -37,7 +38,7 @@ class Clip:
             "scaled to video.rate_kbps" if video.scale_trace else "set video.rate_kbps to scale it"
         )
         size = f"{len(self.kind):,} video frames, {self.fps:.2f} per s"
-        return f"{size}, {self.rate_kbps:,.1f} kbit/s ({use})"
+        return "; ".join([f"{size}, {self.rate_kbps:,.1f} kbit/s ({use})", *self.remarks])
 
 
 def coding_order(kinds: Array) -> Array:

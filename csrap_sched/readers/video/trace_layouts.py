@@ -1,34 +1,34 @@
 """Recognises which column of a text trace is which, and in what unit."""
 
+import csv
 import itertools
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.numbers import tidy
-from csrap_sched.readers.records import plain
 from csrap_sched.readers.table import HEADER_SEARCH_ROWS
+from csrap_sched.readers.video import ffprobe, headers
 from csrap_sched.readers.video.clip import B_FRAME, I_FRAME, P_FRAME
 
-KINDS = {"I": I_FRAME, "IDR": I_FRAME, "H": I_FRAME, "P": P_FRAME, "PB": P_FRAME, "B": B_FRAME}
-FFPROBE = "ffprobe -select_streams v:0 -show_entries frame=pts_time,pkt_size,pict_type -of csv"
+KINDS = {
+    "I": I_FRAME,
+    "IDR": I_FRAME,
+    "H": I_FRAME,
+    "P": P_FRAME,
+    "PB": P_FRAME,
+    "S": P_FRAME,
+    "B": B_FRAME,
+}
 _FLAGS = re.compile(r"[K_][D_][C_]?")
 _COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #DIV/0!
 _NOT_VIDEO = re.compile(r"\W*(side_data|stream|format)\b|.*\baudio\b")
-_TIMES = {"ptstime": 1, "pktptstime": 1, "bestefforttimestamptime": 1, "times": 1, "timems": 1000}
-_SIZES = {
-    "pktsize": 1,
-    "bytes": 1,
-    "sizebytes": 1,
-    "sizebyte": 1,
-    "bits": 8,
-    "sizebits": 8,
-    "sizebit": 8,
-}
-_TYPES = ("picttype", "type", "frametype", "flags")
+_UNIT_NAMES = {1: "bytes", 8: "bits"}
+_RENAME = "Head its columns type, time_s or time_ms, and bytes or bits"
 
 Rows = list[tuple[int, list[str]]]  # each with its line
 
@@ -40,9 +40,10 @@ class Layout:
     kind: int
     size: int = 0
     time: int | None = None
-    size_per_byte: int = 1
-    time_per_s: int = 1
+    size_per_byte: float = 1
+    time_per_s: float | None = 1  # None if its header gives no unit
     has_send_times: bool = False  # in coding order, where the others have display times
+    remark: str | None = None  # what is assumed
 
     @property
     def has_flags(self) -> bool:
@@ -68,12 +69,31 @@ def find_layout(text: str, path: Path) -> Layout:
                 raise InputError(f"{path}, line {number}: it has no frame type (I, P or B).")
         rows = [(number, _split(row, delimiter)) for number, row in data if number >= first]
         preamble = [row for number, row in lines if number < first]
-        layout = _name_columns(Layout(rows, delimiter, kinds[0]), preamble, path)
+        layout = Layout(rows, delimiter, kinds[0])
+        if "=" in cells[kinds[0]]:  # ffprobe with its keys
+            names = [cell.partition("=")[0] for cell in cells]
+            rows = [(n, [cell.rpartition("=")[2] for cell in row]) for n, row in rows]
+            layout = _by_header(replace(layout, rows=rows), names, "", path)
+        elif header := _header(preamble, line, delimiter):
+            names, keeps_gaps = header
+            if keeps_gaps:
+                rows = [(n, _split(row, delimiter, True)) for n, row in data if n >= first]
+            layout = _by_header(replace(layout, rows=rows), names, " ".join(preamble), path)
+        else:
+            layout = _by_position(layout, " ".join(preamble), path)
         for number, cells in layout.rows:
             if len(cells) <= max(layout.kind, layout.size, layout.time or 0):
                 audio = " If it is audio, give ffprobe -select_streams v:0." * (cells[0] == "frame")
                 raise InputError(f"{path}, line {number}: it has only {len(cells)} values.{audio}")
         return layout
+    if data and all(
+        0 < _numbers_in(row) == len(row)
+        for row in (re.split(r"[\s;,]+", line.strip()) for _, line in data[-5:])
+    ):
+        raise InputError(
+            f"{path}: it has numbers but no frame types, as a terse trace has, so what depends on "
+            f"what is unknown. Take the verbose trace, or add a column of I, P or B. {_RENAME}."
+        )
     raise InputError(
         f"{path}: this is no video trace: no line has a frame type (I, P or B) and a size."
     )
@@ -98,65 +118,111 @@ def _is_kind(cell: str) -> bool:
     return cell.upper() in KINDS or bool(_FLAGS.fullmatch(cell))
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def _split(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
     if delimiter == " ":
         return [cell.strip('"') for cell in line.split()]
+    if keeps_gaps:
+        return list(
+            map(
+                tidy, next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
+            )
+        )
     cells = re.findall(rf'\s*"[^"]*"|[^{re.escape(delimiter)}]+', line)
     return [cell for cell in (tidy(cell).strip('"').strip() for cell in cells) if cell]
 
 
-def _name_columns(layout: Layout, preamble: list[str], path: Path) -> Layout:
-    first = layout.rows[0][1]
-    headers = [_split(line, layout.delimiter) for line in reversed(preamble)]
-    if "=" in first[layout.kind]:  # ffprobe with its keys
-        headers = [[cell.partition("=")[0] for cell in first]]
-        rows = [(n, [cell.rpartition("=")[2] for cell in cells]) for n, cells in layout.rows]
-        layout = replace(layout, rows=rows)
-    for header in headers:
-        names = [plain(cell) for cell in header]
-        sizes = _SIZES | ({"size": 1} if "flags" in names else {})
-        size = next((name for name in sizes if name in names), None)
-        time = next((name for name in _TIMES if name in names), None)
-        is_timed = time or not any("time" in name for name in names)
-        if (
-            size
-            and is_timed
-            and names[layout.kind : layout.kind + 1]
-            and names[layout.kind] in _TYPES
+def _header(preamble: list[str], first_row: str, delimiter: str) -> tuple[list[str], bool] | None:
+    """The names of the columns, and whether empty cells count as columns.
+
+    A title is no header. A line that is one, but does not match the rows, is returned all the same.
+    """
+    width, with_gaps = (len(_split(first_row, delimiter, gaps)) for gaps in (False, True))
+    for line in reversed(preamble):
+        bare = line.lstrip("#% ")
+        cells, prose = _split(bare, delimiter), headers.names_in_prose(line)
+        parts = {headers.meaning_of(name).part for name in (*cells, *prose)} - {None}
+        is_last = line is preamble[-1] and not _COMMENT.match(line)
+        if len(parts) < 2 and not (
+            is_last and len(cells) >= width - 1 and (parts or delimiter != " ")
         ):
-            return replace(
-                layout,
-                size=names.index(size),
-                size_per_byte=sizes[size],
-                time=names.index(time) if time else None,
-                time_per_s=_TIMES[time] if time else 1,
-                has_send_times=layout.kind == 1 and len(first) == 5 and time == "times",
-            )
-    above = " ".join(preamble).lower()
-    says_bits, says_bytes = (
-        bool(re.search(r"\bbits?\b", above)),
-        bool(re.search(r"\bbytes?\b", above)),
+            continue
+        if delimiter != " " and len(_split(line, delimiter, True)) == with_gaps > 1:
+            return _split(line, delimiter, True), True
+        if len(cells) in (width, width - 1) and (delimiter != " " or len(prose) == len(cells)):
+            return [""] * (width - len(cells)) + cells, False  # R leaves the row names unheaded
+        if "type" in parts or is_last:
+            return prose, False
+    return None
+
+
+def _by_header(layout: Layout, names: list[str], above: str, path: Path) -> Layout:
+    line, first = layout.rows[0]
+    meanings = list(map(headers.meaning_of, names))
+    kinds = [n for n, cell in enumerate(first[: len(names)]) if _is_kind(cell)]
+    kinds.sort(key=lambda n: (meanings[n].part != "type", bool(_FLAGS.fullmatch(first[n]))))
+    is_aligned = len(names) == len(first) or any(meanings[n].part == "type" for n in kinds)
+
+    def refuse(cause: str) -> InputError:
+        return InputError(f"{path}, above line {line}: its header {cause}. {_RENAME}.")
+
+    def column(part: str) -> int | None:
+        found = [n for n, each in enumerate(meanings[: len(first)]) if each.part == part]
+        found = [n for n in found if first[n].upper() != "N/A"]
+        best = [n for n in found if meanings[n].rank == max(meanings[m].rank for m in found)]
+        if len(best) > 1:
+            raise refuse(f"has both {names[best[0]]!r} and {names[best[1]]!r} for the {part}")
+        return best[0] if best else None
+
+    if not (kinds and is_aligned and meanings[kinds[0]].part in ("type", None)):
+        raise refuse(f"{names!r:.100} does not match the rows")
+    size, time, kind = column("size"), column("time"), kinds[0]
+    if size is None:
+        raise refuse(f"{names!r:.100} names no size")
+    unit, remark = meanings[size].unit, None
+    if unit is None and not set(headers.words_of(names[size])).isdisjoint(headers.OPEN_UNITS):
+        raise refuse(f"{names[size]!r} is in an unclear unit")
+    if unit is None and (names[size] == "pkt_size" or _FLAGS.fullmatch(first[kind])):
+        unit = 1  # ffprobe's
+    elif unit is None:
+        is_asu = (time, kind, size) == (1, 2, 3) and "psnr" in " ".join(names).lower()
+        unit = _stated_unit(above) or (8 if is_asu else 1)
+        remark = (
+            f"{names[size]!r} is taken as {_UNIT_NAMES[int(unit)]} (head it bytes or bits to say)"
+        )
+    return replace(
+        layout,
+        kind=kind,
+        size=size,
+        time=time,
+        size_per_byte=unit,
+        time_per_s=1 if time is None else meanings[time].unit,
+        has_send_times=(kind, len(first)) == (1, 5)
+        and time is not None
+        and meanings[time].unit in (1, None),
+        remark=remark,
     )
+
+
+def _stated_unit(above: str) -> int | None:
+    says = [unit for unit, name in _UNIT_NAMES.items() if re.search(rf"\b{name}?\b", above.lower())]
+    return says[0] if len(says) == 1 else None
+
+
+def _by_position(layout: Layout, above: str, path: Path) -> Layout:
+    """For a trace with no header, whose layout is one of the well-known."""
+
+    def known(whose: str, unit: int, **columns: Any) -> Layout:
+        remark = f"it has no header, so it is taken as {whose}, in {_UNIT_NAMES[unit]}"
+        return replace(layout, size_per_byte=unit, remark=remark, **columns)
+
     if _is_frame_number(layout.rows):
-        width = max(len(cells) for _, cells in layout.rows[:50])
-        if layout.kind == 1 and width == 5:  # EvalVid: number, type, bytes, packets, seconds
-            return replace(layout, size=2, time=4, has_send_times=True)
-        if layout.kind == 1 and width == 4:  # UdpTraceClient: number, type, ms, bytes
-            return replace(
-                layout,
-                time=2,
-                size=3,
-                time_per_s=1000,
-                size_per_byte=8 if says_bits and not says_bytes else 1,
-            )
-        if layout.kind == 2 and width >= 4:  # ASU: number, ms, type, bits, PSNR
-            return replace(
-                layout,
-                time=1,
-                size=3,
-                time_per_s=1000,
-                size_per_byte=1 if says_bytes and not says_bits else 8,
-            )
+        width, unit = max(len(cells) for _, cells in layout.rows[:50]), _stated_unit(above)
+        if layout.kind == 1 and width == 5:  # number, type, bytes, packets, seconds
+            return known("EvalVid's", 1, size=2, time=4, has_send_times=True)
+        if layout.kind == 1 and width == 4:  # number, type, ms, bytes
+            return known("UdpTraceClient's", unit or 1, time=2, size=3, time_per_s=1000)
+        if layout.kind == 2 and width >= 4:  # number, ms, type, bits, PSNR
+            return known("ASU's verbose trace", unit or 8, time=1, size=3, time_per_s=1000)
     return _ffprobe_columns(layout, path)
 
 
@@ -181,7 +247,10 @@ def _ffprobe_columns(layout: Layout, path: Path) -> Layout:
         }
     if len(whole) != 1:
         raise InputError(
-            f"{path}, line {layout.rows[0][0]}: cannot tell which column is the size. Add a header "
-            f"with type, time_s or time_ms, and bytes or bits; or make the trace with: {FFPROBE}"
+            f"{path}, line {layout.rows[0][0]}: cannot tell which column is the size. "
+            f"{_RENAME}; or make the trace with: {ffprobe.COMMAND}"
         )
-    return replace(layout, size=next(iter(whole)), time=decimals[0] if decimals else None)
+    size, time = next(iter(whole)), decimals[0] if decimals else None
+    seconds = "" if time is None else f" and column {time + 1} as seconds"
+    remark = f"it has no header, so column {size + 1} is taken as bytes{seconds}, as ffprobe's"
+    return replace(layout, size=size, time=time, remark=remark)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,10 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
+from csrap_sched.pictures.client import call
+from csrap_sched.readers.limits import MAX_ROWS, check_row_count
 from csrap_sched.readers.numbers import Numbers
-from csrap_sched.readers.records import check_row_count
+from csrap_sched.readers.video import ffprobe
 from csrap_sched.readers.video.clip import (
     B_FRAME,
     I_FRAME,
@@ -19,10 +22,10 @@ from csrap_sched.readers.video.clip import (
     coding_order,
     display_order,
 )
+from csrap_sched.readers.video.headers import TIME_UNITS
 from csrap_sched.readers.video.trace_layouts import KINDS, Layout, find_layout
-from csrap_sched.readers.video.video_file import read_packets
 from csrap_sched.scenario.video_settings import VideoSettings
-from csrap_sched.text import check_file, decode, read_text
+from csrap_sched.text import GZIP_MARK, check_file, decode, read_text
 
 MAX_VIDEO_BYTES = 16 * 2**30
 MAX_FRAME_BYTES = 50_000_000
@@ -32,15 +35,30 @@ def read_trace(path: Path, video: VideoSettings) -> Clip:
     check_file(path, MAX_VIDEO_BYTES)
     try:
         with path.open("rb") as file:
-            start = decode(file.read(4096))
+            start = file.read(4096)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
-    if re.search(r"[\x00-\x08]", start) or start.count("\ufffd") > 2:
-        times, is_key, sizes = read_packets(path)
-        return _clip(path, times, _packet_kinds(times, is_key), sizes, video)
+    if _is_binary(start):
+        job = f"Reading {path.name}", None, "packets.read", path, video.trace_fps, MAX_ROWS + 1
+        times, is_key, sizes, remarks = call(*job)
+        check_row_count(len(times), path)
+        clip = _clip(path, times, _packet_kinds(times, is_key), sizes, video)
+        return replace(clip, remarks=tuple(remarks))
     text = read_text(path)
-    check_row_count(text.count("\n"), path)
-    layout = find_layout(text, path)
+    if (entries := ffprobe.entries_of(text, path)) is not None:
+        text = ffprobe.as_table(entries, path)
+    check_row_count(text.count("\n") - text.endswith("\n"), path)
+    return _from_text(find_layout(text, path), path, video)
+
+
+def _is_binary(start: bytes) -> bool:
+    text = decode(start)
+    is_odd = re.search(r"[\x00-\x08]|^YUV4MPEG", text) or text.count("\ufffd") > 2
+    return bool(is_odd) and not start.startswith(GZIP_MARK)
+
+
+def _from_text(layout: Layout, path: Path, video: VideoSettings) -> Clip:
+    remarks = [layout.remark] if layout.remark else []
     numbers = Numbers(
         (cells[layout.time] for _, cells in layout.rows if layout.time is not None),
         layout.delimiter,
@@ -64,16 +82,24 @@ def read_trace(path: Path, video: VideoSettings) -> Clip:
         times = np.arange(len(sizes)) / video.trace_fps
     else:
         # A time in seconds has its three decimals after any mark: 1.033 is no thousand.
-        in_seconds = layout.time_per_s == 1
+        in_seconds = layout.time_per_s in (1, None)
         times = column(layout.time, "time", lambda cell: numbers.read(cell, below_1000=in_seconds))
-        times = times / layout.time_per_s
+        times = times / (layout.time_per_s or _likely_unit(times, remarks))
     if layout.has_flags:
         kinds = _packet_kinds(
             times, column(layout.kind, "flags", lambda cell: cell.startswith("K"))
         )
     else:
         kinds = column(layout.kind, "type", _kind)
-    return _ordered(path, layout, times, kinds, sizes, video)
+    return replace(_ordered(path, layout, times, kinds, sizes, video), remarks=tuple(remarks))
+
+
+def _likely_unit(times: Array, remarks: list[str]) -> float:
+    """Units lie a thousand apart, so only one gives a camera's frame rate."""
+    gap = np.ptp(times) / max(len(times) - 1, 1)
+    name = next((n for n in ("s", "ms", "µs", "ns") if 1 / 240 <= gap / TIME_UNITS[n] <= 2), "s")
+    remarks.append(f"its times are taken as {name} (head them time_s or time_ms to say)")
+    return TIME_UNITS[name]
 
 
 def _size(cell: str) -> int:

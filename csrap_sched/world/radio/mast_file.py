@@ -1,5 +1,7 @@
 """The cells of a user's file of masts, and which of them are live."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ SAME_PLACE_M = 1
 
 def layout_from_file(scenario: Scenario, file: Places, ground: Ground, notes: list[str]) -> Layout:
     """The masts in the window are live, or with none there the nearest one."""
-    xy_m = ground.metres(file.points, file.crs)
+    xy_m = ground.metres(file.points, file.are_degrees)
     site_of_row = _first_row_at_each_place(xy_m)
     first_rows = np.unique(site_of_row)
     nearest_first = first_rows[np.argsort(np.hypot(*(xy_m[first_rows] - ground.centre_m).T))]
@@ -27,20 +29,22 @@ def layout_from_file(scenario: Scenario, file: Places, ground: Ground, notes: li
     if len(live) > MAX_CELLS:
         raise _too_many(file, f"{len(live):,} masts")
 
+    others = nearest_first[~np.isin(nearest_first, live)][:BACKGROUND_SITES]
+    sites = np.append(live, others) if scenario.network.background_load else live
+    used = np.flatnonzero(np.isin(site_of_row, sites)).tolist()
+    given = dict(zip(used, zip(*file.take(used), strict=True), strict=True))
+
     def cells_of(sites: Array) -> Masts:
         rows = [np.flatnonzero(site_of_row == site).tolist() for site in sites]
-        return _cells(scenario, file, xy_m, rows)
+        return _cells(scenario, file.path, xy_m, given, rows)
 
     cells = cells_of(live)
     if len(cells) > MAX_CELLS:
         raise _too_many(file, f"{len(cells):,} cells")
-    parts = [f"{len(xy_m) + sum(file.skipped.values()):,} rows read"]
-    parts += [f"{count:,} skipped because {why}" for why, count in file.skipped.items()]
-    parts.append(f"{len(live)} live masts with {len(cells)} cells")
+    parts = [f"{len(live)} live masts with {len(cells)} cells"]
     if not is_inside.any():
         parts.append("none is in the window, so the nearest is live")
     background = None
-    others = nearest_first[~np.isin(nearest_first, live)][:BACKGROUND_SITES]
     if scenario.network.background_load and len(others):
         background = cells_of(others)
         parts.append(f"the {len(others)} nearest others are the background")
@@ -49,8 +53,8 @@ def layout_from_file(scenario: Scenario, file: Places, ground: Ground, notes: li
         parts.append("it has no others, so the background is a grid around them")
     elif len(others):
         parts.append("the others are left out, as network.background_load is 0")
-    notes.append(f"{file.path.name}: {'; '.join([*parts, *file.remarks])}.")
-    _note_defaults(scenario, [file.details[row] for row in live], notes)
+    notes.append(file.note(*parts))
+    _note_defaults(scenario, [given[row][1] for row in live], notes)
     return Layout(cells, background)
 
 
@@ -58,10 +62,12 @@ def _first_row_at_each_place(xy_m: Array) -> Array:
     """[row]: the first row that stands within SAME_PLACE_M of it."""
     from scipy.spatial import KDTree
 
-    first = np.arange(len(xy_m))
-    for earlier, later in sorted(KDTree(xy_m).query_pairs(SAME_PLACE_M)):
-        first[later] = min(first[later], first[earlier])
-    return first
+    # Rows at the very same point go as one, or their pairs could be countless.
+    _, leaders, leader_of = np.unique(xy_m, axis=0, return_index=True, return_inverse=True)
+    first, rows = np.arange(len(xy_m)), np.sort(leaders)
+    for earlier, later in sorted(KDTree(xy_m[rows]).query_pairs(SAME_PLACE_M)):
+        first[rows[later]] = min(first[rows[later]], first[rows[earlier]])
+    return first[leaders[leader_of.ravel()]]
 
 
 def _too_many(file: Places, what: str) -> InputError:
@@ -71,15 +77,22 @@ def _too_many(file: Places, what: str) -> InputError:
     )
 
 
-def _cells(scenario: Scenario, file: Places, xy_m: Array, rows_by_site: list[list[int]]) -> Masts:
+def _cells(
+    scenario: Scenario,
+    path: Path,
+    xy_m: Array,
+    by_row: Mapping[int, tuple[str, dict[str, Any]]],
+    rows_by_site: list[list[int]],
+) -> Masts:
+    """`by_row` has the id and the details of each row."""
     cells = []
     for site, rows in enumerate(rows_by_site):
-        heights = (file.details[row]["height"] for row in rows if "height" in file.details[row])
+        heights = (by_row[row][1]["height"] for row in rows if "height" in by_row[row][1])
         height_m = next(heights, masts.mast_height_m(scenario))
         aims: set[str] = set()
         for row in rows:
-            given = file.details[row]
-            name = f"{file.path}: {file.ids[row]!r} stands where {file.ids[rows[0]]!r} does"
+            own, given = by_row[row]
+            name = f"{path}: {own!r} stands where {by_row[rows[0]][0]!r} does"
             if given.get("height", height_m) != height_m:
                 raise InputError(f"{name}, at another height. The cells of a mast share one.")
             for bearing in given.get("heading") or masts.sector_bearings(scenario.network.sectors):
@@ -90,7 +103,7 @@ def _cells(scenario: Scenario, file: Places, xy_m: Array, rows_by_site: list[lis
                     )
                 aims.add(aim)
                 tilt_deg = _tilt_deg(given, scenario)
-                cells.append((file.ids[row], site, xy_m[rows[0]], height_m, bearing, tilt_deg))
+                cells.append((own, site, xy_m[rows[0]], height_m, bearing, tilt_deg))
     name, site_of, *numbers = zip(*cells, strict=True)
     return Masts(np.array(name), np.array(site_of), *(np.array(each, float) for each in numbers))
 

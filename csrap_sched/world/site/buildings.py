@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from csrap_sched.arrays import Array
-from csrap_sched.errors import InputError
 from csrap_sched.extras import extra
-from csrap_sched.readers.records import Record, Records
 from csrap_sched.world.site.geography import Ground
 
 WALL_M = 0.5  # a sight line may cut this deep into an outline: maps are no more exact
@@ -94,20 +91,10 @@ class _Walls:
         return shapely.STRtree(shapely.get_rings(shapely.get_parts(solids)))
 
 
-def make_buildings(records: Records, path: Path, ground: Ground, reach_m: float) -> Buildings:
+def make_buildings(walls: Array, ground: Ground, reach_m: float) -> Buildings:
     """The closed outlines within `reach_m` of the window's centre, along either axis."""
     shapely = _shapely()
-    drawn = [
-        [line for line in r.lines if len(line) > 1]
-        for r in records.items
-        if r.lines and _blocks_view(r)
-    ]
-    shapes = np.array([shapely.MultiLineString(lines) for lines in drawn if lines], object)
-    if not len(shapes):
-        raise InputError(f"{path}: site.buildings: it holds no building outlines.")
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        raise InputError(f"{path}: a building's outline is not finite.")
-    shapes = shapely.transform(shapes, lambda points: ground.metres(points, records.crs))
+    shapes = shapely.transform(walls, lambda points: ground.metres(points, True))
     near = shapely.box(*np.subtract(ground.centre_m, reach_m), *np.add(ground.centre_m, reach_m))
     shapes = shapes[shapely.intersects(shapely.envelope(shapes), near)]
     areas = shapely.get_parts(shapely.make_valid(shapely.build_area(shapely.node(shapes))))
@@ -115,9 +102,3 @@ def make_buildings(records: Records, path: Path, ground: Ground, reach_m: float)
         (shapely.get_type_id(areas) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(areas)
     ]
     return Buildings(shapely.to_wkb(shapely.GeometryCollection(list(polygons))))
-
-
-def _blocks_view(record: Record) -> bool:
-    tags = record.values
-    is_below = tags.get("location") == "underground" or str(tags.get("layer")).startswith("-")
-    return tags.get("building") not in ("roof", "carport", "bridge") and not is_below

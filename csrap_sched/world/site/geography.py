@@ -7,36 +7,15 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, spelt
-from csrap_sched.extras import extra
-from csrap_sched.readers.records import WGS84
+from csrap_sched.readers.site.projections import pyproj, to_lon_lat
 from csrap_sched.scenario.site_settings import SiteSettings
 
 Pair = tuple[float, float]
 
 
-def _pyproj() -> Any:
-    pyproj = extra("pyproj", "geo", "latitudes, longitudes and map projections")
-    pyproj.network.set_network_enabled(False)
-    return pyproj
-
-
-def to_lon_lat(points: Array, crs: str) -> Array:
-    if crs == WGS84:
-        return points
-    pyproj = _pyproj()
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"site.crs: {crs!r} is no known coordinate system.") from None
-    lon_lat = np.column_stack(transformer.transform(*points.T.tolist()))
-    for point in points[~(np.abs(lon_lat) <= (180, 90)).all(axis=1)][:1]:
-        raise InputError(f"site.crs: the position {point.tolist()} is impossible in {crs}.")
-    return lon_lat
-
-
 def local_projection(origin: Pair) -> Any:
     """Azimuthal equidistant: distances and bearings from the origin (lon, lat) are true."""
-    return _pyproj().Proj(proj="aeqd", lon_0=origin[0], lat_0=origin[1], ellps="WGS84")
+    return pyproj().Proj(proj="aeqd", lon_0=origin[0], lat_0=origin[1], ellps="WGS84")
 
 
 @dataclass(frozen=True)
@@ -48,18 +27,18 @@ class Ground:
     centre_m: Pair = (0, 0)  # of the window, from the eNB
     window_m: float | None = None
 
-    def metres(self, points: Array, crs: str | None) -> Array:
-        if crs is not None:
-            return np.column_stack(local_projection(self.enb)(*to_lon_lat(points, crs).T.tolist()))
+    def metres(self, points: Array, are_degrees: bool) -> Array:
+        if are_degrees:
+            return np.column_stack(local_projection(self.enb)(*points.T.tolist()))
         return points if self.on_globe else points - self.enb
 
     def inside(self, xy_m: Array) -> Array:
         return np.abs(xy_m - self.centre_m).max(axis=1) <= (self.window_m or np.inf) / 2
 
 
-def find_ground(site: SiteSettings, files: list[tuple[Array, str | None]]) -> Ground:
-    """`files` holds each file's points and system, the cameras' first."""
-    mapped = [to_lon_lat(points, crs) for points, crs in files if crs]
+def find_ground(site: SiteSettings, files: list[tuple[Array, bool]]) -> Ground:
+    """`files` holds each file's points and whether they are degrees, the cameras' first."""
+    mapped = [points for points, are_degrees in files if are_degrees]
     on_globe = bool(mapped) or site.enb_lat is not None
     if mapped and len(mapped) < len(files) and site.enb_lat is None:
         raise InputError(
@@ -79,11 +58,13 @@ def find_ground(site: SiteSettings, files: list[tuple[Array, str | None]]) -> Gr
             raise InputError(
                 f"site.{name}_x_m: the site is on the map. Use site.{name}_lat and _lon."
             )
-        return tuple(to_lon_lat(np.array([[x, y]]), site.crs)[0].tolist())
+        if not np.isfinite(lon_lat := to_lon_lat(np.array([[x, y]]), site.crs)[0]).all():
+            raise InputError(f"site.{name}_x_m: the position {[x, y]} is impossible in {site.crs}.")
+        return tuple(lon_lat.tolist())
 
     centre, enb = given("centre"), given("enb")
     enb = enb or centre or (tuple(np.median(mapped[0], axis=0).tolist()) if mapped else (0, 0))
-    offset = Ground(enb, on_globe).metres(np.array([centre or enb]), WGS84 if on_globe else None)
+    offset = Ground(enb, on_globe).metres(np.array([centre or enb]), on_globe)
     return Ground(enb, on_globe, tuple(offset[0].tolist()), site.window_m)
 
 

@@ -1,9 +1,10 @@
-"""Opening a user's video file. The caller brings PyAV, as only some processes may load it."""
+"""Opening a user's video file."""
 
 import contextlib
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
+import av
 import numpy as np
 
 from csrap_sched.arrays import Array
@@ -15,7 +16,7 @@ _PICTURES = "_pipe", "jpeg"  # one after the other
 
 @contextlib.contextmanager
 def opened(
-    av: Any, file: BinaryIO, name: object, otherwise: str = "this is not a readable video"
+    file: BinaryIO, name: object, otherwise: str = "this is not a readable video"
 ) -> Iterator[Any]:
     """Its first video stream. FFmpeg's errors within the block become ours."""
     try:
@@ -32,7 +33,7 @@ def opened(
         raise InputError(f"{name}: {otherwise}: {error.strerror}.") from None
 
 
-def is_bare(av: Any, stream: Any) -> bool:
+def is_bare(stream: Any) -> bool:
     """Whether it has no container. FFmpeg then makes its times up, at 25 per s."""
     form = stream.container.format
     return bool(form.flags & av.format.Flags.no_timestamps.value) or form.name.endswith(_PICTURES)

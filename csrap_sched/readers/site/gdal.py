@@ -1,0 +1,136 @@
+"""Shapefiles, GeoPackages, ArcGIS JSON and GPX, by GDAL through pyogrio.
+
+GDAL runs aside, on copies under names of ours. It has all other drivers taken away, so no file can
+make it open another, or an address.
+"""
+
+import ctypes
+import math
+import tempfile
+import warnings
+from collections.abc import Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from csrap_sched import aside
+from csrap_sched.errors import CsrapError, InputError
+from csrap_sched.extras import extra
+from csrap_sched.readers import code_pages
+from csrap_sched.readers.limits import MAX_ROWS, check_row_count
+from csrap_sched.readers.records import Record, Records, Wish
+from csrap_sched.readers.shapes import shape_of
+
+DRIVERS = {"shp": "ESRI Shapefile", "gpkg": "GPKG", "json": "ESRIJSON", "gpx": "GPX"}
+SHAPEFILE_PARTS = "shp", "shx", "dbf", "prj", "cpg"
+
+
+def read_layer(parts: Mapping[str, bytes], wish: Wish) -> Records:
+    """`parts` has the files of one data set by their endings, the main one first."""
+    for library in ("pyogrio", "shapely"):
+        if not find_spec(library):
+            extra(library, "geo", wish.path)
+    main = next(iter(parts))
+    with tempfile.TemporaryDirectory(prefix="csrap-") as folder:
+        for ending, content in parts.items():
+            Path(folder, f"layer.{ending}").write_bytes(content)
+        is_open = main == "shp" and "cpg" not in parts
+        job, file = "readers.site.gdal.layer_of", f"{folder}/layer.{main}"
+        crs, names, columns, shapes = aside.read(wish.path, job, file, is_open, wish)
+    records = Records([], True, crs)
+    if main == "shp" and "dbf" not in parts:
+        records.remarks.append("it has no .dbf file, and so no columns")
+    if is_open:
+        names, *columns = _recoded([names, *columns], wish, records.remarks)
+    for number, (shape, *values) in enumerate(zip(shapes, *columns, strict=True), 1):
+        records.items.append(
+            Record(f"feature {number}", dict(zip(names, values, strict=True)), *shape)
+        )
+    return records
+
+
+def _recoded(columns: list[list[Any]], wish: Wish, remarks: list[str]) -> list[list[Any]]:
+    """Of a Shapefile that does not name its code page, whose bytes were read as Latin-1."""
+    texts = (cell for column in columns for cell in column if isinstance(cell, str))
+    guessed = None if wish.encoding else code_pages.guess("\n".join(texts).encode("latin-1"))
+    encoding = wish.encoding or (guessed if guessed != code_pages.MIXED else None) or "utf-8"
+    remarks += [code_pages.remark(encoding)] if guessed else []
+
+    def recoded(cell: Any) -> Any:
+        return cell.encode("latin-1").decode(encoding, "replace") if isinstance(cell, str) else cell
+
+    return [list(map(recoded, column)) for column in columns]
+
+
+def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
+    """Its coordinate system, its headers, its columns, and each feature's point and lines."""
+    import pyogrio
+    import shapely
+
+    warnings.simplefilter("ignore")
+    driver = DRIVERS[file.rpartition(".")[2]]
+    _keep_only(driver, pyogrio)
+    pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": not Path(file[:-3] + "shx").exists()})
+    source = f"ESRIJSON:{file}" if driver == "ESRIJSON" else file
+    try:
+        layer = _choose(dict(pyogrio.list_layers(source).tolist()), driver, wish)
+        if driver != "GPX":  # which cannot count without reading
+            check_row_count(pyogrio.read_info(source, layer)["features"], wish.path)
+        facts, _, wkb, columns = pyogrio.raw.read(
+            source,
+            layer,
+            "ISO-8859-1" if as_latin_1 else None,
+            force_2d=True,
+            max_features=MAX_ROWS + 1,
+            datetime_as_string=True,
+        )
+    except (CsrapError, MemoryError):
+        raise
+    except Exception as error:
+        cause = str(error).replace(source, wish.path.name).split(";")[0]
+        raise InputError(f"{wish.path}: this is no readable {driver} file: {cause}") from None
+    check_row_count(len(wkb), wish.path)
+    if not len(wkb) and driver == "GPX":
+        raise InputError(f"{wish.path}: it has no waypoints. Tracks and routes are no places.")
+    drawn = shapely.from_wkb(wkb, on_invalid="ignore")
+    points = zip(shapely.get_x(drawn).tolist(), shapely.get_y(drawn).tolist(), strict=True)
+    shapes = [
+        _shape(each, raw) if math.isnan(point[0]) else (point, None)
+        for each, raw, point in zip(drawn, wkb, points, strict=True)
+    ]
+    used = {
+        name: [None if cell != cell else cell for cell in column.tolist()]
+        for name, column in zip(facts["fields"].tolist(), columns, strict=True)
+    }
+    used = {name: cells for name, cells in used.items() if any(c is not None for c in cells)}
+    is_known = facts["crs"] and "Undefined" not in facts["crs"]
+    return facts["crs"] if is_known else None, list(used), list(used.values()), shapes
+
+
+def _shape(drawn: Any, wkb: bytes | None) -> tuple[Any, ...]:
+    if drawn is None:
+        return None, None, wkb and "its coordinates are malformed"
+    return shape_of(None if drawn.is_empty else drawn.__geo_interface__)
+
+
+def _choose(kinds: dict[str, str | None], driver: str, wish: Wish) -> str:
+    """`kinds` has each layer's kind of geometry."""
+    if driver != "GPKG":
+        return "waypoints" if driver == "GPX" else next(iter(kinds))
+    drawn = [name for name, kind in kinds.items() if kind]
+    wanted = "Polygon" if wish.role == "building" else "Point"
+    likely = [name for name in drawn if wanted in str(kinds[name]) or wish.role in name.lower()]
+    if not (name := wish.choose(kinds, drawn if wish.sheet else likely or drawn, "layer")):
+        raise InputError(f"{wish.path}: it has no such layer with positions.")
+    return name
+
+
+def _keep_only(driver: str, pyogrio: Any) -> None:
+    gdal = ctypes.CDLL(pyogrio._io.__file__)  # whose symbols include those of its own GDAL
+    gdal.GDALGetDriver.restype, gdal.GDALGetDriverShortName.restype = (
+        ctypes.c_void_p,
+        ctypes.c_char_p,
+    )
+    for each in [ctypes.c_void_p(gdal.GDALGetDriver(n)) for n in range(gdal.GDALGetDriverCount())]:
+        if gdal.GDALGetDriverShortName(each).decode() != driver:
+            gdal.GDALDeregisterDriver(each)
