@@ -44,7 +44,8 @@ def guess(data: bytes, expected: Iterable[str] = ()) -> str | None:
             return best.encoding
     if is_unicode:
         return MIXED
-    return min((page for page in LATIN if page in texts), key=lambda page: _oddities(texts[page]))
+    latin = LATIN if b"\n" in start else ("mac_roman", *LATIN)  # whose lines end in CR alone
+    return min((page for page in latin if page in texts), key=lambda page: _oddities(texts[page]))
 
 
 def remark(encoding: str) -> str:

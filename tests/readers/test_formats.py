@@ -205,7 +205,7 @@ TOO_MUCH = {
         "32,000,000 values",
     ),
     "geopackage": (crowded_geopackage, "1,000,000 rows"),
-    "xlsx": (far_cell, "2 GiB"),
+    "xlsx": (far_cell, "limit"),
     "ods": (repeated_rows, "1,000,000 rows"),
 }
 

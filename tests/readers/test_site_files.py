@@ -109,7 +109,7 @@ VARIANTS = {
     .encode()
     .replace(b",x\n", b",\xe4\n"),
     "excel's code page": EUROPEAN.encode("cp1252"),
-    "the macintosh's": CLEAN.encode("mac_roman"),
+    "the macintosh's": CLEAN.replace("\n", "\r").encode("mac_roman"),
     "xlsx": workbook(
         ("List", [["Our cameras"], [], ROWS[0], *([r[0], *map(float, r[1:])] for r in ROWS[1:])])
     ),
