@@ -20,7 +20,8 @@ from csrap_sched.progress import Chores, Report
 
 QUIET_S = 1  # a job that is over sooner shows no progress
 READER_BYTES, READER_CPU_S = 2 * 2**30, 60
-_NEWS_S = 0.2  # between two reports of progress
+# Between two reports of progress. Few enough never to fill a pipe that nobody reads for a while.
+_NEWS_SHARE, _NEWS_S = 0.01, 10
 _PR_SET_PDEATHSIG = 1
 _START = (
     "import sys; sys.path.append(sys.argv[1]);"
@@ -99,16 +100,16 @@ def serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller ends us
     out = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library's prints must not get in between
-    last = 0.0
+    last_share, last_s = -1.0, 0.0
 
     def send(kind: str, value: Any) -> None:
         pickle.dump((kind, value), out)
         out.flush()
 
     def advance(share: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > _NEWS_S:
-            last = time.monotonic()
+        nonlocal last_share, last_s
+        if share - last_share >= _NEWS_SHARE or time.monotonic() - last_s > _NEWS_S:
+            last_share, last_s = share, time.monotonic()
             send("progress", share)
 
     job, arguments = pickle.load(sys.stdin.buffer)

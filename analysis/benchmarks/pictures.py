@@ -57,7 +57,7 @@ def reference() -> None:
             video = {"video.scene": clip, "video.rate_kbps": rate, "video.scene_start_s": 0}
             run = simulate(load_scenario("paper", alone | video), "round-robin")
             assert run.summary["frozen_share"] == 0
-            inside = run.pictures[run.pictures["capture_s"].between(0, 300 / fps)]
+            inside = run.pictures[run.pictures["number"] < 300]
             ours = inside["psnr_db"].mean(), run.summary["psnr_db"]
             figures.append((one_encoder_db(clip, rate), *ours))
         titles = f"`{name}`: one encoder, mean of dB", "ours, mean of dB", "ours, `psnr_db`"

@@ -114,19 +114,20 @@ class Numbers:
             return (-sign if parts["sign"] else sign) * (
                 int(parts["d"]) + minutes / 60 + seconds / 3600
             )
-        return sign * self.read(text, "°", below_1000=True)
+        return sign * self.read(text, "°|deg|degrees", below_1000=True)
 
     def headings(self, value: Any) -> tuple[list[float], float | None]:
         """One or more bearings, and the field of view if they are given as a range, "30-90"."""
         if isinstance(value, str):
             value = re.sub(r"(?i)\b([nesw])[/ ]?b\b", r"\1", value)  # a road's: northbound
-            value = re.sub(r"(?i)[&+]|\band\b|(?<=[a-z]) *,(?= *[a-z])", ";", value)
+            value = re.sub(r"(?i)&|(?<!\de)\+|\band\b|(?<=[a-z]) *,(?= *[a-z])", ";", value)
             if both_ways := _both_ways(value):
                 return both_ways, None
             # Where decimals have points, or with two commas, a comma is no decimal mark.
             is_list = value.count(",") > 1 or (
                 "," in value and self._has_points and not re.search(r",\d\b", value)
             )
+            is_list |= bool(re.fullmatch(r"\s*\d+,[123]\d\d\s*", value)) and self._decimal != ","
             value = re.sub("[/|,]" if is_list else "[/|]", ";", value)
         if isinstance(value, str) and ";" in value:
             return [self._bearing(part) for part in value.split(";") if part.strip()] or [

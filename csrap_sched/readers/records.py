@@ -15,23 +15,25 @@ SHOWN_PLACES = 4
 
 Line = list[tuple[float, float]]
 
+_LAT_ABROAD = "latitud latitudine breitengrad breite breedtegraad breddegrad широта 위도 緯度 纬度"
+_LON_ABROAD = "longitud longitudine längengrad länge lengtegraad længdegrad долгота 경도 経度 经度"
+ABROAD = f"{_LAT_ABROAD} {_LON_ABROAD}".split()  # some also mean a length or a width, so come last
 # In lower case, without spaces or punctuation. The first is the documented name. Some are as
 # a Shapefile cuts them, to ten letters.
 SYNONYMS = {
     "id": "id cameraid camid targetid osmid camera cam target ref number no name label title "
-    "cellid mastid mast siteid cámara caméra kamera nombre nom nome naam navn",
+    "cellid mastid mast siteid cámara caméra kamera",
     "x": "xm x easting eastings eastingm east xcoord xcoordinate posx pointx xmetres xmeters",
     "y": "ym y northing northings northingm north ycoord ycoordinate posy pointy ymetres ymeters",
     "lat": "lat latitude latdeg latitudedeg latitudewgs84 latwgs84 gpslat gpslatitude latdd "
-    "latitud latitudine breitengrad breite breedtegraad breddegrad широта 위도 緯度 纬度",
+    + _LAT_ABROAD,
     "lon": "lon longitude lng long londeg longitudedeg longitudewgs84 lonwgs84 gpslon "
-    "gpslongitude londd longitud longitudine längengrad länge lengtegraad længdegrad долгота "
-    "경도 経度 经度",
+    "gpslongitude londd " + _LON_ABROAD,
     "heading": "headingdeg heading headingdegrees cameradirection direction directiondeg bearing "
     "bearingdeg azimuth azimuthdeg orientation facing headingde",
-    "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview",
+    "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview fieldofv",
     "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem viewdista",
-    "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate",
+    "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate bitratekb",
     "height": "heightm height antennaheight antennaheightm mastheight mastheightm antheight",
     "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt electricaltiltdeg etilt",
     "mechanical_tilt": "mechanicaltilt mechanicaltiltdeg mtilt",
@@ -114,6 +116,9 @@ class Wish:
     def key(self) -> str:
         return f"site.{self.role}_columns"
 
+    def chosen(self, what: str, name: str) -> str:
+        return f"its {what} {name!r} is read (site.{self.role}_sheet)"
+
     def choose(self, parts: Collection[str], fitting: Sequence[str], what: str) -> str | None:
         """One of a file's sheets, layers or lists. Those that are `fitting` have positions."""
         if self.sheet is not None:
@@ -155,6 +160,11 @@ def match_fields(
         matches = sorted(
             (h for h in free if plain(h) in words), key=lambda h: words.index(plain(h))
         )
+        if len(matches) > 1 and name != "id" and matches[0].strip() == matches[1].strip():
+            raise InputError(
+                f"{place}: the column {matches[0]!r} appears twice. Remove one, or take the first "
+                f"by naming it in {key}.{name}."
+            )
         # Any of several names will do for an id. For a number, only the documented one outranks.
         if len(matches) > 1 and name != "id" and [plain(h) for h in matches].count(words[0]) != 1:
             raise InputError(

@@ -25,7 +25,7 @@ def kind_of(cell: Any) -> str | None:
     if isinstance(cell, dict):
         return "geometry" if is_geometry(cell) else None
     if isinstance(cell, str) and (
-        _WKT.match(cell) or re.match(r'\s*\{.*"coordinates"', cell, re.S)
+        _WKT.match(cell) or re.match(r"\s*\{.*coordinates.:", cell, re.S)
     ):
         return "geometry"
     numbers = pair(cell)
@@ -33,11 +33,17 @@ def kind_of(cell: Any) -> str | None:
     return "pair" if numbers and any(round(number, 2) != number for number in numbers) else None
 
 
-def is_geometry(value: dict[str, Any]) -> bool:
-    return "type" in value and ("coordinates" in value or "geometries" in value)
+def is_geometry(value: Any) -> bool:
+    return (
+        isinstance(value, dict)
+        and "type" in value
+        and ("coordinates" in value or "geometries" in value)
+    )
 
 
 def pair(cell: Any) -> tuple[float, float] | None:
+    if isinstance(cell, list) and len(cell) == 5:  # Socrata's: an address, the pair, and two more
+        cell = cell[1:3]
     if isinstance(cell, list) and len(cell) in (2, 3):
         cell = f"{cell[0]}, {cell[1]}"
     match = _PAIR.fullmatch(cell) if isinstance(cell, str) and len(cell) < 500 else None
@@ -69,7 +75,7 @@ def _parsed(text: str) -> Any:
     if text.strip().upper().endswith("EMPTY"):
         return None
     if not (wkt := _WKT.match(text)):
-        return json.loads(text)
+        return json.loads(text.translate(str.maketrans("'()", '"[]')))  # also as Python prints it
     if point := _POINT.fullmatch(wkt["body"]):
         return {"type": "Point", "coordinates": [float(point[1]), float(point[2])]}
     shapely = extra("shapely", "geo", "WKT")

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -33,6 +34,9 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
+                later = lines[done + 1 : first + reader.line_num]
+                if later and all(line.count(delimiter) >= max(len(cells) - 1, 2) for line in later):
+                    raise csv.Error  # its lines are rows of their own
                 yield done + 1, cells
                 done = first + reader.line_num
         except csv.Error:  # a quote that is never closed must not swallow the rows after it
@@ -44,7 +48,7 @@ def read_delimited(text: str, wish: Wish, encoding_is_open: bool = False) -> Rec
     check_value_count(max(map(text.count, DELIMITERS[:-1])), wish.path)
     lines = text[: 2**22].split("\n", 2 * HEADER_SEARCH_ROWS)[: 2 * HEADER_SEARCH_ROWS]
     if not (found := _by_names(lines, wish.named) or _by_content("\n".join(lines))):
-        first = next(line for line in lines if line.strip())
+        first = next((line for line in lines if line.strip()), "")
         raise no_header(wish, first, encoding_is_open)
     number, delimiter = found
     body = "\n" * number + text.split("\n", number)[-1]
@@ -127,7 +131,9 @@ def table_records(rows: Iterable[Row], wish: Wish, unit: str) -> Records:
     if header is None:
         raise InputError(f"{wish.path}, {unit} {top}: a quote is out of place.")
     written = ["" if cell is None else tidy(cell) for cell in header]
-    names = _distinct(written, f"{wish.path}, {unit} {top}")
+    names = _distinct(written)
+    is_on_map = any(plain(name) in NAMES["lat"] for name in names)
+    last_total = None
     for number, cells in rows:
         place = f"{unit} {number}"
         if cells is None:
@@ -140,9 +146,11 @@ def table_records(rows: Iterable[Row], wish: Wish, unit: str) -> Records:
             continue
         if first in written and [tidy(cell or "") for cell in cells] == written:
             continue
-        if len(first) < 15 and first[0] in "TSGtsg" and plain(first) in _TOTALS:
+        is_total = len(first) < 15 and first[0] in "TSGtsg" and plain(first) in _TOTALS
+        if is_total and not is_on_map:  # there it may be a petrol station, unless it comes last
             records.skipped.add("they are totals", place)
             continue
+        last_total = place if is_total else None
         values, fault = dict(itertools.zip_longest(names, cells[: len(names)])), None
         values.pop("", None)
         if len(cells) > len(names) and unit == "line" and any(map(tidy, cells[len(names) :])):
@@ -151,17 +159,16 @@ def table_records(rows: Iterable[Row], wish: Wish, unit: str) -> Records:
                 "A value that holds the delimiter, such as a decimal comma, needs quotes"
             )
         records.items.append(Record(place, values, fault=fault))
+    if last_total:
+        records.skipped.add("they are totals", records.items.pop().place)
     return records
 
 
-def _distinct(names: list[str], place: str) -> list[str]:
-    """A label may come twice. A number may not, as either could be meant."""
-    numbers = {word for field, words in NAMES.items() if field != "id" for word in words}
-    seen: dict[str, int] = {}
+def _distinct(names: list[str]) -> list[str]:
+    """A name that comes again gets spaces added, and still matches its field."""
+    seen: Counter[str] = Counter()
     distinct = []
     for name in names:
-        seen[name] = seen.get(name, 0) + 1
-        if seen[name] > 1 and plain(name) in numbers:
-            raise InputError(f"{place}: the column {name!r} appears twice.")
-        distinct.append(f"{name} ({seen[name]})" if name and seen[name] > 1 else name)
+        distinct.append(name and name + " " * min(seen[name], 9))
+        seen[name] += 1
     return distinct

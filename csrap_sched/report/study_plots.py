@@ -19,6 +19,8 @@ _AXES = {
     "planned_coverage": ("planned coverage (%)", 100),
     "rbs_per_frame": ("RBs per frame", 1),
     "rbs_full_cover": ("RBs per frame, at full cover", 1),
+    "psnr_db": ("PSNR at the server (dB)", 1),
+    "frozen_share": ("frozen (%)", 100),
     "missed_share": ("drops with a missed target (%)", 100),
 }
 _UNITS = {

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from csrap_sched.columns import aligned
+from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
 from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.results.video import BYTE_CLASSES, PACKET_CLASSES
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
@@ -78,7 +79,8 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
             ("EvalVid's grade", f"{show('grade', '.2f')}: {grades}"),
         ]
     if "video_rate_kbps" in summary:
-        rows.append(("Video rate", f"{show('video_rate_kbps')} kbit/s per streaming camera"))
+        true = f"; x264 gives {show('encoded_kbps')}" if "encoded_kbps" in summary else ""
+        rows.append(("Video rate", f"{show('video_rate_kbps')} kbit/s per streaming camera{true}"))
     if summary["phones"]:
         rows.append(
             (
@@ -95,7 +97,8 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def run_warnings(summary: Mapping[str, Any]) -> list[str]:
-    return [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
+    found = [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
+    return found + [OFF_RATE] * ("encoded_kbps" in summary and is_off_rate(summary))
 
 
 def run_notes(summary: Mapping[str, Any]) -> list[str]:

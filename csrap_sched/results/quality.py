@@ -12,7 +12,7 @@ from csrap_sched.pictures.scene import PAIR
 from csrap_sched.progress import Report
 from csrap_sched.results.screens import GREY, SPELL, screen
 from csrap_sched.results.tables import text, write_table
-from csrap_sched.results.video import Delivery, share
+from csrap_sched.results.video import Delivery, mean_over_time, share
 from csrap_sched.world.world import World
 
 PEAK = 255
@@ -31,6 +31,7 @@ class Quality:
 
     def __init__(self, world: World, cameras: list[Delivery], report: Report | None) -> None:
         self._world, self._end_s = world, world.scenario._frames / 100
+        self._encoded_kbps = mean_over_time(cameras, "encoded_kbps", self._end_s)
         sources = [world.source(camera) for camera in range(world.cameras)]
         self._first_picture = np.array([s.picture[0] for s in sources if s.picture is not None])
         self._pictures = np.array([scene.pictures for scene in world.inputs.scenes])[world.scene_of]
@@ -48,7 +49,8 @@ class Quality:
 
     def metrics(self) -> dict[str, Any]:
         pooled = _pooled(self._screens, self._screen_scores, 0 * self._target, 1)
-        return {name: float(values[0]) for name, values in pooled.items()}
+        figures = {name: float(values[0]) for name, values in pooled.items()}
+        return figures | {"encoded_kbps": self._encoded_kbps}
 
     def by_target(self) -> dict[str, Array]:
         targets = len(self._world.site.targets.ids)

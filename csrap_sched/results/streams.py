@@ -22,6 +22,8 @@ def encodes_of(run: Run) -> list[Encode]:
 def as_h264(run: Run) -> dict[str, bytes]:
     """Each camera's good video frames, those of the warm-up included, as an Annex B stream."""
     good, encodes = run.pictures[run.pictures["good"]], encodes_of(run)
+    if good.empty:
+        raise InputError(f"{run.folder}: no video frame of this run was good.")
     cameras, parts = sorted(set(good["camera"].tolist())), []
     for _, rows in good.groupby("camera"):
         # The good frames of a GOP are its first, since each needs the one before.

@@ -34,11 +34,19 @@ class Delivery:
     rate_kbps: Array  # that it was encoded at
     depth: Array  # video frames since its I frame
     encoded: Array | None = None  # with a scene: its row of the encode's table
+    encoded_kbps: Array | None = None  # and that encode's true rate, over all its GOPs
 
 
 def rate_kbps(in_window: Iterable[Array], duration_s: float) -> float:
     """Of bytes that `Delivery.in_window` counts. Those captured in the window may come later."""
     return sum(int(each.sum(dtype=np.int64)) for each in in_window) / 125 / duration_s
+
+
+def mean_over_time(deliveries: list[Delivery], name: str, duration_s: float) -> float:
+    """Of a figure by video frame, over the time in the window in which the cameras encoded."""
+    spans = [d.until_s.clip(0, duration_s) - d.capture_s.clip(0, duration_s) for d in deliveries]
+    total = sum(getattr(d, name) @ seconds for d, seconds in zip(deliveries, spans, strict=True))
+    return round(float(share(total, sum(map(np.sum, spans)))), 6)
 
 
 def video_columns(

@@ -22,6 +22,7 @@ _PACKAGE = Path(__file__).parents[1]
 BUILT_IN_FOLDER = (_PACKAGE if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent) / "scenarios"
 STUDY_FOLDER = BUILT_IN_FOLDER / "studies"
 FILE_KEYS = ("site.cameras", "site.targets", "site.buildings", "network.sites", "video.trace")
+SCENE_KEY = "video.scene"  # a file, a list of them, or a word
 
 
 def built_in_names(folder: Path = BUILT_IN_FOLDER) -> list[str]:
@@ -154,10 +155,10 @@ def anchor_files(flat: dict[str, Any], folder: Path) -> dict[str, Any]:
             isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value)
         ):
             flat[key] = anchored(value, folder)
-    if isinstance(scenes := flat.get("video.scene"), list | tuple):
-        flat["video.scene"] = [anchored_scene(each, folder) for each in scenes]
+    if isinstance(scenes := flat.get(SCENE_KEY), list | tuple):
+        flat[SCENE_KEY] = [anchored_scene(each, folder) for each in scenes]
     elif scenes is not None:
-        flat["video.scene"] = anchored_scene(scenes, folder)
+        flat[SCENE_KEY] = anchored_scene(scenes, folder)
     return flat
 
 

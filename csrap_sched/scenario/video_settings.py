@@ -31,7 +31,7 @@ class VideoSettings(Section):
         "really encoded. It replaces fps, i_to_p_ratio and size_variation.",
     )
     scene_start_s: float | None = setting(
-        None, "Where in its scene each camera is at time 0. Unset: anywhere, at random.", ge=0
+        None, "Where in its scene each camera comes on. Unset: anywhere, at random.", ge=0
     )
     scene_length_s: float = setting(
         30, "How much of a scene's beginning is used. It plays in a loop.", ge=0.1, le=3600

@@ -36,9 +36,10 @@ def run_on_cluster(
         raise InputError(f"{address}: no Dask scheduler answers there: {error}") from None
     waiting = list(reversed(units))
     running: dict[Any, Unit] = {}
+    sent: dict[Any, Any] = {}  # scenes' files, which the cluster then passes among its workers
 
-    def submit(unit: Unit, files: dict[str, bytes]) -> None:
-        arguments = pickle.dumps((unit, files)), code_fingerprint()
+    def submit(unit: Unit, files: Any) -> None:
+        arguments = pickle.dumps(unit), code_fingerprint(), files
         running[client.submit(_remote, *arguments, pure=False)] = unit
 
     warnings.filterwarnings("ignore", "Sending large graph", module="distributed")  # a scene
@@ -52,7 +53,9 @@ def run_on_cluster(
                 try:
                     if (reply := future.result(timeout=30)) is None:
                         unit = running.pop(future)
-                        submit(unit, travel.contents(unit.job.inputs.scenes))
+                        if (scenes := unit.job.inputs.scenes) not in sent:
+                            sent[scenes] = client.submit(dict, travel.contents(scenes), pure=False)
+                        submit(unit, sent[scenes])
                         continue
                     rows = _receive(reply, running[future], store)
                 except TimeoutError:  # its worker has just been lost, and Dask runs it again
@@ -94,11 +97,13 @@ def check_can_travel(parcel: Parcel) -> None:
 Result = list[Row] | dict[str, bytes]  # drops or errors, or else a run's files
 
 
-def _remote(packed: bytes, fingerprint: str) -> tuple[Result, list[Message]] | None:
+def _remote(
+    packed: bytes, fingerprint: str, files: dict[str, bytes]
+) -> tuple[Result, list[Message]] | None:
     """None asks for the same again, with the files of its scenes."""
     if fingerprint != code_fingerprint():
         raise RunError("A worker has another version of csrap-sched. Install the same on all.")
-    unit, files = pickle.loads(packed)
+    unit: Unit = pickle.loads(packed)
     if unit.has_folder and not travel.receive(unit.job.inputs.scenes, files):
         return None
     with collecting() as messages:

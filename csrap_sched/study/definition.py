@@ -15,6 +15,7 @@ from csrap_sched.errors import InputError
 from csrap_sched.scenario.loading import (
     BUILT_IN_FOLDER,
     FILE_KEYS,
+    SCENE_KEY,
     STUDY_FOLDER,
     anchor_files,
     check_version,
@@ -139,7 +140,11 @@ def load_study(
         others = {key: value for key, value in changes.items() if key not in axes}
         for chosen in itertools.product(*axes.values()):
             settings = dict(zip(axes, chosen, strict=True))
-            files = {k: v for k, v in settings.items() if k in FILE_KEYS and k not in changes}
+            files = {
+                k: v
+                for k, v in settings.items()
+                if k in (*FILE_KEYS, SCENE_KEY) and k not in changes
+            }
             everything = fixed | others | settings | anchor_files(files, path.parent)
             try:
                 points.append(Point(settings, load_scenario(base, everything), number))

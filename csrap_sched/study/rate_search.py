@@ -71,6 +71,11 @@ def capacity(
             done = bench.run(f"Capacity, round {number}", units)
             for (who, rung, doublings), unit, found in zip(asked, units, done, strict=True):
                 for place, row in zip(asked[who, rung, doublings], found, strict=True):
+                    if abs((row.get("video_rate_kbps") or math.nan) / rates[rung] - 1) > 1e-4:
+                        raise InputError(
+                            f"{unit.parcel.label} sets the video rates itself, so it has no "
+                            "capacity. Compare its video_rate_kbps or psnr_db instead."
+                        )
                     trial = Trial(_coverage(row), bool(row.get("settled")), doublings)
                     ladders[who].trials.setdefault(rung, {})[place] = trial
                     more = {

@@ -28,6 +28,7 @@ METRICS = (
     "top_mcs_share",
     "fairness",
     "video_rate_kbps",
+    "encoded_kbps",
     "psnr_db",
     "ssim",
     "vmaf",

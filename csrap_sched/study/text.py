@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import pandas as pd
 
 from csrap_sched.columns import aligned
+from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
 from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
 from csrap_sched.study import capacity_text
@@ -188,11 +189,15 @@ def verdicts(results: Results) -> list[str]:
 
 
 def warnings(results: Results) -> list[str]:
+    off_rate = int(is_off_rate(results.runs).sum()) if "encoded_kbps" in results.runs else 0
+    found = [f"In {off_rate} of the {len(results.runs)} runs, {OFF_RATE}"] if off_rate else []
     if results._target:  # its unsettled runs are not used
-        return []
+        return found
     unsettled = int(results.runs.get("settled", pd.Series()).eq(False).sum())
     runs = f"{unsettled} of the {len(results.runs)} runs"
-    return [f"{UNSETTLED_MARK.strip()} Not settled, in {runs}: {UNSETTLED}"] if unsettled else []
+    return found + [f"{UNSETTLED_MARK.strip()} Not settled, in {runs}: {UNSETTLED}"] * bool(
+        unsettled
+    )
 
 
 def notes(results: Results) -> list[str]:

@@ -21,7 +21,7 @@ from csrap_sched.world.radio.mast_file import layout_from_file
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
 from csrap_sched.world.site.buildings import Buildings, make_buildings
 from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
-from csrap_sched.world.site.listed import check_optics, listed_cameras, listed_targets
+from csrap_sched.world.site.listed import check_optics, has_optics, listed_cameras, listed_targets
 from csrap_sched.world.site.views import Cameras, Targets
 from csrap_sched.world.video.scenes import read_scenes
 
@@ -48,6 +48,18 @@ def read_inputs(scenario: Scenario) -> Inputs:
     notes = [scene.describe() for scene in scenes]
     if scenes and scenario.video.rate_max_kbps:
         notes.append("With a scene, each rate that is drawn goes to the nearest rung or end.")
+    first_s = scenario.video.control_delay_ms / 1000 + max((2 / s.fps for s in scenes), default=0)
+    if scenes and scenario.warmup_s < first_s and scenario.engine == "ns3":
+        notes.append(
+            f"With warmup_s under {first_s:.2f}, screens are still grey when the window opens, "
+            "and that error swamps psnr_db."
+        )
+    if (
+        inputs.targets
+        and inputs.targets.density is not None
+        and not has_optics(scenario.site, inputs.cameras)
+    ):
+        notes.append("The targets' detail has no effect, as no camera has pixels (site.pixels).")
     return replace(inputs, scenes=scenes, notes=(*inputs.notes, *notes))
 
 

@@ -5,8 +5,9 @@ import pytest
 from films import filmed, write_film
 from helpers import csrap, sets, small, world_of
 
-from csrap_sched import InputError, load_scenario, simulate
+from csrap_sched import InputError, load_scenario, simulate, sweep
 from csrap_sched.pictures.codec import footage
+from csrap_sched.report.text import run_text
 
 OWN_SIZE = {"video.scene_width": None, "video.scene_length_s": 30}
 
@@ -103,7 +104,7 @@ def test_cameras_have_their_own_scenes_and_starts(tmp_path):
     run = simulate(filmed({"site.cameras": tmp_path / "c.csv"}), "round-robin")
     assert run.scenes.fps[run.cameras.scene].tolist() == [10, 15, 15]
     by_camera = run.pictures[run.pictures.capture_s > 0].groupby("camera")
-    assert by_camera.picture.first()[:2].tolist() == [5, 15]
+    assert (by_camera.picture.first() - by_camera.number.first())[:2].tolist() == [5, 15]
     assert by_camera.capture_s.apply(lambda s: s.diff().mean()).tolist() == pytest.approx(
         [0.1, 1 / 15, 1 / 15], 1e-4
     )
@@ -127,3 +128,26 @@ def test_a_column_of_that_name_with_other_words_in_it_stays_unused(tmp_path):
     )
     inputs = world_of(small({"site.cameras": tmp_path / "c.csv"})).inputs
     assert not inputs.scenes and "'scene', 'detail', 'resolution'" in inputs.notes[0]
+
+
+def test_a_run_says_when_x264_misses_the_rate_or_the_screens_start_grey():
+    sound, short = (
+        simulate(filmed(c), "round-robin")
+        for c in ({"video.gop": 30}, {"video.gop": 1, "warmup_s": 0})
+    )
+    offered_kbps = short.video_frames.offered_bytes.mean() * 15 / 125
+    assert (
+        short.summary["encoded_kbps"] == pytest.approx(offered_kbps, rel=0.05)
+        and offered_kbps > 100
+    )
+    for words in ("missed the video rate", "still grey"):
+        assert words in run_text(short.summary) and words not in run_text(sound.summary)
+
+
+def test_a_studys_grid_finds_its_scenes_beside_its_file(tmp_path):
+    write_film(tmp_path / "door.mkv")
+    study = (
+        'schedulers = ["mramc"]\nseeds = 1\n[set]\nengine = "snapshot"\nvideo.scene_width = 128\n'
+    )
+    (tmp_path / "s.toml").write_text(study + '[grid]\n"video.scene" = ["door.mkv", "synthetic"]')
+    assert sweep(tmp_path / "s.toml").runs.video_gap_ms.round().tolist() == [100, 67]

@@ -31,6 +31,7 @@ def table(folder, header, row):
             "kind": "IPPPP"[n % 5],
             "size": size,
             "bits": 8 * size,
+            "kbit": size / 125,
         }
         for n, size in enumerate(SIZES)
     ]
@@ -55,7 +56,10 @@ def table(folder, header, row):
         ("# Frame No.  Frame type  Time [ms]  Length [bit]", "{n}\t{kind}\t\t{ms}\t{bits}", None),
         ("Frame  Time in ms  Type  Size in bytes", "{n}  {ms}  {kind}  {size}", None),
         ("frame,timestamp,type,framebytes", "{n},{ms},{kind},{size}", "times are taken as ms"),
-        ("frame,time_ms,type,length", "{n},{ms},{kind},{size}", "'length' is taken as bytes"),
+        ("frame,type,time_ms,length", "{n},{kind},{ms},{size}", "'length' is taken as bytes"),
+        ("stream,type,bits,time_s", "0,{kind},{bits},{s}", None),
+        ("type,size (kBit),time_s", "{kind},{kbit:.3f},{s}", None),
+        ("# 1080p, 8 bit\ntime_s,type,size", "{s},{kind},{size}", "taken as bytes"),
         ("Our office, by night", "{n} {kind} {ms} {size}", "taken as UdpTraceClient's, in bytes"),
     ],
 )
@@ -72,6 +76,9 @@ def test_a_header_is_read_and_what_it_leaves_open_is_said(header, row, said, tmp
         ("frame,time_ms,type,size_kb", "unclear unit"),
         ("frame,bytes_in,type,bytes_out", "has both"),
         ("type,time_ms,bytes", "does not match"),
+        ("frame,time_ms,type,size", "no unit"),
+        ("# Nr,Zeit,Typ,Groesse", "names no size"),
+        ("frame,size,type,overhead_bytes", "has both"),
     ],
 )
 def test_an_unknown_header_never_falls_back_to_positions(header, cause, tmp_path):
@@ -163,3 +170,21 @@ def test_what_has_no_rate_or_no_compression_names_a_setting_that_works(tmp_path)
     with pytest.raises(InputError, match=r"uncompressed.*video\.scene"):
         read(tmp_path / "a.y4m")
     assert world_of(paper({"video.scene": tmp_path / "a.y4m"})).inputs.scenes[0].pictures == 20
+
+
+@pytest.mark.parametrize("name", ["a.ts", "a.mpg"])
+def test_a_recorders_streams_keep_their_rate_also_when_joined(name, tmp_path):
+    write_film(tmp_path / name, 40, fps=25, codec="libx264", bf="2", g="10")
+    (tmp_path / f"twice{name}").write_bytes((tmp_path / name).read_bytes() * 2)
+    once, twice = read(tmp_path / name)[0], read(tmp_path / f"twice{name}")[0]
+    assert (len(once.kind), once.fps, twice.fps) == pytest.approx((40, 25, 25))
+    assert twice.kind.tolist() == once.kind.tolist() * 2 and 2 in once.kind
+
+
+def test_packets_of_sound_are_not_taken_for_i_frames(tmp_path):
+    sound = "".join(f"packet,{n / 43:.6f},200,K__\n" for n in range(1, 18))
+    (tmp_path / "t.csv").write_text(
+        table(tmp_path, "", "packet,{s:.6f},{size},___").read_text() + sound
+    )
+    with pytest.raises(InputError, match="select_streams"):
+        read(tmp_path / "t.csv")

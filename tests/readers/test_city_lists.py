@@ -1,8 +1,11 @@
 """A city's list has a few bad rows, and leaves things unsaid. Each remedy that we name works."""
 
+import io
+import json
 import warnings
 
 import numpy as np
+import openpyxl
 import pytest
 from helpers import paper, world_of
 
@@ -23,8 +26,8 @@ def read(folder, content, *changes, key="site.cameras"):
 
 @pytest.mark.parametrize("key", KEYS)
 def test_bad_rows_are_skipped_counted_and_shown(key, tmp_path):
-    bad = 'd,,,\ne,0,0,\nf,55.4O,10.4,\n"g,55.4,10.4,\nh,55,4,10,4,\nTotal,1662,312,\nfar,56,11,Nrth\n'
-    inputs = read(tmp_path, HEADER + bad + GOOD, WINDOW, key=key)
+    bad = 'd,,,\ne,0,0,\nf,55.4O,10.4,\n"g,55.4,10.4,\nh,55,4,10,4,\nfar,56,11,Nrth\n'
+    inputs = read(tmp_path, HEADER + bad + GOOD + "Total,1662,312,", WINDOW, key=key)
     found = inputs.cameras or inputs.targets or inputs.layout.live
     assert len(found.xy_m) == 30
     for part in (
@@ -32,7 +35,7 @@ def test_bad_rows_are_skipped_counted_and_shown(key, tmp_path):
         "2 skipped because they have no position (line 2, line 3)",
         "3 skipped because they cannot be read (line 4: latitude '55.4O' is not a finite number, "
         "line 5: a quote is out of place, line 6: 6 cells under a header of 4)",
-        "1 skipped because they are totals (line 7)",
+        "1 skipped because they are totals (line 38)",
     ):
         assert part in inputs.notes[0]
 
@@ -134,7 +137,7 @@ def test_degrees_are_told_from_metres(seed, tmp_path):
     [
         ("N-S", [0, 180], 120), ("east - west", [90, 270], 120), ("NB/SB", [0, 180], 120), ("E/B", [90], 120),
         ("Northbound & Southbound", [0, 180], 120), ('"N, E"', [0, 90], 120), ("WB", [270], 120),
-        ("N-E", [45], 90), ("0-180", [90], 180), ("PTZ", [0], 360),
+        ("N-E", [45], 90), ("1.8E+02", [180], 120), ("Both Directions", [0], 360), ("0-180", [90], 180), ("PTZ", [0], 360),
     ],
 )  # fmt: skip
 def test_directions_as_road_authorities_write_them(cell, headings, fov, tmp_path):
@@ -167,3 +170,49 @@ def test_a_label_that_no_font_can_draw_is_spelt_in_latin_letters():
     with warnings.catch_warnings(action="error"):
         figure.draw_without_rendering()
     assert [label.get_text() for label in ax.get_yticklabels()] == ["JeongMun", "Höhe", "Вход"]
+
+
+def test_a_rows_own_position_goes_before_what_is_nested_or_only_sounds_like_one(tmp_path):
+    nested = {
+        "site": {"lat": 55.4, "lon": 10.4},
+        "wind": {"direction": 270},
+        "views": [{"x": 0, "y": 9}],
+    }
+    for content in (json.dumps([{"x": 30, "y": 40} | nested]), "x_m,y_m,Länge,Breite\n30,40,2,3\n"):
+        cameras = read(tmp_path, content).cameras
+        assert (cameras.xy_m.tolist(), cameras.heading_deg.tolist()) == ([[30, 40]], [0])
+    with pytest.raises(InputError, match="starts with 'n, e'"):
+        read(
+            tmp_path,
+            json.dumps({"bbox": [{"lat": 1.5, "lon": 2.5}], "cameras": [{"n": 1.5, "e": 2.5}]}),
+        )
+
+
+def test_degrees_in_one_cell_stay_degrees_beside_a_projected_file(tmp_path):
+    assert read(tmp_path, "g\nPOINT (10.402 55.401)\n", {"site.crs": 25832}).ground.enb == (
+        10.402,
+        55.401,
+    )
+
+
+def test_a_group_of_one_counts_and_a_unit_in_xml_is_not_dropped(tmp_path):
+    camera = '<c><x>1</x><y>2</y><range unit="{}">30</range></c>'
+    groups = "<all><east>{0}{0}</east><east>{0}</east></all>"
+    assert (
+        read(tmp_path, groups.format(camera.format("m"))).cameras.view_distance_m.tolist()
+        == [30] * 3
+    )
+    with pytest.raises(InputError, match="'30 ft'"):
+        read(tmp_path, groups.format(camera.format("ft")))
+
+
+def test_a_workbooks_error_is_no_blank_and_its_numbers_match_tags(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (("x_m", "y_m", "zone", "heading"), (1, 2, 1, 90), (3, 4, 2, "#REF!"), (5, 6, 3, 0)):
+        book.active.append(row)
+    book.save(file := io.BytesIO())
+    assert read(
+        tmp_path, file.getvalue(), {"site.camera_tags": "zone=1"}
+    ).cameras.xy_m.tolist() == [[1, 2]]
+    with pytest.raises(InputError, match="row 3: heading '#REF!'"):
+        read(tmp_path, file.getvalue())

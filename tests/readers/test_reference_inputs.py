@@ -27,9 +27,7 @@ VIDEOS = {
     **dict.fromkeys(
         ["trace_size_bytes.csv", "trace_pandas_index.csv", "trace_bits_5col.csv"], (10, 25, 400)
     ),
-    **dict.fromkeys(
-        ["trace_size_no_unit.csv", "ffprobe.json", "ffprobe_default.txt"], (10, 25, 400)
-    ),
+    **dict.fromkeys(["ffprobe.json", "ffprobe_default.txt"], (10, 25, 400)),
     "avi_12_5_fps.avi": (None, 12.5, None),
     "avi_dropped_frames.avi": (None, 10, 4.2),
     "avi_packed_b.avi": (20, None, None),
@@ -75,6 +73,7 @@ def test_the_others(read, data):
     for name, cause in (
         ("raw_10fps.mjpeg", "trace_fps"),
         ("raw.y4m", "uncompressed"),
+        ("trace_size_no_unit.csv", "no unit"),
         ("trace_terse.txt", "terse"),
     ):
         with pytest.raises(InputError, match=cause):

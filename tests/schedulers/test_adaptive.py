@@ -5,7 +5,7 @@ import pytest
 from films import filmed, write_film
 from helpers import STATIC, small, urban
 
-from csrap_sched import InputError, simulate
+from csrap_sched import InputError, capacity, simulate
 from csrap_sched.schedulers import Adaptive
 
 LONG = {"warmup_s": 1, "duration_s": 2, "video.deadline_ms": 500}
@@ -63,3 +63,8 @@ def test_each_switch_changes_the_grants():
         assert not simulate(scenario, f"adaptive({idea}=false)").grants.equals(grants), idea
     with pytest.raises(InputError, match="load must be above 0"):
         simulate(scenario, "adaptive(load=2)")
+
+
+def test_it_has_no_capacity():
+    with pytest.raises(InputError, match="adaptive sets the video rates itself"):
+        capacity(small({"duration_s": 0.3}), ["adaptive"], 1)

@@ -39,14 +39,16 @@ class Rungs:
         rates = self.rates_kbps[np.arange(len(rungs)), rungs]
         return problem.with_rates(rates, self._world.demand_at(rates))
 
-    def encoded(self, camera: int, units: Array, pictures: Array) -> Array:
-        """The row of its encode's table for each unit."""
-        rows = np.empty(len(units), ENCODED)
+    def encoded(self, camera: int, units: Array, pictures: Array) -> tuple[Array, Array]:
+        """For each unit: its row of its encode's table, and the rate that the encode really has."""
+        rows, kbps = np.empty(len(units), ENCODED), np.empty(len(units))
         for rung in np.unique(units["rung"]):
             own = units["rung"] == rung
             depth = units["depth"][own]
-            rows[own] = self._table(camera, rung)[0][pictures[own] - depth, depth]
-        return rows
+            table, sizes, _ = self._table(camera, rung)
+            rows[own] = table[pictures[own] - depth, depth]
+            kbps[own] = sizes[sizes > 0].mean() * self._world.fps[camera] / 125
+        return rows, kbps
 
     def _table(self, camera: int, rung: int) -> tuple[Array, Array, Array]:
         encode = self._world.encode(camera, float(self.rates_kbps[camera, rung]))

@@ -74,10 +74,12 @@ class Traffic:
         arrived = units["received"] == units["bytes"]
         is_camera, picture = ue < self._world.cameras, frames["picture"][units["source"]]
         has_scene = is_camera and self._world.inputs.scenes
+        encoded = self.rungs.encoded(ue, units, picture) if has_scene else (None, None)
         return Delivery(
             rate_kbps=self.rungs.rates_kbps[ue, units["rung"]] if is_camera else np.empty(0),
             depth=units["depth"],
-            encoded=self.rungs.encoded(ue, units, picture) if has_scene else None,
+            encoded=encoded[0],
+            encoded_kbps=encoded[1],
             number=units["source"],
             kind=units["kind"],
             capture_s=frames["capture_us"][units["source"]] / 1e6,

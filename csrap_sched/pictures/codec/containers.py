@@ -41,7 +41,10 @@ def is_bare(stream: Any) -> bool:
 
 def bare_rate(stream: Any) -> float | None:
     """What a bare stream says of its own frame rate."""
-    return float(stream.guessed_rate) if stream.codec_context.framerate else None
+    if not (stated := stream.codec_context.framerate):
+        return None
+    is_a_clock = stream.codec_context.name == "mpeg4" or stated > 300  # of which frames skip ticks
+    return float(stream.guessed_rate if is_a_clock else stated)
 
 
 def steady_rate(times_s: Array, stated: Any) -> float | None:

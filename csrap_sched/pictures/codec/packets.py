@@ -24,7 +24,7 @@ class _Packet(NamedTuple):
 
 
 def read(
-    path: Path, fps: float | None, most: int, advance: Advance
+    path: Path, fps: float | None, most: int, advance: Advance, trusts_times: bool = True
 ) -> tuple[Array, Array, Array, list[str]]:
     """In coding order: each frame's display time in s, whether it is a key, its bytes; and remarks.
 
@@ -39,25 +39,34 @@ def read(
                 "send. Give it as video.scene, which encodes it."
             )
         # AVI and bare streams keep no display times, so the decoder has to tell the order.
-        is_timed = stream.container.format.name != "avi" and not is_bare(stream)
+        is_timed = stream.container.format.name != "avi" and not is_bare(stream) and trusts_times
         rows, shown, skipped = _scan(stream, is_timed, most, lambda: advance(file.tell() / size))
         if len(rows) < 2 or len(rows) >= most:  # for the caller to refuse
             return np.zeros(len(rows)), np.zeros(len(rows), bool), np.ones(len(rows)), []
         stamps, is_key, sizes = np.array(rows, float).T
         times = stamps * float(stream.time_base)
+        if is_timed and np.isnan(times).any():  # MPEG-PS gives only some frames a time
+            return read(path, fps, most, advance, False)
         if not is_timed:
             kept = np.sort(shown := list(dict.fromkeys(shown)))
             if len(kept) < max(LEAST_DECODED * len(rows), 2):
                 raise InputError(f"{path}: only {len(kept)} of its {len(rows)} frames decode.")
             # A packet that gives no picture is a placeholder, or the second field of one.
             is_key, sizes = is_key[kept], np.add.reduceat(sizes, kept)
-            times = _bare_times(stream, len(kept), fps, path) if is_bare(stream) else times[kept]
+            times = (
+                _bare_times(stream, len(kept), fps, path)
+                if is_bare(stream) or np.isnan(times).any()
+                else times[kept]
+            )
             times = np.sort(times)[np.argsort(shown)]
-    if np.isnan(times).any():
-        raise InputError(f"{path}: some of its video frames have no time.")
+    remarks = []
+    for first in np.flatnonzero((is_key[1:] > 0) & (times[1:] < times[:-1])) + 1:
+        before = np.sort(times[:first])
+        times[first:] += before[-1] + np.median(np.diff(before) if first > 1 else 0) - times[first]
+        remarks = ["its clock starts over, so its parts are joined up"]
     is_kept = times >= times[0]  # an open GOP's first B frames refer to what came before
     skipped += int(np.count_nonzero(~is_kept))
-    remarks = [f"{skipped} before its first I frame are left out"] if skipped else []
+    remarks += [f"{skipped} before its first I frame are left out"] if skipped else []
     return times[is_kept], is_key[is_kept] > 0, sizes[is_kept], remarks
 
 
@@ -72,7 +81,7 @@ def _scan(
         if not (rows or packet.is_keyframe):
             skipped += 1
             continue
-        stamp = packet.pts if is_timed and packet.pts is not None else packet.dts
+        stamp = packet.pts if is_timed else packet.dts
         rows.append(_Packet(np.nan if stamp is None else stamp, packet.is_keyframe, packet.size))
         if len(rows) >= most:
             break

@@ -38,14 +38,29 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _choose(names: list[str], wish: Wish) -> tuple[str, str]:
+    """By the setting, else by the role, else by the kind. A setting may be for a layer inside."""
+    lists = [name for name in names if name.lower().rpartition(".")[2] in _ENDINGS]
+    asked = [name for name in lists if is_named(name, wish)]
+    likely = [
+        n
+        for n in lists
+        if wish.role in PurePosixPath(n).stem.lower() and n[-3:].lower() not in ("xml", "txt")
+    ]
     for ending in _ENDINGS:
-        if found := [name for name in names if name.lower().endswith(f".{ending}")]:
+        if found := [
+            name for name in asked or likely or lists if name.lower().endswith(f".{ending}")
+        ]:
             if len(found) == 1 or ending == "kml":  # a KMZ's first is its document
                 return found[0], ending
-            stems = {PurePosixPath(name).stem: name for name in found}
-            stems = stems if len(stems) == len(found) else dict(zip(found, found, strict=True))
-            return stems[str(wish.choose(stems, list(stems), "file"))], ending
+            return str(wish.choose(found, found, "file")), ending
     raise InputError(f"{wish.path}: the archive holds no list that we read: {names[:5]!r:.200}.")
+
+
+def is_named(member: str, wish: Wish) -> bool:
+    """A file with sheets or layers of its own goes by its whole name alone."""
+    path = PurePosixPath(member)
+    has_parts = path.suffix.lower() in (".gpkg", ".xlsx", ".xls", ".ods")
+    return wish.sheet in (member, path.name, None if has_parts else path.stem) and bool(wish.sheet)
 
 
 def shapefile_beside(path: Path, data: bytes) -> dict[str, bytes]:

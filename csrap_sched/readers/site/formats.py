@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from defusedxml import DefusedXmlException, ElementTree
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers import code_pages, limits, table
+from csrap_sched.readers import code_pages, limits, shapes, table
 from csrap_sched.readers.records import NAMES, Records, Wish
 from csrap_sched.readers.site import archives, features, gdal, opencellid, osm, trees
 from csrap_sched.readers.site.tags import SHORTHANDS, Tags
@@ -63,13 +63,13 @@ class _Opener:
         return self._of_unknown_text(data)
 
     def _of_member(self, name: str, parts: dict[str, bytes]) -> Records:
-        if self.wish.sheet and self.wish.sheet in name:  # it has done its work
+        if archives.is_named(name, self.wish):  # it has done its work
             self.wish = replace(self.wish, sheet=None)
         if "shp" in parts:
             records = gdal.read_layer(parts, self.wish)
         else:
             records = self.of_bytes(next(iter(parts.values())), is_member=True)
-        records.remarks[:0] = [] if "kml" in parts else [f"{name!r} is read from it"]
+        records.remarks[:0] = [] if "kml" in parts else [self.wish.chosen("file", name)]
         return records
 
     def _of_unknown_text(self, data: bytes) -> Records:
@@ -136,9 +136,7 @@ class _Opener:
             if _is_arcgis(document):
                 return self._of_arcgis(document)
             is_list = isinstance(rows := document.get("features"), list)
-            if _is_feature(document) or (
-                is_list and any(map(_is_feature, rows or [{"geometry": 0}]))
-            ):
+            if _is_feature(document) or (is_list and (not rows or any(map(_is_feature, rows)))):
                 return features.read_geojson(document, self.path)
         return trees.read_tree(document, self.wish)
 
@@ -174,7 +172,8 @@ def _is_feature(value: Any) -> bool:
     if not isinstance(value, dict):
         return False
     return value.get("type") == "Feature" or (
-        "geometry" in value and value.keys() <= {"geometry", "properties", "id", "type"}
+        shapes.is_geometry(value.get("geometry"))
+        and value.keys() <= {"geometry", "properties", "id", "type"}
     )
 
 

@@ -6,6 +6,7 @@ make it open another, or an address.
 
 import ctypes
 import math
+import re
 import tempfile
 import warnings
 from collections.abc import Mapping
@@ -36,8 +37,8 @@ def read_layer(parts: Mapping[str, bytes], wish: Wish) -> Records:
             Path(folder, f"layer.{ending}").write_bytes(content)
         is_open = main == "shp" and "cpg" not in parts
         job, file = "readers.site.gdal.layer_of", f"{folder}/layer.{main}"
-        crs, names, columns, shapes = aside.read(wish.path, job, file, is_open, wish)
-    records = Records([], True, crs)
+        remarks, crs, names, columns, shapes = aside.read(wish.path, job, file, is_open, wish)
+    records = Records([], True, crs, remarks=remarks)
     if main == "shp" and "dbf" not in parts:
         records.remarks.append("it has no .dbf file, and so no columns")
     if is_open:
@@ -63,7 +64,7 @@ def _recoded(columns: list[list[Any]], wish: Wish, remarks: list[str]) -> list[l
 
 
 def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
-    """Its coordinate system, its headers, its columns, and each feature's point and lines."""
+    """Remarks, its coordinate system, its headers, its columns, and each feature's shape."""
     import pyogrio
     import shapely
 
@@ -73,7 +74,8 @@ def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
     pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": not Path(file[:-3] + "shx").exists()})
     source = f"ESRIJSON:{file}" if driver == "ESRIJSON" else file
     try:
-        layer = _choose(dict(pyogrio.list_layers(source).tolist()), driver, wish)
+        kinds = dict(pyogrio.list_layers(source).tolist())
+        layer = _choose(kinds, driver, wish)
         if driver != "GPX":  # which cannot count without reading
             check_row_count(pyogrio.read_info(source, layer)["features"], wish.path)
         facts, _, wkb, columns = pyogrio.raw.read(
@@ -104,7 +106,8 @@ def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
     }
     used = {name: cells for name, cells in used.items() if any(c is not None for c in cells)}
     is_known = facts["crs"] and "Undefined" not in facts["crs"]
-    return facts["crs"] if is_known else None, list(used), list(used.values()), shapes
+    remarks = [wish.chosen("layer", layer)] * (driver == "GPKG" and len(kinds) > 1)
+    return remarks, facts["crs"] if is_known else None, list(used), list(used.values()), shapes
 
 
 def _shape(drawn: Any, wkb: bytes | None) -> tuple[Any, ...]:
@@ -119,7 +122,11 @@ def _choose(kinds: dict[str, str | None], driver: str, wish: Wish) -> str:
         return "waypoints" if driver == "GPX" else next(iter(kinds))
     drawn = [name for name, kind in kinds.items() if kind]
     wanted = "Polygon" if wish.role == "building" else "Point"
-    likely = [name for name in drawn if wanted in str(kinds[name]) or wish.role in name.lower()]
+    likely = [
+        name
+        for name in drawn
+        if re.search(f"{wanted}|Unknown", str(kinds[name])) or wish.role in name.lower()
+    ]
     if not (name := wish.choose(kinds, drawn if wish.sheet else likely or drawn, "layer")):
         raise InputError(f"{wish.path}: it has no such layer with positions.")
     return name

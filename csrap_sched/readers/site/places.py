@@ -42,6 +42,9 @@ FIELDS = {
     "mast": ("heading", "height", "tilt", "mechanical_tilt"),
 }
 _ALL_ROUND = "dome", "panning", "panorama", "ptz"
+_ANY_WAY = re.compile(
+    rf"(?i)omni.*|{'|'.join(_ALL_ROUND)}|(all|both|various|multiple)([ -](directions|round|ways))?"
+)
 # field: (what may follow the number, least, most)
 _AMOUNTS = {
     "fov": ("°|deg|degrees", 0.1, 360),
@@ -129,7 +132,7 @@ class Places:
         values = [row.values.get(self._fields[name]) for row in rows]
         try:
             read = [self._detail(name, value)[name] for value in values if not is_blank(value)]
-            return name != "scene" or all(one == SYNTHETIC or Path(one).is_file() for one in read)
+            return name != "scene" or any(one == SYNTHETIC or Path(one).is_file() for one in read)
         except (ValueError, OSError):
             return False
 
@@ -192,6 +195,8 @@ class Places:
                 if not is_osm:  # nobody can be asked to mend a map extract
                     raise self._refusal(row, name, f"{name} {value!r:.60} {error}") from None
                 unreadable.setdefault(name, []).append(row.place)
+        if details.pop("turns", False):  # so its field of view is no limit
+            details["fov"] = 360
         if details.get("fov", 360) < 360 and "heading" not in details:
             raise self._refusal(row, "fov", "it has a field of view, but no heading.")
         if str(row.values.get("camera:type")).lower() in _ALL_ROUND:
@@ -205,8 +210,10 @@ class Places:
         return InputError(f"{self.path}, {row.place}: {cause} {remedy}")
 
     def _detail(self, name: str, value: Any) -> dict[str, Any]:
-        if name == "heading" and tidy(value).lower().startswith(("omni", "all", *_ALL_ROUND)):
-            return {"heading": [np.nan]} if self._role == "mast" else {"fov": 360}
+        if name == "heading" and isinstance(value, list):
+            value = ";".join(map(str, value))
+        if name == "heading" and _ANY_WAY.fullmatch(tidy(value)):
+            return {"heading": [np.nan]} if self._role == "mast" else {"turns": True}
         if name == "heading":
             headings, fov = self._numbers.headings(value)
             return {"heading": headings} | ({"fov": fov} if fov else {})

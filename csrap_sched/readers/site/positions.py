@@ -1,6 +1,7 @@
 """Where each row of a file stands, and in what system. A few rows may have no such place."""
 
 import contextlib
+import itertools
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,6 +17,7 @@ from csrap_sched.extras import extra
 from csrap_sched.readers import shapes, table
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, is_blank
 from csrap_sched.readers.records import (
+    ABROAD,
     WGS84,
     Line,
     Record,
@@ -32,6 +34,7 @@ NO_POSITION = "they have no position"
 METRES = "m|metres|meters"
 MOST_FAULTY = 0.1  # of the rows, or one: with more, it is not the rows that are wrong
 SAMPLE = 200
+_ORDERS = "longitude and latitude", "latitude and longitude"
 _EAST_FIRST = "lonlat", "lnglat", "longlat", "longitudelatitude", "xy"
 
 Fault = tuple[str, str]  # a place, and what is wrong there
@@ -58,8 +61,11 @@ class Positions:
         self.records, self._wish, self._path = records, wish, wish.path
         self.fields: dict[str, str] = {}
         own = records.crs
+        if records.has_shapes and not any(row.point or row.lines for row in records.items):
+            records.has_shapes = not table.names_a_position(records.headers, wish.named)
         if not records.has_shapes:
-            self.fields = self._two_columns(given_crs) or self._one_column(given_crs)
+            records.crs = None
+            self.fields = self._two_columns(given_crs) or self._one_column()
             own = WGS84 if "lat" in self.fields else records.crs
         if own == WGS84 and given_crs and "lat" not in self.fields and self._are_projected():
             own = None  # GeoJSON should be in degrees, but GIS programs also write others
@@ -76,7 +82,8 @@ class Positions:
         """Longitudes and latitudes, or else plain metres; and the rows that have them."""
         rows, skipped = self.records.items, self.records.skipped
         east, north = self._parsers(numbers)
-        found, kept, faults = [], [], []
+        found: list[Any] = []
+        kept, faults = [], []
         for number, row in enumerate(rows):
             try:
                 cells = self._cells(row)
@@ -88,17 +95,23 @@ class Positions:
             except ValueError as error:
                 faults.append((row.place, str(error)))
                 continue
-            if point is None or (self.crs and point == (0, 0)):
+            if point is None:
                 skipped.add(NO_POSITION, row.place)
             else:
                 found.append(point)
                 kept.append(number)
         points = np.array(found, float).reshape(-1, 2)
+        if self.crs and not _is_near_origin(points, self.crs):
+            is_real = points.any(axis=1)
+            for number in np.compress(~is_real, kept):
+                skipped.add(NO_POSITION, rows[number].place)
+            points, kept = points[is_real], np.compress(is_real, kept).tolist()
         if self.crs and kept:
+            found = points.tolist()
             points = self.lon_lat(points)
             is_sound = ~np.isnan(points[:, 0])
             for index in np.flatnonzero(~is_sound):
-                cause = f"the position {list(found[index])} is impossible in {self.crs:.40}"
+                cause = f"the position {found[index]} is impossible in {self.crs:.40}"
                 faults.append((rows[kept[index]].place, cause))
             points, kept = points[is_sound], np.compress(is_sound, kept).tolist()
         is_off = (
@@ -129,17 +142,16 @@ class Positions:
         if (given_crs and "lat" not in named) or named.get("x"):
             pairs.reverse()
         if self._wish.role != "building" and not any(map(named.get, table.IN_ONE_CELL)):
-            for pair in pairs:
+            usual = [h for h in headers if plain(h) not in ABROAD or h in named.values()]
+            for among, pair in itertools.product((usual, headers), pairs):
                 if (
-                    len(
-                        found := match_fields(headers, pair, named, str(self._path), self._wish.key)
-                    )
+                    len(found := match_fields(among, pair, named, str(self._path), self._wish.key))
                     == 2
                 ):
                     return found
         return {}
 
-    def _one_column(self, given_crs: str | None) -> dict[str, str]:
+    def _one_column(self) -> dict[str, str]:
         records, wish = self.records, self._wish
         wanted = [name for name in table.IN_ONE_CELL if wish.named.get(name)]
         found = match_fields(records.headers, wanted, wish.named, str(self._path), wish.key)
@@ -147,14 +159,13 @@ class Positions:
         records.items = [_with_shape(row, row.values.get(header), field) for row in records.items]
         records.has_shapes = True
         cells = (row.values.get(header) for row in records.items[:SAMPLE])
-        records.crs = next(filter(None, map(shapes.own_crs, cells)), None if given_crs else WGS84)
-        if not found and (field != "geometry" or records.crs == WGS84):
-            order = "latitude and longitude" if field == "lat_lon" else "longitude and latitude"
-            other = f"{wish.key}.{'lon_lat' if field == 'lat_lon' else 'lat_lon'} swaps them"
-            records.remarks.append(
-                f"{header!r} is read as {order if records.crs else 'east and north'} "
-                f"({'site.crs' if field == 'geometry' else other})"
+        records.crs = next(filter(None, map(shapes.own_crs, cells)), WGS84)
+        if not found and records.crs == WGS84 and not self._are_projected():
+            order, other = (
+                _ORDERS[field == "lat_lon"],
+                "lon_lat" if field == "lat_lon" else "lat_lon",
             )
+            records.remarks.append(f"{header!r} is read as {order} ({wish.key}.{other} swaps them)")
         return {field: header}
 
     def _guess_column(self) -> tuple[str, str]:
@@ -181,7 +192,7 @@ class Positions:
         is_east_first = (
             is_list
             or plain(header).endswith(_EAST_FIRST)
-            or any(abs(numbers[0]) > 90 for numbers in filter(None, map(shapes.pair, cells[:1])))
+            or any(abs(numbers[0]) > 90 for numbers in filter(None, map(shapes.pair, cells[:5])))
         )
         return "lon_lat" if is_east_first else "lat_lon", header
 
@@ -233,6 +244,12 @@ class Positions:
             self.records.remarks.append(f"{what} are taken as plain metres (site.crs)")
 
 
+def _is_near_origin(points: Array, crs: str) -> bool:
+    """Only then is (0, 0) a place, and no stand-in for a missing one."""
+    others = np.abs(points[points.any(axis=1)]).max(axis=1, initial=0)
+    return bool(len(others) and np.median(others) < (0.1 if crs == WGS84 else 10_000))
+
+
 def _named(name: str, cell: Any, parse: Callable[[Any, str], float], unit: str) -> float:
     try:
         return parse(cell, unit)
@@ -250,7 +267,11 @@ def _with_shape(row: Record, cell: Any, field: str) -> Record:
         raise
     except ValueError as error:
         return replace(row, fault=str(error))
-    if not (numbers := shapes.pair(cell)):
+    if not (
+        numbers := shapes.pair(
+            re.sub(r"(?i)^\s*POINT", "", cell) if isinstance(cell, str) else cell
+        )
+    ):
         is_address = isinstance(cell, str) and not re.search(r"\d\.\d", cell)
         return row if is_address else replace(row, fault=f"{cell!r:.60} is no pair of numbers")
     return Record(row.place, row.values, numbers[::-1] if field == "lat_lon" else numbers)

@@ -38,8 +38,10 @@ def look_like_degrees(points: Array) -> bool | None:
     """For a file that has no unit. None where they could be either."""
     points = np.unique(points[points.any(axis=1)], axis=0)
     in_range = points[(np.abs(points) <= 180).all(axis=1) & (np.abs(points).min(axis=1) <= 90)]
-    if len(in_range) <= 0.8 * len(points) or not _are_finer(in_range, 2).any():
+    if len(in_range) <= len(points) / 2 or not _are_finer(in_range, 1).any():
         return False
+    if len(in_range) <= 0.8 * len(points) or not _are_finer(in_range, 2).any():
+        return None
     span = np.ptp(in_range, axis=0).max()
     if span < 1:
         return True
@@ -47,7 +49,7 @@ def look_like_degrees(points: Array) -> bool | None:
 
     # As metres, most would stand within a hand's breadth of another, or all in one far-off room.
     nearest = KDTree(in_range).query(in_range[:: len(in_range) // 1000 + 1], 2)[0][:, 1]
-    is_far_off = span < 15 and np.abs(in_range).max(axis=1).min() > span
+    is_far_off = span < 15 and np.abs(in_range).max(axis=1).min() > 3 * span
     if np.median(nearest) < 0.1 or (is_far_off and _are_finer(in_range, 3).mean() > 0.5):
         return True
     return None

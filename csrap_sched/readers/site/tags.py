@@ -26,7 +26,11 @@ class Tags:
     def match(self, values: Mapping[str, Any]) -> bool:
         for key, wanted in self._wanted:
             if values.get(key) not in (None, ""):
-                found = [part.strip() for part in str(values[key]).lower().split(";")]
-                if wanted in found or (wanted == "*" and found != ["no"]):
+                value = values[key]  # a workbook's whole numbers come as floats
+                words = str(
+                    int(value) if isinstance(value, float) and value.is_integer() else value
+                )
+                found = [part.strip() for part in words.lower().split(";")]
+                if wanted in found or wanted == str(value) or (wanted == "*" and found != ["no"]):
                     return True
         return False

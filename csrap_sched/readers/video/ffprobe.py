@@ -1,7 +1,6 @@
 """ffprobe's JSON and default output, as the lines of a table with a header."""
 
 import re
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from csrap_sched.readers.limits import check_json, check_row_count
 from csrap_sched.text import parse_json
 
 COMMAND = "ffprobe -select_streams v:0 -show_entries frame=pts_time,pkt_size,pict_type -of csv"
-_TIMES = "pts_time", "pkt_pts_time", "best_effort_timestamp_time", "pkt_dts_time", "dts_time"
+_TIMES = "pts_time", "pkt_pts_time", "best_effort_timestamp_time", "pkt_dts_time"
 _KEY_LINE = re.compile(r"\[/?[A-Z_]+\]|[\w:.]+=[^=|,]*")
 
 Entry = dict[str, Any]
@@ -57,19 +56,23 @@ def as_table(entries: list[Entry], path: Path) -> str:
         )
     rows = [row for row in rows if row.get("stream_index") == rows[0].get("stream_index")]
     columns = {"bytes": [row[size] for row in rows], "type": [row[kind] for row in rows]}
+    if kind == "flags" and any(str(row.get("pts_time", "N/A")) == "N/A" for row in rows):
+        raise InputError(f"{path}: some packets have no pts_time. List frames instead: {COMMAND}")
     for name in _TIMES:
-        if (times := _times([row.get(name) for row in rows])) is not None:
+        if times := filled_times([row.get(name) for row in rows]):
             columns["time_s"] = times
             break
     cells = zip(*columns.values(), strict=True)
     return "\n".join("\t".join(map(str, row)) for row in (columns, *cells))
 
 
-def _times(cells: list[Any]) -> list[str] | None:
-    """A decoder's last few frames may have none. They follow on at the usual gap."""
-    known = [float(c) for c in takewhile(lambda c: re.fullmatch(r"-?\d+\.?\d*", str(c)), cells)]
-    if len(known) < max(2, len(cells) - 16, len(cells) / 2):
+def filled_times(cells: list[Any]) -> list[str] | None:
+    """Frames that have none follow on at the usual gap. None if that is most of them."""
+    known = [n for n, cell in enumerate(cells) if re.fullmatch(r"-?\d+\.?\d*", str(cell))]
+    if len(known) < max(2, len(cells) / 2):
         return None
-    gap = np.median(np.diff(np.sort(known)))
-    later = max(known) + gap * np.arange(1, len(cells) - len(known) + 1)
-    return [f"{time:.6f}" for time in (*known, *later)]
+    times, rows = np.array([cells[n] for n in known], float), np.arange(len(cells))
+    gap = np.median(np.diff(times) / np.diff(known))
+    return [
+        f"{time:.6f}" for time in np.interp(rows, known, times - gap * rows[known]) + gap * rows
+    ]

@@ -10,18 +10,28 @@ TIME_UNITS = {
     **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 10**6),
     **dict.fromkeys(("ns", "nsec", "nanoseconds"), 10**9),
 }
-SIZE_UNITS = {"byte": 1, "bytes": 1, "octets": 1, "bit": 8, "bits": 8, "kbit": 8e-3, "kbits": 8e-3}
-OPEN_UNITS = "kb", "kib", "kbyte", "kbytes", "mb", "b"
+SIZE_UNITS = {
+    "byte": 1,
+    "bytes": 1,
+    "octets": 1,
+    "bit": 8,
+    "bits": 8,
+    "kbit": 8e-3,
+    "kbits": 8e-3,
+    "kilobit": 8e-3,
+    "kilobits": 8e-3,
+}
+OPEN_UNITS = "kb", "kib", "kbyte", "kbytes", "kilobyte", "kilobytes", "mb", "mbit", "mbits", "b"
 _TIME_WORDS = {"time", "timestamp", "t", "ts", "pts"}
 _SIZE_WORDS = {"size", "length", "len"}
 _TYPE_WORDS = {"type", "flags", "kind"}
 _OTHER_WORDS = {
     *("duration", "delay", "latency", "gap", "delta", "interval", "encoding", "decoding"),
-    *("rate", "bitrate", "per", "total", "cumulative", "sum", "header", "buffer", "gop"),
+    *("rate", "bitrate", "cumulative", "sum", "header", "buffer", "gop"),
     *("pos", "offset", "depth", "base", "codec", "media", "side"),
 }
 _GLUED = re.compile(
-    r"^(frame|pkt|packet|pict|picture|slice|pts)?(time(?:stamp)?|size|length|type)?"
+    r"^(frame|pkt|packet|pict|picture|slice|pts|send|capture|display)?(time(?:stamp)?|size|length|type)?"
     r"(bytes?|bits?|ms|s)?$"
 )
 
@@ -33,7 +43,10 @@ class Meaning(NamedTuple):
 
 
 def words_of(name: str) -> list[str]:
-    words = re.findall(r"[^\W_]+", re.sub(r"([a-z])([A-Z][a-z])", r"\1 \2", name).lower())
+    words = re.findall(
+        r"[^\W_]+",
+        re.sub(r"([a-z]{2})([A-Z][a-z])", r"\1 \2", re.sub(r"\bB\b", "bytes", name)).lower(),
+    )
     glued = (
         _GLUED.match(word) if word not in ("frames", "packets", "pts") else None for word in words
     )
@@ -53,10 +66,12 @@ def meaning_of(name: str) -> Meaning:
     size_unit = next((SIZE_UNITS[word] for word in SIZE_UNITS if word in words), None)
     if size_unit or words & _SIZE_WORDS:
         is_rate = not words.isdisjoint(TIME_UNITS)
+        # Of several, a plain name outranks one such as overhead_bytes, and bytes outrank bits.
+        is_plain = words <= {"frame", "pkt", "size", *SIZE_UNITS} and (size_unit or "pkt" in words)
         return (
             Meaning(None)
             if is_rate
-            else Meaning("size", size_unit, bool(size_unit) + (size_unit == 1))
+            else Meaning("size", size_unit, 1 + (size_unit != 8) if is_plain else 0)
         )
     time_unit = next((TIME_UNITS[word] for word in TIME_UNITS if word in words), None)
     if "time" in words and words & {"pts", "dts", "effort"}:  # ffprobe's, in seconds

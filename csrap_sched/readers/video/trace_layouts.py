@@ -54,7 +54,7 @@ def find_layout(text: str, path: Path) -> Layout:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if re.search(r"\w", line) and not _NOT_VIDEO.match(line)
+        if re.search(r"\w", line) and not (_NOT_VIDEO.match(line) and not _names_columns(line))
     ]
     data = [(number, line) for number, line in lines if not _COMMENT.match(line)]
     for (first, line), delimiter in itertools.product(data[:HEADER_SEARCH_ROWS], "\t;|, "):
@@ -74,7 +74,7 @@ def find_layout(text: str, path: Path) -> Layout:
             names = [cell.partition("=")[0] for cell in cells]
             rows = [(n, [cell.rpartition("=")[2] for cell in row]) for n, row in rows]
             layout = _by_header(replace(layout, rows=rows), names, "", path)
-        elif header := _header(preamble, line, delimiter):
+        elif header := _header(preamble, line, delimiter, kinds[0]):
             names, keeps_gaps = header
             if keeps_gaps:
                 rows = [(n, _split(row, delimiter, True)) for n, row in data if n >= first]
@@ -99,6 +99,16 @@ def find_layout(text: str, path: Path) -> Layout:
     )
 
 
+def _names_columns(line: str) -> bool:
+    cells = re.split(r"[\s,;|]+", line.strip())
+    parts = {headers.meaning_of(cell).part for cell in cells}
+    return parts >= {"size", "type"} and not _numbers_in(cells)
+
+
+def kind_name(cell: str) -> str:
+    return cell.upper().removesuffix("-SLICE")  # as x265 writes it
+
+
 def _numbers_in(cells: list[str]) -> int:
     return sum(bool(re.fullmatch(r"(\w+=)?-?\d[\d.,' ]*([eE][-+]?\d+)?", cell)) for cell in cells)
 
@@ -115,7 +125,7 @@ def _is_frame_number(rows: Rows) -> bool:
 
 
 def _is_kind(cell: str) -> bool:
-    return cell.upper() in KINDS or bool(_FLAGS.fullmatch(cell))
+    return kind_name(cell) in KINDS or bool(_FLAGS.fullmatch(cell))
 
 
 def _split(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
@@ -131,7 +141,9 @@ def _split(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
     return [cell for cell in (tidy(cell).strip('"').strip() for cell in cells) if cell]
 
 
-def _header(preamble: list[str], first_row: str, delimiter: str) -> tuple[list[str], bool] | None:
+def _header(
+    preamble: list[str], first_row: str, delimiter: str, kind: int
+) -> tuple[list[str], bool] | None:
     """The names of the columns, and whether empty cells count as columns.
 
     A title is no header. A line that is one, but does not match the rows, is returned all the same.
@@ -141,10 +153,15 @@ def _header(preamble: list[str], first_row: str, delimiter: str) -> tuple[list[s
         bare = line.lstrip("#% ")
         cells, prose = _split(bare, delimiter), headers.names_in_prose(line)
         parts = {headers.meaning_of(name).part for name in (*cells, *prose)} - {None}
-        is_last = line is preamble[-1] and not _COMMENT.match(line)
-        if len(parts) < 2 and not (
-            is_last and len(cells) >= width - 1 and (parts or delimiter != " ")
-        ):
+        is_last, is_comment = line is preamble[-1], bool(_COMMENT.match(line))
+        if delimiter != " " and len(cells) > 1:
+            has_shape = len(cells) == width or (not is_comment and len(cells) >= width - 1)
+        else:  # where a sentence has words enough, but seldom just as many, and no punctuation
+            is_bare = len(prose) == width and not re.search(r"[,:!]|\b\d", line)
+            has_shape = not is_comment and (is_bare or (bool(parts) and len(prose) >= width - 1))
+        is_aligned = any(headers.meaning_of(name).part == "type" for name in prose[kind : kind + 1])
+        says_so = len(parts) > 1 and (not is_comment or is_aligned or len(prose) == width)
+        if not (says_so or (is_last and has_shape)):
             continue
         if delimiter != " " and len(_split(line, delimiter, True)) == with_gaps > 1:
             return _split(line, delimiter, True), True
@@ -175,7 +192,8 @@ def _by_header(layout: Layout, names: list[str], above: str, path: Path) -> Layo
 
     if not (kinds and is_aligned and meanings[kinds[0]].part in ("type", None)):
         raise refuse(f"{names!r:.100} does not match the rows")
-    size, time, kind = column("size"), column("time"), kinds[0]
+    is_log = "encode order" in " ".join(names).lower()  # x265's, whose times are its own
+    size, time, kind = column("size"), None if is_log else column("time"), kinds[0]
     if size is None:
         raise refuse(f"{names!r:.100} names no size")
     unit, remark = meanings[size].unit, None
@@ -184,7 +202,10 @@ def _by_header(layout: Layout, names: list[str], above: str, path: Path) -> Layo
     if unit is None and (names[size] == "pkt_size" or _FLAGS.fullmatch(first[kind])):
         unit = 1  # ffprobe's
     elif unit is None:
-        is_asu = (time, kind, size) == (1, 2, 3) and "psnr" in " ".join(names).lower()
+        is_asu = (time, kind, size) == (1, 2, 3)
+        has_quality = re.search(r"(?i)psnr|\by u v\b", " ".join(names))
+        if is_asu and not (has_quality or _stated_unit(above)):
+            raise refuse(f"gives {names[size]!r} no unit, in a layout that often counts bits")
         unit = _stated_unit(above) or (8 if is_asu else 1)
         remark = (
             f"{names[size]!r} is taken as {_UNIT_NAMES[int(unit)]} (head it bytes or bits to say)"
@@ -196,15 +217,18 @@ def _by_header(layout: Layout, names: list[str], above: str, path: Path) -> Layo
         time=time,
         size_per_byte=unit,
         time_per_s=1 if time is None else meanings[time].unit,
-        has_send_times=(kind, len(first)) == (1, 5)
-        and time is not None
-        and meanings[time].unit in (1, None),
+        has_send_times=is_log
+        or ((kind, len(first)) == (1, 5) and time is not None and meanings[time].unit in (1, None)),
         remark=remark,
     )
 
 
 def _stated_unit(above: str) -> int | None:
-    says = [unit for unit, name in _UNIT_NAMES.items() if re.search(rf"\b{name}?\b", above.lower())]
+    says = [
+        unit
+        for unit, name in _UNIT_NAMES.items()
+        if re.search(rf"(?<!\d)(?<!\d[ -])\b{name}?\b", above.lower())
+    ]
     return says[0] if len(says) == 1 else None
 
 
@@ -245,7 +269,7 @@ def _ffprobe_columns(layout: Layout, path: Path) -> Layout:
             for i, values in whole.items()
             if np.ptp(values) > 2 and np.corrcoef(rank, np.argsort(np.argsort(values)))[0, 1] < 0.9
         }
-    if len(whole) != 1:
+    if len(whole) != 1 or any(cell.endswith("=") for cell in layout.rows[0][1]):
         raise InputError(
             f"{path}, line {layout.rows[0][0]}: cannot tell which column is the size. "
             f"{_RENAME}; or make the trace with: {ffprobe.COMMAND}"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from csrap_sched.readers.video.clip import (
     display_order,
 )
 from csrap_sched.readers.video.headers import TIME_UNITS
-from csrap_sched.readers.video.trace_layouts import KINDS, Layout, find_layout
+from csrap_sched.readers.video.trace_layouts import KINDS, Layout, find_layout, kind_name
 from csrap_sched.scenario.video_settings import VideoSettings
 from csrap_sched.text import GZIP_MARK, check_file, decode, read_text
 
@@ -43,7 +44,7 @@ def read_trace(path: Path, video: VideoSettings) -> Clip:
         times, is_key, sizes, remarks = call(*job)
         check_row_count(len(times), path)
         clip = _clip(path, times, _packet_kinds(times, is_key), sizes, video)
-        return replace(clip, remarks=tuple(remarks))
+        return replace(clip, remarks=(*remarks, *clip.remarks))
     text = read_text(path)
     if (entries := ffprobe.entries_of(text, path)) is not None:
         text = ffprobe.as_table(entries, path)
@@ -75,7 +76,18 @@ def _from_text(layout: Layout, path: Path, video: VideoSettings) -> Clip:
                 ) from None
         return np.array(values)
 
-    sizes = column(layout.size, "size", _size) / layout.size_per_byte
+    # Sizes are whole, so a mark in one groups thousands: unless they are in kbit, or all end .000.
+    has_decimals = layout.size_per_byte < 1 or all(
+        re.fullmatch(r"\d+[.,]000+", cells[layout.size]) for _, cells in layout.rows
+    )
+    parse_size = partial(numbers.read, below_1000=True) if has_decimals else _size
+    sizes = column(layout.size, "size", parse_size) / layout.size_per_byte
+    stamps = [] if layout.time is None else [cells[layout.time] for _, cells in layout.rows]
+    if "N/A" in stamps and not layout.has_flags and (filled := ffprobe.filled_times(stamps)):
+        for (_, cells), stamp in zip(layout.rows, filled, strict=True):
+            cells[layout.time or 0] = stamp
+    elif "N/A" in stamps and not layout.has_flags:
+        layout = replace(layout, time=None)
     if layout.time is None:
         if not video.trace_fps:
             raise InputError(f"{path}: it has no times. Give the frame rate as video.trace_fps.")
@@ -84,22 +96,36 @@ def _from_text(layout: Layout, path: Path, video: VideoSettings) -> Clip:
         # A time in seconds has its three decimals after any mark: 1.033 is no thousand.
         in_seconds = layout.time_per_s in (1, None)
         times = column(layout.time, "time", lambda cell: numbers.read(cell, below_1000=in_seconds))
-        times = times / (layout.time_per_s or _likely_unit(times, remarks))
+        times = times / (layout.time_per_s or _likely_unit(times, path, video, remarks))
     if layout.has_flags:
         kinds = _packet_kinds(
             times, column(layout.kind, "flags", lambda cell: cell.startswith("K"))
         )
+        if 0.5 < np.mean(kinds == I_FRAME) < 1:
+            raise InputError(
+                f"{path}: most of its packets are keys, as those of sound are. "
+                "Give ffprobe -select_streams v:0."
+            )
     else:
         kinds = column(layout.kind, "type", _kind)
-    return replace(_ordered(path, layout, times, kinds, sizes, video), remarks=tuple(remarks))
+    clip = _ordered(path, layout, times, kinds, sizes, video)
+    return replace(clip, remarks=(*remarks, *clip.remarks))
 
 
-def _likely_unit(times: Array, remarks: list[str]) -> float:
-    """Units lie a thousand apart, so only one gives a camera's frame rate."""
+def _likely_unit(times: Array, path: Path, video: VideoSettings, remarks: list[str]) -> float:
+    """Units lie a thousand apart, so only one gives a camera's frame rate. Ticks give none."""
     gap = np.ptp(times) / max(len(times) - 1, 1)
-    name = next((n for n in ("s", "ms", "µs", "ns") if 1 / 240 <= gap / TIME_UNITS[n] <= 2), "s")
-    remarks.append(f"its times are taken as {name} (head them time_s or time_ms to say)")
-    return TIME_UNITS[name]
+    name = next(
+        (n for n in ("s", "ms", "µs", "ns") if 1 / 240 <= gap / TIME_UNITS[n] <= 0.25), None
+    )
+    if not (name or video.trace_fps or (times % 1).any()):
+        raise InputError(
+            f"{path}: its times have no unit, and step by {gap:g}. Head them time_s or time_ms, "
+            "or give the frame rate as video.trace_fps."
+        )
+    if not video.trace_fps:
+        remarks.append(f"its times are taken as {name or 's'} (head them time_s or time_ms to say)")
+    return TIME_UNITS[name or "s"]
 
 
 def _size(cell: str) -> int:
@@ -109,9 +135,9 @@ def _size(cell: str) -> int:
 
 
 def _kind(cell: str) -> int:
-    if cell.upper() not in KINDS:
+    if kind_name(cell) not in KINDS:
         raise ValueError(f"is none of {', '.join(KINDS)}.")
-    return KINDS[cell.upper()]
+    return KINDS[kind_name(cell)]
 
 
 def _packet_kinds(times: Array, is_key: Array) -> Array:
@@ -145,7 +171,7 @@ def _clip(
         raise InputError(
             f"{path}: a trace needs at least two video frames, one of them an I frame."
         )
-    if sizes.max() > MAX_FRAME_BYTES or not sizes.any():
+    if sizes.max() > MAX_FRAME_BYTES or sizes.min() < 0 or not sizes.any():
         raise InputError(
             f"{path}: its largest video frame has {sizes.max():,.0f} bytes; "
             f"the limits are 1 and {MAX_FRAME_BYTES:,}."
@@ -165,4 +191,7 @@ def _clip(
         # Ties in sending times are settled by the frame types.
         rank = np.argsort(display_order(kinds))
         times = np.argsort(np.lexsort((rank, times))) / fps
-    return Clip(times - times.min(), kinds, sizes.astype(float), float(fps))
+    pause = np.diff(np.sort(times)).max()
+    remark = f"its pause of {pause:,.3g} s counts toward those rates (video.trace_fps closes it)"
+    remarks = (remark,) if pause > max(20 * np.median(gaps), 1) and not video.trace_fps else ()
+    return Clip(times - times.min(), kinds, sizes.astype(float), float(fps), remarks)

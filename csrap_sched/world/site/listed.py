@@ -44,7 +44,7 @@ def listed_cameras(
     ]
     focal = np.array(list(map(focal_pixels, pixels, fov_deg)))
     by_optics = focal / [row.get("detail", site._density or np.nan) for row in rows]
-    has_optics = np.isfinite(by_optics)
+    is_optical = np.isfinite(by_optics)
     given_m = [row.get("view_distance", site.view_distance_m) for row in rows]
     aimed = [default_fov(row) for row in rows if "heading" in row and "fov" not in row]
     fov = max(aimed, default=0)
@@ -53,11 +53,11 @@ def listed_cameras(
         (sum("heading" not in row for row in rows), "have no heading and see all round"),
         (len(aimed), f"get a field of view of {fov:g}°{idle} (change it with site.fov_deg)"),
         (
-            sum("view_distance" not in row for row in rows) - has_optics.sum(),
+            sum("view_distance" not in row for row in rows) - is_optical.sum(),
             f"see {site.view_distance_m:g} m (site.view_distance_m)",
         ),
-        (has_optics.sum(), "see as far as their pixels give the detail wanted"),
-        ((np.isfinite(focal) & ~has_optics).sum(), "have pixels, but no site.detail to use them"),
+        (is_optical.sum(), "see as far as their pixels give the detail wanted"),
+        ((np.isfinite(focal) & ~is_optical).sum(), "have pixels, but no site.detail to use them"),
         (sum("rate" not in row for row in rows), "take their rate from the video settings"),
     )
     if filled := [f"{count} {what}" for count, what in gaps if count]:
@@ -68,7 +68,7 @@ def listed_cameras(
         xy_m,
         np.array([each[0] for each in headings], float),
         fov_deg,
-        np.where(has_optics, by_optics, given_m),
+        np.where(is_optical, by_optics, given_m),
         np.array([row.get("rate", np.nan) for row in rows], float),
         tuple((camera, more) for camera, each in enumerate(headings) for more in each[1:]),
         focal,
@@ -77,11 +77,14 @@ def listed_cameras(
     )
 
 
+def has_optics(site: SiteSettings, cameras: Cameras | None) -> bool:
+    focal = cameras.focal_pixels if cameras else site._focal_pixels
+    return focal is not None and bool(np.isfinite(focal).any())
+
+
 def check_optics(site: SiteSettings, cameras: Cameras | None, targets: Targets | None) -> None:
     """Half of the optics would be ignored in silence."""
-    focal = cameras.focal_pixels if cameras else np.array([site._focal_pixels])
-    assert focal is not None
-    if site.detail and np.isnan(focal).all():
+    if site.detail and not has_optics(site, cameras):
         raise InputError(
             "site.detail has no effect: give site.pixels or a column of pixels, for cameras "
             "without a view distance of their own."

@@ -75,12 +75,12 @@ def filmed_video(
     span_s: tuple[float, float],
     rng: np.random.Generator,
 ) -> Source:
-    """`start_s` is the scene's time at time 0, or NaN for any."""
+    """`start_s` is the scene's time at its first capture, or NaN for any."""
     first = first_capture_s(rng, span_s[0], video.gop / scene.fps, scene.fps)
     count = max(math.ceil((span_s[1] - first) * scene.fps), 1)
     times = first + np.arange(count + 1) / scene.fps
     drawn = int(rng.integers(scene.pictures))
-    start = drawn if math.isnan(start_s) else math.floor((start_s + first) * scene.fps)
+    start = drawn if math.isnan(start_s) else round(start_s * scene.fps)
     unused = np.zeros(count, int)
     return Source(
         times[:-1],
