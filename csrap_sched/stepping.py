@@ -93,10 +93,7 @@ class Simulation:
         return frame
 
     def answer(self, grants: Iterable[Grant]) -> None:
-        """Give what a scheduler would return. After a GrantError, the frame can be answered again.
-
-        It returns at once, and ns-3 works on while your code does.
-        """
+        """Give what a scheduler would return. After a GrantError, the frame is still open."""
         frame = self._waiting()
         self._host.answer(frame, list(grants) if hasattr(grants, "__next__") else grants)
         self._is_answered, self._is_offered = True, False

@@ -125,6 +125,8 @@ def read_toml(path: Path) -> dict[str, Any]:
                 hint = " TOML needs a decimal point, not a comma."
             elif re.search("[“”‘’\u00a0]", line):
                 hint = " The line has a typographic quote or space."
+            elif re.search("[\udc80-\udcff]", line):
+                hint = " The line is in an unknown encoding. Save the file as UTF-8."
             elif "\\" in line:
                 hint = " Put a path with backslashes in single quotes."
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None

@@ -18,7 +18,7 @@ from csrap_sched.engines.spec import resolve
 from csrap_sched.learning import CAMERA_FEATURES
 
 PAGE, ID = "docs/learning.md", "csrap_sched/CameraSelection-v0"
-ROUNDS = 5  # each ratio is the median of that many, from timings taken back to back
+ROUNDS = 5  # each ratio is a median over rounds, of timings taken back to back
 STEPS = 40
 
 
@@ -37,11 +37,11 @@ def step_through(scenario: Scenario, name: str) -> None:
 
 def stepping() -> None:
     rows = [["Scenario", "Scheduler", "`simulate`, s", "Stepped, over that"]]
-    cases = ("paper", "mramc", 10), ("paper", "steady", 5), ("urban", "coordinated", 1)
+    cases = ("paper", "mramc", 2), ("paper", "steady", 2), ("urban", "coordinated", 1)
     for base, name, duration_s in cases:
         scenario = load_scenario(base, {"duration_s": duration_s})
         whole, by_steps = partial(simulate, scenario, name), partial(step_through, scenario, name)
-        plain, stepped = np.array([(timed(whole), timed(by_steps)) for _ in range(ROUNDS)]).T
+        plain, stepped = np.array([(timed(whole), timed(by_steps)) for _ in range(2 * ROUNDS)]).T
         ratio = np.median(stepped / plain)
         rows.append(
             [f"`{base}`, {duration_s} s", f"`{name}`", f"{np.median(plain):.1f}", f"{ratio:.2f}"]

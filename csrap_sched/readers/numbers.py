@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_NARROW = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _DECIMAL = re.compile(r"-?[0-9]{1,3}(\.[0-9]+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or just over one?
 _GROUPED = re.compile(
@@ -70,7 +71,7 @@ class Numbers:
             number = float(min(max(value, -1e300), 1e300)) if isinstance(value, int) else value
         else:
             text = re.sub(f" ?(?:{unit})$", "", tidy(value), flags=re.I) if unit else tidy(value)
-            text = self._with_point(text.removeprefix("'"), below_1000)
+            text = self._with_point(text.translate(_NARROW).removeprefix("'"), below_1000)
             if not _NUMBER.fullmatch(text):
                 raise ValueError("is not a finite number.")
             number = float(text)

@@ -30,8 +30,10 @@ SYNONYMS = {
     "lon": "lon longitude lng long londeg longitudedeg longitudewgs84 lonwgs84 gpslon "
     "gpslongitude londd " + _LON_ABROAD,
     "heading": "headingdeg heading headingdegrees cameradirection direction directiondeg bearing "
-    "bearingdeg azimuth azimuthdeg orientation facing headingde",
-    "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview fieldofv",
+    "bearingdeg azimuth azimuthdeg orientation facing "
+    "headingde cameradir",
+    "fov": "fovdeg fov fovdegrees fieldofview fieldofviewdeg hfov hfovdeg viewangle angleofview "
+    "fieldofv",
     "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem viewdista",
     "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate bitratekb",
     "height": "heightm height antennaheight antennaheightm mastheight mastheightm antheight",

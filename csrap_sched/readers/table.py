@@ -34,8 +34,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
-                later = lines[done + 1 : first + reader.line_num]
-                if later and all(line.count(delimiter) >= max(len(cells) - 1, 2) for line in later):
+                own = lines[done : first + reader.line_num]
+                if own[1:] and all(line.count(delimiter) >= max(len(cells) - 1, 2) for line in own):
                     raise csv.Error  # its lines are rows of their own
                 yield done + 1, cells
                 done = first + reader.line_num

@@ -57,6 +57,7 @@ def table(folder, header, row):
         ("Frame  Time in ms  Type  Size in bytes", "{n}  {ms}  {kind}  {size}", None),
         ("frame,timestamp,type,framebytes", "{n},{ms},{kind},{size}", "times are taken as ms"),
         ("frame,type,time_ms,length", "{n},{kind},{ms},{size}", "'length' is taken as bytes"),
+        ("n;time;type;size\n-;[ms];;[bit]", "{n};{ms};{kind};{bits}", None),
         ("stream,type,bits,time_s", "0,{kind},{bits},{s}", None),
         ("type,size (kBit),time_s", "{kind},{kbit:.3f},{s}", None),
         ("# 1080p, 8 bit\ntime_s,type,size", "{s},{kind},{size}", "taken as bytes"),

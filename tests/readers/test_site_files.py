@@ -93,6 +93,8 @@ VARIANTS = {
     "thousands": EUROPEAN.replace("1500", "1.500"),
     "quoted commas": "\n".join(",".join(f'"{c.replace(".", ",")}"' for c in row) for row in ROWS),
     "title and gaps": "Cameras, by lat and lon\n,,\n\n" + CLEAN.replace("\nb", "\n\n,,,,,,\nb"),
+    "wide digits": CLEAN.replace("60.171,", "６０．１７１,"),
+    "a quoted line break": CLEAN.replace("\nb,", '\n"b\n",'),
     "padded": CLEAN.replace(",", " , "),
     "synonyms": CLEAN.replace(
         CLEAN.split()[0], "Camera ID,Latitude,LNG,Bearing,FOV (°),Range (m),kbps"

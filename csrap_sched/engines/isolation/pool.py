@@ -198,6 +198,11 @@ def _take() -> _Worker:
     return worker
 
 
+def is_alone() -> bool:
+    """Whether this process has just one task under way."""
+    return sum(worker.thread is not None for worker in list(_workers)) == 1
+
+
 def interrupt(threads: set[int]) -> None:
     """Make the tasks that these threads wait for fail at once."""
     with _lock:

@@ -68,7 +68,7 @@ def find_layout(text: str, path: Path) -> Layout:
             ):
                 raise InputError(f"{path}, line {number}: it has no frame type (I, P or B).")
         rows = [(number, _split(row, delimiter)) for number, row in data if number >= first]
-        preamble = [row for number, row in lines if number < first]
+        preamble = _with_units([row for number, row in lines if number < first], delimiter)
         layout = Layout(rows, delimiter, kinds[0])
         if "=" in cells[kinds[0]]:  # ffprobe with its keys
             names = [cell.partition("=")[0] for cell in cells]
@@ -139,6 +139,17 @@ def _split(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
         )
     cells = re.findall(rf'\s*"[^"]*"|[^{re.escape(delimiter)}]+', line)
     return [cell for cell in (tidy(cell).strip('"').strip() for cell in cells) if cell]
+
+
+def _with_units(preamble: list[str], delimiter: str) -> list[str]:
+    """A row of units under the header becomes a part of its names."""
+    if len(preamble) < 2 or delimiter == " ":
+        return preamble
+    names, units = (_split(line, delimiter, True) for line in preamble[-2:])
+    known = {*headers.TIME_UNITS, *headers.SIZE_UNITS, *headers.OPEN_UNITS, "db"}
+    if len(names) != len(units) or not known.issuperset(headers.words_of(" ".join(units))):
+        return preamble
+    return [*preamble[:-2], delimiter.join(map("{} {}".format, names, units))]
 
 
 def _header(
