@@ -16,6 +16,7 @@ from pages import hardware, markdown, put
 from csrap_sched import Scenario, load_scenario, simulate, start
 from csrap_sched.engines.spec import resolve
 from csrap_sched.learning import CAMERA_FEATURES
+from csrap_sched.scheduling.calling import ask
 
 PAGE, ID = "docs/learning.md", "csrap_sched/CameraSelection-v0"
 ROUNDS = 5  # each ratio is a median over rounds, of timings taken back to back
@@ -28,24 +29,35 @@ def timed(work: Callable[[], Any]) -> float:
     return perf_counter() - began
 
 
-def step_through(scenario: Scenario, name: str) -> None:
-    scheduler = resolve(name).build()
+def step_through(scenario: Scenario, name: str) -> tuple[float, float]:
+    """Its seconds, and the share of them that passing and checking the frames and answers took."""
+    scheduler, began, own_s = resolve(name).build(), perf_counter(), 0.0
     with start(scenario) as simulation:
         for frame in simulation:
-            simulation.answer(scheduler(frame))
+            asked = perf_counter()
+            answer = ask(scheduler, frame)
+            own_s += (perf_counter() - asked) * frame.measured
+            simulation.answer(answer)
+    total_s, run = perf_counter() - began, simulation.run
+    passing_s = run.frames["scheduler_ms"].sum() / 1000 - own_s
+    return total_s, passing_s / (run.summary["wall_s_per_sim_s"] * scenario.duration_s)
 
 
 def stepping() -> None:
-    rows = [["Scenario", "Scheduler", "`simulate`, s", "Stepped, over that"]]
-    cases = ("paper", "mramc", 2), ("paper", "steady", 2), ("urban", "coordinated", 1)
-    for base, name, duration_s in cases:
-        scenario = load_scenario(base, {"duration_s": duration_s})
-        whole, by_steps = partial(simulate, scenario, name), partial(step_through, scenario, name)
-        plain, stepped = np.array([(timed(whole), timed(by_steps)) for _ in range(2 * ROUNDS)]).T
-        ratio = np.median(stepped / plain)
-        rows.append(
-            [f"`{base}`, {duration_s} s", f"`{name}`", f"{np.median(plain):.1f}", f"{ratio:.2f}"]
-        )
+    rows = [["Scenario", "Scheduler", "Stepped, over `simulate`", "Share spent on passing frames"]]
+    for base, name, duration_s in ("paper", "mramc", 2), ("urban", "coordinated", 1):
+        scenario, rounds = load_scenario(base, {"duration_s": duration_s}), []
+        whole = partial(simulate, scenario, name)
+        for _ in range(ROUNDS + 1):  # in an order that cancels a drift of the machine's speed
+            before, one, two = (
+                timed(whole),
+                step_through(scenario, name),
+                step_through(scenario, name),
+            )
+            rounds.append(((one[0] + two[0]) / (before + timed(whole)), (one[1] + two[1]) / 2))
+        ratios, shares = np.array(rounds).T
+        ratio = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+        rows.append([f"`{base}`, {duration_s} s", f"`{name}`", ratio, f"{np.median(shares):.0%}"])
     put(PAGE, "stepping", markdown(rows))
 
 
