@@ -55,7 +55,7 @@ def readable(text: str, families: Sequence[str]) -> str:
     """What none of those fonts can draw is spelt in Latin letters, and not shown as boxes."""
     if text.isascii():
         return text
-    paths = [font_manager.findfont(font_manager.FontProperties([name])) for name in families]
+    paths = [font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families]
     fonts = list(map(font_manager.get_font, paths))
     return "".join(
         letter

@@ -1,10 +1,6 @@
 """Where each row of a file stands, and in what system. A few rows may have no such place."""
 
-import contextlib
-import itertools
-import re
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,28 +10,24 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.extras import extra
-from csrap_sched.readers import shapes, table
+from csrap_sched.readers import table
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, is_blank
 from csrap_sched.readers.records import (
-    ABROAD,
     WGS84,
     Line,
     Record,
     Records,
     Skips,
     Wish,
-    match_fields,
     plain,
     where,
 )
 from csrap_sched.readers.site import projections
+from csrap_sched.readers.site.position_columns import are_projected, one_column, two_columns
 
 NO_POSITION = "they have no position"
 METRES = "m|metres|meters"
 MOST_FAULTY = 0.1  # of the rows, or one: with more, it is not the rows that are wrong
-SAMPLE = 200
-_ORDERS = "longitude and latitude", "latitude and longitude"
-_EAST_FIRST = "lonlat", "lnglat", "longlat", "longitudelatitude", "xy"
 
 Fault = tuple[str, str]  # a place, and what is wrong there
 
@@ -52,10 +44,7 @@ def skip_faults(
 
 
 class Positions:
-    """Finds the columns of the position, and turns one that holds it whole into shapes.
-
-    `fields` then has the headers that are used, and `crs` the system: None for plain metres.
-    """
+    """`fields` has the headers that are used, and `crs` the system: None for plain metres."""
 
     def __init__(self, records: Records, wish: Wish, given_crs: str | None) -> None:
         self.records, self._wish, self._path = records, wish, wish.path
@@ -65,9 +54,9 @@ class Positions:
             records.has_shapes = not table.names_a_position(records.headers, wish.named)
         if not records.has_shapes:
             records.crs = None
-            self.fields = self._two_columns(given_crs) or self._one_column()
+            self.fields = two_columns(records.headers, wish, given_crs) or one_column(records, wish)
             own = WGS84 if "lat" in self.fields else records.crs
-        if own == WGS84 and given_crs and "lat" not in self.fields and self._are_projected():
+        if own == WGS84 and given_crs and "lat" not in self.fields and are_projected(records):
             own = None  # GeoJSON should be in degrees, but GIS programs also write others
         self.crs = own or given_crs
         self._whose = self._path if own else "site.crs"
@@ -81,126 +70,60 @@ class Positions:
     def points(self, numbers: Numbers) -> tuple[Array, list[int]]:
         """Longitudes and latitudes, or else plain metres; and the rows that have them."""
         rows, skipped = self.records.items, self.records.skipped
+        points, kept, faults = self._read(numbers)
+        if self.crs and not _is_near_origin(points, self.crs):
+            is_real = points.any(axis=1)
+            for number in kept[~is_real]:
+                skipped.add(NO_POSITION, rows[number].place)
+            points, kept = points[is_real], kept[is_real]
+        if self.crs and len(kept):
+            on_globe = self.lon_lat(points)
+            is_sound = ~np.isnan(on_globe[:, 0])
+            for number, point in zip(kept[~is_sound], points[~is_sound].tolist(), strict=True):
+                cause = f"the position {point} is impossible in {self.crs:.40}"
+                faults.append((rows[number].place, cause))
+            points, kept = on_globe[is_sound], kept[is_sound]
+        hint = self._projection_hint(faults[0][1]) if faults and not len(kept) else ""
+        skip_faults(faults, len(kept), skipped, self._path, hint)
+        if not len(kept):
+            raise InputError(
+                f"{self._path}: none of its rows has a position{where([rows[0].place])}."
+            )
+        if not self.crs:
+            self._check_metres(points)
+        return points, kept.tolist()
+
+    def lon_lat(self, points: Array) -> Array:
+        assert self.crs
+        return projections.to_lon_lat(points, self.crs, self._whose)
+
+    def _read(self, numbers: Numbers) -> tuple[Array, Array, list[Fault]]:
+        """Positions in the file's own system, the rows that have one, and the others' faults."""
         east, north = self._parsers(numbers)
-        found: list[Any] = []
-        kept, faults = [], []
-        for number, row in enumerate(rows):
+        found, kept, faults = [], [], []
+        for number, row in enumerate(self.records.items):
             try:
                 cells = self._cells(row)
-                point = None if any(map(is_blank, cells)) else (east(cells[0]), north(cells[1]))
+                if any(map(is_blank, cells)):
+                    self.records.skipped.add(NO_POSITION, row.place)
+                    continue
+                found.append((east(cells[0]), north(cells[1])))
+                kept.append(number)
             except AmbiguityError as error:
                 raise InputError(f"{self._path}, {row.place}: {error}") from None
             except InputError:
                 raise
             except ValueError as error:
                 faults.append((row.place, str(error)))
-                continue
-            if point is None:
-                skipped.add(NO_POSITION, row.place)
-            else:
-                found.append(point)
-                kept.append(number)
-        points = np.array(found, float).reshape(-1, 2)
-        if self.crs and not _is_near_origin(points, self.crs):
-            is_real = points.any(axis=1)
-            for number in np.compress(~is_real, kept):
-                skipped.add(NO_POSITION, rows[number].place)
-            points, kept = points[is_real], np.compress(is_real, kept).tolist()
-        if self.crs and kept:
-            found = points.tolist()
-            points = self.lon_lat(points)
-            is_sound = ~np.isnan(points[:, 0])
-            for index in np.flatnonzero(~is_sound):
-                cause = f"the position {found[index]} is impossible in {self.crs:.40}"
-                faults.append((rows[kept[index]].place, cause))
-            points, kept = points[is_sound], np.compress(is_sound, kept).tolist()
-        is_off = (
-            self.crs == WGS84 and not kept and "impossible" in "".join(faults[0] if faults else "")
+        return np.array(found, float).reshape(-1, 2), np.array(kept, int), faults
+
+    def _projection_hint(self, cause: str) -> str:
+        if self.crs != WGS84 or "impossible" not in cause:
+            return ""
+        columns = (
+            f", and the columns with {self._wish.key}.x and .y" if "lat" in self.fields else ""
         )
-        hint = " If they are on a map projection, name it with site.crs" if is_off else ""
-        hint += (
-            f", and the columns with {self._wish.key}.x and .y."
-            if hint and "lat" in self.fields
-            else "." * is_off
-        )
-        skip_faults(faults, len(kept), skipped, self._path, hint)
-        if not kept:
-            raise InputError(
-                f"{self._path}: none of its rows has a position{where([rows[0].place])}."
-            )
-        if not self.crs:
-            self._check_metres(points)
-        return points, kept
-
-    def lon_lat(self, points: Array) -> Array:
-        assert self.crs
-        return projections.to_lon_lat(points, self.crs, self._whose)
-
-    def _two_columns(self, given_crs: str | None) -> dict[str, str]:
-        named, headers = self._wish.named, self.records.headers
-        pairs = [("lat", "lon"), ("x", "y")]
-        if (given_crs and "lat" not in named) or named.get("x"):
-            pairs.reverse()
-        if self._wish.role != "building" and not any(map(named.get, table.IN_ONE_CELL)):
-            usual = [h for h in headers if plain(h) not in ABROAD or h in named.values()]
-            for among, pair in itertools.product((usual, headers), pairs):
-                if (
-                    len(found := match_fields(among, pair, named, str(self._path), self._wish.key))
-                    == 2
-                ):
-                    return found
-        return {}
-
-    def _one_column(self) -> dict[str, str]:
-        records, wish = self.records, self._wish
-        wanted = [name for name in table.IN_ONE_CELL if wish.named.get(name)]
-        found = match_fields(records.headers, wanted, wish.named, str(self._path), wish.key)
-        field, header = next(iter(found.items())) if found else self._guess_column()
-        records.items = [_with_shape(row, row.values.get(header), field) for row in records.items]
-        records.has_shapes = True
-        cells = (row.values.get(header) for row in records.items[:SAMPLE])
-        records.crs = next(filter(None, map(shapes.own_crs, cells)), WGS84)
-        if not found and records.crs == WGS84 and not self._are_projected():
-            order, other = (
-                _ORDERS[field == "lat_lon"],
-                "lon_lat" if field == "lat_lon" else "lat_lon",
-            )
-            records.remarks.append(f"{header!r} is read as {order} ({wish.key}.{other} swaps them)")
-        return {field: header}
-
-    def _guess_column(self) -> tuple[str, str]:
-        rows, found = self.records.items[:SAMPLE], {}
-        for header in self.records.headers:
-            cells = [cell for row in rows if not is_blank(cell := row.values.get(header))]
-            kinds = [kind for cell in cells if (kind := shapes.kind_of(cell))]
-            if 2 * len(kinds) >= len(cells) > 0:
-                found[header] = kinds[0], cells
-        drawn = [header for header, (kind, _) in found.items() if kind == "geometry"]
-        if len(drawn or found) > 1:
-            first, second, *_ = drawn or found
-            field = "geometry" if drawn else "lat_lon"
-            raise InputError(
-                f"{self._path}: both {first!r} and {second!r} could be the position. "
-                f"Choose with {self._wish.key}.{field}."
-            )
-        if not found:
-            raise table.no_header(self._wish, ", ".join(self.records.headers))
-        if drawn:
-            return "geometry", drawn[0]
-        ((header, (_, cells)),) = found.items()
-        is_list = isinstance(cells[0], list) and plain(header) in ("coordinates", "coords")
-        is_east_first = (
-            is_list
-            or plain(header).endswith(_EAST_FIRST)
-            or any(abs(numbers[0]) > 90 for numbers in filter(None, map(shapes.pair, cells[:5])))
-        )
-        return "lon_lat" if is_east_first else "lat_lon", header
-
-    def _are_projected(self) -> bool:
-        corners = (row.point or (row.lines or [[]])[0][:1] for row in self.records.items[:SAMPLE])
-        with contextlib.suppress(TypeError, ValueError):
-            return any(np.abs(np.array(each, float)).max(initial=0) > 360 for each in corners)
-        return False
+        return f" If they are on a map projection, name it with site.crs{columns}."
 
     def _cells(self, row: Record) -> tuple[Any, Any]:
         if row.fault:
@@ -255,26 +178,6 @@ def _named(name: str, cell: Any, parse: Callable[[Any, str], float], unit: str) 
         return parse(cell, unit)
     except ValueError as error:
         raise type(error)(f"{name} {cell!r:.60} {error}") from None
-
-
-def _with_shape(row: Record, cell: Any, field: str) -> Record:
-    if row.fault or is_blank(cell):
-        return row
-    try:
-        if field == "geometry":
-            return Record(row.place, row.values, *shapes.shape_of(cell))
-    except InputError:
-        raise
-    except ValueError as error:
-        return replace(row, fault=str(error))
-    if not (
-        numbers := shapes.pair(
-            re.sub(r"(?i)^\s*POINT", "", cell) if isinstance(cell, str) else cell
-        )
-    ):
-        is_address = isinstance(cell, str) and not re.search(r"\d\.\d", cell)
-        return row if is_address else replace(row, fault=f"{cell!r:.60} is no pair of numbers")
-    return Record(row.place, row.values, numbers[::-1] if field == "lat_lon" else numbers)
 
 
 def _middle(path: Path, lines: list[Line]) -> tuple[float, float]:

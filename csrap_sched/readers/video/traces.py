@@ -24,7 +24,8 @@ from csrap_sched.readers.video.clip import (
     display_order,
 )
 from csrap_sched.readers.video.headers import TIME_UNITS
-from csrap_sched.readers.video.trace_layouts import KINDS, Layout, find_layout, kind_name
+from csrap_sched.readers.video.rows import KINDS, Layout, kind_name
+from csrap_sched.readers.video.trace_layouts import find_layout
 from csrap_sched.scenario.video_settings import VideoSettings
 from csrap_sched.text import GZIP_MARK, check_file, decode, read_text
 
