@@ -136,6 +136,8 @@ class Numbers:
             ], None
         if ends := re.fullmatch(r"([\d.]+|[NESW]{1,3}) ?- ?([\d.]+|[NESW]{1,3})", tidy(value)):
             first, last = self._bearing(ends[1]), self._bearing(ends[2])
+            if _compass(value) == (last + 45) % 360:  # "N-W" faces north-west, not all but there
+                first, last = last, first
             fov = (last - first) % 360 or 360
             return [(first + fov / 2) % 360], fov
         return [self._bearing(value)], None
