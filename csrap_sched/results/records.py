@@ -75,7 +75,13 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
         **_by_rb(sinr),
         "power_offset_db": np.concatenate([_power_offsets(frame) for frame in frames]),
         **_video_columns(frames),
+        "lost_blocks": np.concatenate([_lost_blocks(frame) for frame in frames]),
     }
+
+
+def _lost_blocks(frame: Frame) -> Array:
+    reports = frame._reports
+    return np.zeros_like(reports.nacks) if reports.lost_blocks is None else reports.lost_blocks
 
 
 def _video_columns(frames: list[Frame]) -> Columns:

@@ -122,7 +122,7 @@ class Run:
             problem = problem.with_rates(
                 cameras["rate_kbps"].to_numpy(), cameras["demand_bits"].to_numpy()
             )
-        psnr_db = rows["video_psnr_db"].to_numpy() if "video_psnr_db" in rows else None
+        optional = {n: rows[n].to_numpy() for n in ("video_psnr_db", "lost_blocks") if n in rows}
         interference = None
         if self._has("interference"):
             by_cell = self._read("interference", filters=[("frame", "==", index)])
@@ -131,7 +131,7 @@ class Run:
             np.ascontiguousarray(rows[_rb_columns(problem.band.rbs)]),
             *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
             *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
-        )._replace(interference_db=interference, video_psnr_db=psnr_db)
+        )._replace(interference_db=interference, **optional)
         return Frame(problem, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist()))
 
     @cached_property

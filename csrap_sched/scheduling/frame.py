@@ -235,6 +235,12 @@ class Frame:
         return self._of_cameras(self._reports.nacks)
 
     @property
+    def lost_blocks(self) -> Array:
+        """[camera]: blocks that HARQ gave up since the last frame. Their video is gone."""
+        lost = self._reports.lost_blocks
+        return self._of_cameras(np.zeros(self.cameras, np.int32) if lost is None else lost)
+
+    @property
     def video_age_ms(self) -> Array:
         """[camera]: time since the server last completed a good video frame; inf if never."""
         return self._age(self._reports.good_video_ms)

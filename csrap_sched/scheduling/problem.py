@@ -126,6 +126,7 @@ class Reports(NamedTuple):
     good_video_ms: Array
     interference_db: Array | None = None  # [cell, rb], which `sinr_db` is against
     video_psnr_db: Array | None = None  # with real pictures
+    lost_blocks: Array | None = None
 
     @classmethod
     def perfect(

@@ -27,7 +27,7 @@ from csrap_sched.toolkit import Queues, Turns
 
 # Gets each frame with its selection, the scheduler's notes, and the seconds that it took.
 OnFrame = Callable[[Frame, tuple[int, ...], Notes, float], None]
-_REPORTED = "BACKLOG", "ACKS", "NACKS", "SOUNDED_TTI", "GOOD_VIDEO_TTI"
+_REPORTED = "BACKLOG", "ACKS", "NACKS", "SOUNDED_TTI", "GOOD_VIDEO_TTI", "LOST_BLOCKS"
 
 
 class Exchange:
@@ -118,14 +118,15 @@ class Exchange:
         if self._meter:
             self._interference[:] = interference = self._meter.update()
             sinr -= interference[self.cell_of]
-        backlog, acks, nacks, sounded, good_video = self._status.take(self._reported, axis=0)
+        *counts, lost = self._status.take(self._reported, axis=0)
+        backlog, acks, nacks, sounded, good_video = counts
         offsets = self._loop.offsets_db.copy()
         psnr_db = None
         if self.has_pictures:
             reported = self._status[FIELDS["VIDEO_PSNR"]]
             psnr_db = np.where(reported, reported / 100, np.nan)
         return Reports(
-            sinr, offsets, backlog, acks, nacks, sounded, good_video, interference, psnr_db
+            sinr, offsets, backlog, acks, nacks, sounded, good_video, interference, psnr_db, lost
         )
 
     def __call__(self, tti: int) -> int:

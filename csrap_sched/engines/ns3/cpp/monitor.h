@@ -215,6 +215,7 @@ class Monitor
             if (block.outcome == LOST)
             {
                 m_combiner->Forget(block.rnti);
+                ++m_ues.Status(LOST_BLOCKS, block.ue);
             }
             if ((block.outcome == LOST || block.outcome == OK) && m_log.onEnded)
             {

@@ -20,6 +20,7 @@ enum Field
     BACKLOG, // the last buffer report, less what was granted since
     ACKS,    // this and NACKS count first transmissions since the last frame
     NACKS,
+    LOST_BLOCKS,    // that HARQ has given up since the last frame
     SOUNDED_TTI,    // kNever before the first report
     GOOD_VIDEO_TTI, // when the server last completed a good video frame, or kNever
     PROBE_ACKS,     // those of ACKS that count for the outer loop

@@ -136,7 +136,7 @@ class Uplink
         {
             stations[ues.Status(CELL, row->ue)].placer.Add(*row);
         }
-        for (Field counter : {ACKS, NACKS, PROBE_ACKS})
+        for (Field counter : {ACKS, NACKS, LOST_BLOCKS, PROBE_ACKS})
         {
             std::fill_n(&ues.Status(counter, 0), ues.count, 0);
         }

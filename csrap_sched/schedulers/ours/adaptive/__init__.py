@@ -60,8 +60,10 @@ class Adaptive(Coordinated):
             return super().urgency(frame)
         return super().urgency(frame) * self._queues.urgency
 
-    def patience_ms(self, frame: Frame) -> Array | None:
-        return self._queues.patience_ms if self._queues and self._restarts else None
+    def broken(self, frame: Frame) -> list[int]:
+        if self._queues is None or not self._restarts:
+            return []
+        return np.flatnonzero((frame.lost_blocks > 0) | self._queues.is_overdue).tolist()
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         cameras, queues = super().choose(frame, silent), self._queues

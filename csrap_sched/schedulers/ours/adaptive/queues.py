@@ -23,6 +23,7 @@ class Queues:
 
     def __init__(self, frame: Frame) -> None:
         self._busy_ms = np.zeros(frame.cameras)  # since each queue was last empty
+        self._on_ms = np.zeros(frame.cameras)  # since it last started, or the warm-up ended
         self._waited = np.zeros(frame.cameras)  # by its oldest byte, over the deadline
         self._margins = np.zeros(frame.cameras)
         self._trims, self._excess = np.zeros((2, frame.cells))
@@ -33,7 +34,11 @@ class Queues:
         # All that waits behind the oldest byte has come since that did.
         waited_ms = np.minimum(self._busy_ms, video_ms / P_SHARE + frame.video_gap_ms)
         # The video frame before that byte's has left, so the server should have had it by now.
-        self.patience_ms = waited_ms + frame.video_gap_ms + TRANSIT_MS
+        patience_ms = waited_ms + frame.video_gap_ms + TRANSIT_MS
+        was_on = np.isin(np.arange(frame.cameras), frame.previous) & (frame.index > 0)
+        self._on_ms = (self._on_ms + FRAME_MS) * was_on
+        encoding_ms = self._on_ms - frame.control_delay_ms
+        self.is_overdue = np.minimum(frame.video_age_ms, encoding_ms) > patience_ms
         self._waited = np.minimum(waited_ms / frame.deadline_ms, 1)
         self._margins = (self._margins + RISE * (self._waited > ALARM) - FADE).clip(0, MOST_MARGIN)
         if frame.index >= 0:  # before that, cameras are still coming on

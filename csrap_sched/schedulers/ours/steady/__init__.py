@@ -1,7 +1,7 @@
 """The scheduler that an operator would deploy. It knows only what an eNB and its server know."""
 
 from csrap_sched import Frame, Plan
-from csrap_sched.toolkit import Array, sight_of
+from csrap_sched.toolkit import sight_of
 
 from .allocation import allocate
 from .health import Health
@@ -41,7 +41,8 @@ class Steady:
 
     def __call__(self, frame: Frame) -> Plan:
         health = self._health
-        has_changed = health.update(frame, self.patience_ms(frame)) if self._watchdog else False
+        has_changed = health.update(frame) if self._watchdog else False
+        health.restart(self.broken(frame))
         if has_changed or not self._wanted or frame.index % REVIEW_FRAMES == 0:
             before, self._wanted = self._wanted, self.choose(frame, list(health.silent))
             if self._handover:
@@ -62,9 +63,9 @@ class Steady:
         order = sorted(cameras, key=self._selection.rank)
         return Plan(allocate(frame, order, self._spread, self._backlog), cameras)
 
-    def patience_ms(self, frame: Frame) -> Array | None:
-        """[camera]: a subclass may restart one sooner, after this long with no good video."""
-        return None
+    def broken(self, frame: Frame) -> list[int]:
+        """The cameras that a subclass wants restarted with an I frame, ahead of the watchdog."""
+        return []
 
     def _is_needed(self, frame: Frame, camera: int, since: int) -> bool:
         """A replaced camera streams on until the I frames of those that replace it are through."""

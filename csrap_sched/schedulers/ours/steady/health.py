@@ -10,7 +10,6 @@ Times are frame indices, unless a name says ms.
 import math
 
 from csrap_sched import Frame
-from csrap_sched.toolkit import Array
 
 FRAME_MS = 10
 REPORT_MS = 40  # for a buffer report and a first grant, with room
@@ -25,9 +24,8 @@ class Health:
         self._heard: dict[int, int] = {}  # camera: its last sign of life
         self._restart: set[int] = set()  # to switch off for this frame
 
-    def update(self, frame: Frame, patience_ms: Array | None = None) -> bool:
+    def update(self, frame: Frame) -> bool:
         """Returns whether a camera fell silent or came back."""
-        self._patience_ms = patience_ms
         self._restart = set()
         if not frame.has_server:
             return False
@@ -44,6 +42,10 @@ class Health:
                 self.silent[camera] = frame.index + (RETRY_FRAMES if camera in self.silent else 1)
                 self._restart.add(camera)
         return set(self.silent) != silent_before
+
+    def restart(self, cameras: list[int]) -> None:
+        """After `update`: others that need an I frame."""
+        self._restart |= self._started.keys() & cameras
 
     def select(self, frame: Frame, wanted: list[int]) -> list[int]:
         """The cameras to stream now. One frame off makes a camera start again with an I frame."""
@@ -71,8 +73,6 @@ class Health:
         patience_ms = frame.deadline_ms + frame.video_gap_ms
         if not has_queue:  # all was sent, so there is nothing to wait for
             patience_ms = min(patience_ms, 2 * _longest_pause_ms(frame))
-        if self._patience_ms is not None:
-            patience_ms = min(patience_ms, self._patience_ms[camera])
         return frame.index > 0 and min(video_age_ms, encoding_ms) > patience_ms
 
     def _is_overdue(self, frame: Frame, camera: int) -> bool:
