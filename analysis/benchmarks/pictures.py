@@ -1,4 +1,4 @@
-"""The figures of docs/pictures.md and adaptive.md. About 30 minutes on 2 cores; it resumes.
+"""The figures of docs/pictures.md and adaptive.md. About 45 minutes on 2 cores; it resumes.
 
 python analysis/benchmarks/pictures.py [reference] [cost] [contest] [ideas]
 """
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from comparisons import cells, row_name
-from contest import DEVELOPMENT_SEEDS, named
+from contest import named
 from pages import RUNS, data_folder, hardware, markdown, put
 from stepping_speed import timed
 
@@ -22,15 +22,17 @@ from csrap_sched import Results, compare, load_scenario, simulate
 from csrap_sched.study.statistics import t_interval
 from csrap_sched.study.text import DELIVERED, QUALITY_COLUMNS
 
-SEEDS = range(2001, 2006)  # used for nothing else
+SEEDS = range(2001, 2011)  # used for nothing else
+IDEA_SEEDS = range(101, 109)  # those of development
 CLIPS = {"vtest_30s.avi": 10, "car_detection.mp4": 12.5}
 RATES = 128, 256, 384, 512, 1024
 SINGLE_RATES = {
-    "coordinated": (640, 768, 896, 1024),
-    "steady": (512, 640, 768),
+    "coordinated": (640, 704, 768, 832, 896),
+    "steady": (512, 640),
     "m-lwdf, fixed": (512, 640),
     "mramc": (384,),
 }
+ONE_RUNG = 704, 768, 832
 IDEAS = "worth", "feedback", "deadlines", "restarts"
 PSNR, SSIM, _, FROZEN, _, RATE = QUALITY_COLUMNS
 
@@ -122,12 +124,16 @@ def contest() -> None:
     rows.append(
         ["The best of those, picked for each seed", f"{best.mean():.2f}", "", "", "", behind(best)]
     )
+    for rate in ONE_RUNG:
+        one = on_urban(["adaptive"], SEEDS, **{"video.rate_kbps": rate, "video.rungs_kbps": [rate]})
+        title = f"{row_name(one, 'adaptive')}, with one rung"
+        rows.append([title, *cells(one, "adaptive", columns), behind(one.runs["psnr_db"])])
     put("docs/adaptive.md", "contest", markdown(rows))
 
 
 def ideas() -> None:
     names = ["adaptive", *(f"adaptive({idea}=false)" for idea in IDEAS)]
-    results = on_urban(names, DEVELOPMENT_SEEDS)
+    results = on_urban(names, IDEA_SEEDS)
     rows = [["Scheduler", PSNR.title, FROZEN.title, RATE.title, "dB, from `adaptive`"]]
     for name in names:
         lead = cells(results, name, [PSNR], True) if name != "adaptive" else [""]
