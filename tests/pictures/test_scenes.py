@@ -15,7 +15,11 @@ OWN_SIZE = {"video.scene_width": None, "video.scene_length_s": 30}
 def scene_of(path, *changes):
     inputs = world_of(filmed(OWN_SIZE, {"video.scene": path}, *changes)).inputs
     (scene,) = inputs.scenes
-    return scene, footage.pictures(scene, lambda share: None)[:, : scene.height], inputs.notes[-1]
+    return (
+        scene,
+        footage.pictures(scene, lambda share: None)[:, : scene.height],
+        " ".join(inputs.notes),
+    )
 
 
 def test_odd_sides_lose_one_row_and_column_and_nothing_else(tmp_path):
@@ -133,7 +137,7 @@ def test_a_column_of_that_name_with_other_words_in_it_stays_unused(tmp_path):
 def test_a_run_says_when_x264_misses_the_rate_or_the_screens_start_grey():
     sound, short = (
         simulate(filmed(c), "round-robin")
-        for c in ({"video.gop": 30}, {"video.gop": 1, "warmup_s": 0})
+        for c in ({"video.gop": 15, "video.buffer_s": 0.5}, {"video.gop": 1, "warmup_s": 0})
     )
     offered_kbps = short.video_frames.offered_bytes.mean() * 15 / 125
     assert (

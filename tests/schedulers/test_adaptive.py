@@ -1,11 +1,9 @@
-import inspect
-
 import numpy as np
 import pytest
 from films import filmed, write_film
 from helpers import STATIC, small, urban
 
-from csrap_sched import InputError, capacity, simulate
+from csrap_sched import Grant, InputError, capacity, simulate
 from csrap_sched.schedulers import Adaptive
 
 LONG = {"warmup_s": 1, "duration_s": 2, "video.deadline_ms": 500}
@@ -56,10 +54,34 @@ def test_a_harder_scene_gets_a_higher_rate(tmp_path):
     assert rates[harder] > 1.2 * rates[1 - harder]
 
 
+class Unlucky(Adaptive):
+    """Once, it sends the queue at an MCS far above the link's."""
+
+    is_over = False
+
+    def serve(self, frame, cameras):
+        plan = super().serve(frame, cameras)
+        if frame.index >= 30 and plan.grants and not self.is_over:
+            self.is_over, plan.grants = True, [Grant(0, 0, 0, 50, 20)]
+        return plan
+
+
+def test_a_lost_block_costs_only_the_video_frames_up_to_the_restart(tmp_path):
+    """HARQ gives up after 28 ms, and the order takes about 40 more; a video frame lasts 67 ms."""
+    site = listed(tmp_path, "x_m,y_m\n1500,0\n", "x_m,y_m\n1500,0\n")
+    scenario = small(STATIC, site, {"video.gop": 60, "video.rungs_kbps": [128]})
+    ours, slow = (simulate(scenario, Unlucky(restarts=on)) for on in (True, False))
+    assert ours.sinr.lost_blocks.sum() == (ours.blocks.outcome == "lost").sum() == 1
+    told = int(ours.sinr.query("lost_blocks > 0").frame.iloc[0])
+    assert told - ours.blocks.query("outcome == 'lost'").frame.iloc[0] in (1, 2)
+    assert ours.frame(told).lost_blocks.tolist() == [1]
+    assert 1 <= (~ours.video_frames.good).sum() <= 2 < (~slow.video_frames.good).sum()
+
+
 def test_each_switch_changes_the_grants():
     scenario = urban(LONG, WIDE, {"duration_s": 1, "channel.doppler_hz": 30, "radio.rbs": 25})
     grants = simulate(scenario, "adaptive").grants
-    for idea in list(inspect.signature(Adaptive).parameters)[1:]:
+    for idea in "worth", "feedback", "deadlines":
         assert not simulate(scenario, f"adaptive({idea}=false)").grants.equals(grants), idea
     with pytest.raises(InputError, match="load must be above 0"):
         simulate(scenario, "adaptive(load=2)")
