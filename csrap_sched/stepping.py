@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import NoReturn, Self
 
 from csrap_sched.engines.job import Job, make_job
 from csrap_sched.engines.relay import Host
@@ -68,6 +68,10 @@ class Simulation:
             self._give_up()
             raise
 
+    def __reduce__(self) -> NoReturn:
+        """Before any part is copied: a half-made copy would close the original's sockets."""
+        raise TypeError("A Simulation cannot be copied or pickled. Start another on the same seed.")
+
     def __enter__(self) -> Self:
         return self
 
@@ -115,7 +119,7 @@ class Simulation:
         return self._run
 
     def close(self) -> None:
-        """Leave it, at any frame. An unfinished run leaves no folder."""
+        """Leave it, at any frame. An unfinished run leaves no files."""
         try:
             self._finish_if_due()
         finally:

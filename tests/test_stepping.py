@@ -1,5 +1,6 @@
 """A stepped run is the run that `simulate` gives, whatever the loop around it does."""
 
+import copy
 import time
 
 import numpy as np
@@ -108,3 +109,14 @@ def test_what_cannot_be_stepped_is_refused_at_once(tmp_path):
     with pytest.raises(InputError, match="neither empty nor a run folder"):
         start(small(), out=tmp_path)
     assert (tmp_path / "thesis.tex").exists()
+
+
+def test_leaving_removes_only_what_the_run_wrote(tmp_path):
+    for name in ("empty", "mine"):
+        with start(small(), out=tmp_path / name) as simulation:
+            next(simulation)
+            with pytest.raises(TypeError, match="cannot be copied"):
+                copy.deepcopy(simulation)
+            if name == "mine":
+                (tmp_path / "mine/weights.npy").write_text("kept")
+    assert [path.name for path in sorted(tmp_path.rglob("*"))] == ["mine", "weights.npy"]

@@ -6,7 +6,9 @@ env = gymnasium.make("csrap_sched/CameraSelection-v0", scenario="urban")
 from csrap_sched.extras import extra
 
 extra("gymnasium", "learning", "csrap_sched.learning").register(
-    "csrap_sched/CameraSelection-v0", "csrap_sched.learning.environment:CameraSelection"
+    "csrap_sched/CameraSelection-v0",
+    "csrap_sched.learning.environment:CameraSelection",
+    disable_env_checker=True,  # after a first reset that fails, it breaks every step
 )
 
 from csrap_sched.learning.environment import CameraSelection, Step  # noqa: E402

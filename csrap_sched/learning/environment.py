@@ -1,7 +1,7 @@
 """CameraSelection-v0: an action says which cameras stream until the next."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -62,7 +62,12 @@ class CameraSelection(gymnasium.Env[Any, Array]):
             raise InputError("An episode needs delivered coverage, so set engine to ns3.")
         self._job = make_job(scenario, 1)  # reads the user's files, once
         self._pilot, self._options = Pilot(step_ms, allocator), (step_ms, allocator)
-        self._load_weight, self._reward, self._keeps_site = load_weight, reward, keep_site
+        if scenario._frames % min(self._pilot.frames, scenario._frames):
+            raise InputError(  # a short last step would weigh as much as a whole one
+                f"step_ms={step_ms} does not divide duration_s={scenario.duration_s:g}. Change one."
+            )
+        self._load_weight, self._reward = load_weight, reward
+        self._keeps_site = _keep_site({"keep_site": keep_site}, False)
         self._site_seed: int | None = None  # of the last episode
         self._simulation: Simulation | None = None
         self._is_under_way = False
@@ -73,6 +78,11 @@ class CameraSelection(gymnasium.Env[Any, Array]):
             targets=spaces.Box(0, 1, (targets, len(TARGET_FEATURES))),
             covers=spaces.Box(0, 1, (cameras, targets), np.int8),
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no episode under way, since ns-3's state cannot be copied."""
+        idle = {"_simulation": None, "_is_under_way": False, "_frame": None}
+        return vars(self) | idle
 
     @property
     def frame(self) -> Frame:
@@ -89,15 +99,13 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         """`seed` is the run's. With the option `keep_site`, all stay where they last stood."""
-        options = options or {}
-        for unknown in options.keys() - {"keep_site"}:
-            hint = suggestion(unknown, ["keep_site"])
-            raise InputError(f"reset has no option {unknown!r}.{hint}")
+        keeps_site = _keep_site(options or {}, self._keeps_site)
+        seed = int(seed) if isinstance(seed, np.integer) else seed
         super().reset(seed=seed)
         if seed is None or seed > MAX_SEED:
             seed = int(self.np_random.integers(FIRST_DRAWN_SEED, MAX_SEED))
         scenario = self._job.scenario
-        if options.get("keep_site", self._keeps_site) and self._site_seed is not None:
+        if keeps_site and self._site_seed is not None:
             scenario = load_scenario(scenario, {"site.seed": self._site_seed})
         job = Job(scenario, self._job.inputs, seed)
         self.close()
@@ -107,7 +115,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         self._frame = next(self._simulation)
         self._answer_while(lambda frame: frame.index < 0)
         self._totals, self._is_under_way = self._simulation.totals(), True
-        return observe(self._frame), {"seed": seed}
+        return observe(self._frame), {"seed": seed, "site_seed": self._site_seed}
 
     def step(self, action: Array) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         simulation, pilot = self._started(), self._pilot
@@ -128,9 +136,13 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         load = float((self._totals.rbs - before.rbs).sum() / rbs)
         step = Step(float(by_target.mean()), load, by_target, frame)
         reward = self._reward(step) if self._reward else step.coverage - self._load_weight * load
+        try:
+            reward = float(reward)
+        except (TypeError, ValueError):
+            raise InputError(f"reward must return one number, not {reward!r:.80}.") from None
         self._is_under_way = not is_last
         info = {"coverage": step.coverage, "load": load}
-        return observe(frame), float(reward), False, is_last, info
+        return observe(frame), reward, False, is_last, info
 
     def close(self) -> None:
         self._is_under_way = False
@@ -147,3 +159,14 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         while holds(self._frame):
             simulation.answer(self._pilot.answer(self._frame))
             self._frame = next(simulation)
+
+
+def _keep_site(options: Any, default: bool) -> bool:
+    if not isinstance(options, Mapping):
+        raise InputError(f"The options of reset are a dictionary, not {options!r:.80}.")
+    for unknown in options.keys() - {"keep_site"}:
+        hint = suggestion(str(unknown), ["keep_site"])
+        raise InputError(f"reset has no option {unknown!r}.{hint}")
+    if (value := options.get("keep_site", default)) not in (True, False):
+        raise InputError(f"keep_site must be True or False, not {value!r:.80}.")
+    return bool(value)

@@ -1,5 +1,6 @@
 """Turns a choice of cameras into each frame's answer, in the environment and in a scheduler."""
 
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -20,20 +21,22 @@ Policy = Callable[[Observation], Any]
 class Pilot:
     """One run's. Until the first choice, which is due in frame 0, the fixed cover streams."""
 
+    _holds_users_objects = True  # so each run copies it, even if one of those holds an open file
+
     def __init__(self, step_ms: int, allocator: Allocator | None) -> None:
         if not (isinstance(step_ms, int | np.integer) and step_ms > 0 and step_ms % SLOTS == 0):
-            raise InputError(f"step_ms must be a multiple of {SLOTS}, not {step_ms!r}.")
-        if not (allocator is None or callable(allocator)):
+            raise InputError(f"step_ms must be an int, and a multiple of {SLOTS}, not {step_ms!r}.")
+        self.frames = step_ms // SLOTS
+        own = allocator() if isinstance(allocator, type) else allocator
+        self._allocate = ProportionalFair().serve if own is None else own
+        if not _takes_two(self._allocate):
             raise InputError(
                 f"An allocator is called with a frame and its cameras, and {allocator!r} cannot be."
             )
-        self._frames = step_ms // SLOTS
-        own = allocator() if isinstance(allocator, type) else allocator
-        self._allocate = ProportionalFair().serve if own is None else own
         self._cameras: list[int] | None = None
 
     def is_due(self, frame: Frame) -> bool:
-        return frame.measured and frame.index % self._frames == 0
+        return frame.measured and frame.index % self.frames == 0
 
     def choose(self, frame: Frame, action: Any) -> None:
         try:
@@ -57,24 +60,40 @@ class Pilot:
         return plan
 
 
+def _takes_two(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(None, None)
+    except TypeError:
+        return False
+    except ValueError:  # compiled code may not tell
+        pass
+    return True
+
+
 def as_scheduler(
-    policy: Policy, *, step_ms: int = 100, allocator: Allocator | None = None
+    policy: Policy | type, *, step_ms: int = 100, allocator: Allocator | None = None
 ) -> Scheduler:
-    """For `simulate` and `compare`. Given the environment's options, it repeats its episodes."""
+    """For `simulate` and `compare`. Given the environment's options, it repeats its episodes.
+
+    A policy that is a class is instantiated for each run.
+    """
     if not callable(policy):
         raise InputError(f"A policy is called with an observation, and {policy!r:.80} cannot be.")
     return _Learned(policy, step_ms, allocator)
 
 
 class _Learned:
-    def __init__(self, policy: Policy, step_ms: int, allocator: Allocator | None) -> None:
+    _holds_users_objects = True
+
+    def __init__(self, policy: Policy | type, step_ms: int, allocator: Allocator | None) -> None:
         self.__name__ = getattr(policy, "__name__", "learned").replace("<lambda>", "learned")
-        self._policy, self._options = policy, (step_ms, allocator)
-        self._pilot, self._index = Pilot(step_ms, allocator), -np.inf
+        self._given, self._options = policy, (step_ms, allocator)
+        self._pilot, self._index = Pilot(step_ms, allocator), np.inf
 
     def __call__(self, frame: Frame) -> Plan:
-        if frame.index <= self._index:  # another run, in the same process
+        if frame.index <= self._index:  # a run begins
             self._pilot = Pilot(*self._options)
+            self._policy = self._given() if isinstance(self._given, type) else self._given
         self._index = frame.index
         if self._pilot.is_due(frame):
             self._pilot.choose(frame, self._policy(observe(frame)))

@@ -68,7 +68,9 @@ def locked(folder: Path) -> Iterator[None]:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise InputError(f"{folder}: another csrap process is writing here.") from None
+            raise InputError(
+                f"{folder}: another csrap process or simulation is writing here."
+            ) from None
         except OSError:
             pass  # some network file systems cannot lock a folder
         yield
@@ -94,7 +96,10 @@ def writing(folder: Path, overwrite: bool = False) -> Iterator[Path]:
                 yield staging
             except BaseException:
                 if os.getpid() == owner:  # not a fork's to remove
-                    shutil.rmtree(folder if is_new else staging, ignore_errors=True)
+                    shutil.rmtree(staging, ignore_errors=True)
+                    if is_new:
+                        with contextlib.suppress(OSError):  # the user may have saved files there
+                            folder.rmdir()
                 raise
             for name in RUN_FILES:  # the old summary goes first
                 (folder / name).unlink(missing_ok=True)

@@ -17,7 +17,7 @@ from csrap_sched.world.inputs import Inputs
 
 _PACKAGE = Path(__file__).parents[1].resolve()
 _SIMULATING = (
-    *("lte", "scheduling", "toolkit", "schedulers", "pictures"),
+    *("lte", "scheduling", "toolkit", "schedulers", "pictures", "learning"),
     *("scenario", "readers", "world", "results", "engines"),
 )
 

@@ -1,3 +1,5 @@
+import copy
+import gc
 import warnings
 from functools import partial
 
@@ -9,6 +11,7 @@ from helpers import ROOT, assert_same_run, small, urban
 
 from csrap_sched import Grant, InputError, RunError, compare, simulate
 from csrap_sched.learning import CAMERA_FEATURES, TARGET_FEATURES, as_scheduler
+from csrap_sched.schedulers import Steady
 
 ID = "csrap_sched/CameraSelection-v0"
 SELECTED, SOLE = map(CAMERA_FEATURES.index, ("selected", "sole_targets"))
@@ -87,13 +90,53 @@ class InTurn:
 
 
 def test_a_policy_as_a_scheduler_repeats_its_episode_with_a_users_allocator_and_step():
-    options = {"step_ms": 300, "allocator": InTurn}
+    options = {"step_ms": 250, "allocator": InTurn}
     with gymnasium.make(
         ID, scenario=small(), reward=lambda step: step.frame.index, **options
     ) as env:
-        assert [step[1] for step in episode(env, flicker, seed=2)[1:]] == [30, 60, 90, 100]
+        assert [step[1] for step in episode(env, flicker, seed=2)[1:]] == [25, 50, 75, 100]
         results = compare(small(), ["steady", as_scheduler(flicker, **options)], [2])
         assert_same_run(env.unwrapped.run, results.run("flicker", 2))
+
+
+class Tiring:
+    def __init__(self, held=None):
+        self.steps, self.held = 0, held
+
+    def __call__(self, observation):
+        self.steps += 1
+        return every(observation) * (self.steps <= 5)
+
+
+def test_each_run_gets_a_fresh_policy_whatever_it_holds(tmp_path):
+    scenario = small({"duration_s": 0.5})
+    with gymnasium.make(ID, scenario=scenario) as env, (tmp_path / "log").open("w") as log:
+        episode(env, every, seed=1)
+        for policy in (Tiring, Tiring(log), Tiring(env)):
+            scheduler = as_scheduler(policy)
+            for _ in range(2):
+                assert_same_run(simulate(scenario, scheduler), env.unwrapped.run)
+
+
+def test_a_copy_has_no_episode_and_does_the_original_no_harm():
+    with gymnasium.make(ID, scenario=small({"duration_s": 0.3})) as env:
+        first = episode(env, every, seed=1)
+        env.reset(seed=1)
+        with copy.deepcopy(env) as other:
+            with pytest.raises(RunError, match="No episode has begun"):
+                other.step(np.ones(8, int))
+            assert data_equivalence(first, episode(other, every, seed=1), exact=True)
+        del other
+        gc.collect()
+        assert data_equivalence(first[1], env.step(np.ones(8, int)), exact=True)
+
+
+def test_each_steps_load_is_that_of_its_own_frames():
+    with gymnasium.make(ID, scenario=small()) as env:
+        loads = [step[4]["load"] for step in episode(env, flicker, seed=1)[1:]]
+        grants = env.unwrapped.run.grants
+    rbs = grants.length.groupby(grants.frame // 10).sum()
+    assert loads == pytest.approx(rbs.to_numpy() / 5000)
 
 
 def test_with_no_camera_the_reward_falls_to_nothing_and_the_observation_says_why():
@@ -145,13 +188,18 @@ def test_vector_environments_give_the_single_episodes_and_reset_themselves(mode)
 
 def test_mistakes_are_named_and_a_wrong_action_can_be_corrected():
     make = partial(gymnasium.make, ID, scenario=small({"duration_s": 0.1}))
-    for name, value in {"step_ms": 15, "load_weight": "x", "reward": 1, "allocator": "pf"}.items():
+    for name, value in [
+        *[("step_ms", 15), ("step_ms", 30), ("load_weight", "x"), ("reward", 1)],
+        *[("allocator", "pf"), ("allocator", Steady), ("keep_site", "false")],
+    ]:
         with pytest.raises(InputError, match=name):
             make(**{name: value})
     with make() as env:
         with pytest.raises(InputError, match="Did you mean 'keep_site'"):
             env.unwrapped.reset(options={"keepsite": True})
-        env.reset()
+        with pytest.raises(InputError, match="dictionary"):
+            env.reset(options=["keep_site"])
+        assert env.reset(seed=np.int64(3))[1] == {"seed": 3, "site_seed": 3}
         for wrong in ([1, 2], np.full(8, 0.5), "all", None):
             with pytest.raises(InputError, match="a 0 or a 1 for each of the 8 cameras"):
                 env.unwrapped.step(wrong)

@@ -104,7 +104,7 @@ def _is_obstacle(value: Any) -> bool:
     kind = type(value)
     if kind in _PLAIN or kind in _HOLDERS or isinstance(value, type):
         return False
-    if kind.__module__ == Packer.__module__:
+    if kind.__module__ == Packer.__module__ or hasattr(kind, "_holds_users_objects"):
         return False
     try:
         if is_installed(kind) or kind.__module__.lstrip("_") in ("thread", "csv", "builtins"):
