@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
+from csrap_sched.report.study_plots import name_point, schedulers_at
 from csrap_sched.report.style import axes, name_schedulers, scheduler_style
 from csrap_sched.results.run import Run
 from csrap_sched.study.results import Results
@@ -69,6 +70,8 @@ def plot_distribution(
         )
     ax.set(xlabel=what.label, ylabel=f"share of {what.of} (%)", ylim=(-2, 102))
     ax.xaxis.set_major_locator(MaxNLocator(integer=quantity == "mcs", steps=[1, 2, 5, 10]))
+    if isinstance(source, Results):
+        name_point(ax, source, point)
     name_schedulers(ax, handles, list(samples))
     return ax
 
@@ -79,13 +82,17 @@ def runs_by_scheduler(
     pooled: dict[str, list[Run]] = {}
     if not isinstance(source, Results):
         for run in [source] if isinstance(source, Run) else source:
+            if not isinstance(run, Run):
+                raise InputError(
+                    f"Give a Run, several or Results, not {source!r:.60}. "
+                    "load_run and load_results open a folder."
+                )
             pooled.setdefault(run.summary["scheduler"], []).append(run)
         return pooled
     rows = source.runs[(source.runs["point"] == point) & source.runs["folder"].notna()]
-    for name, own in rows.groupby("scheduler", sort=False):
-        pooled[str(name)] = [
-            source.run(str(name), seed, point) for seed in own["seed"][:MOST_SEEDS]
-        ]
+    for name in schedulers_at(source, point):
+        if len(seeds := rows["seed"][rows["scheduler"] == name][:MOST_SEEDS]):
+            pooled[name] = [source.run(name, seed, point) for seed in seeds]
     return pooled
 
 

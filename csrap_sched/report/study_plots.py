@@ -12,11 +12,13 @@ from csrap_sched.errors import InputError, suggestion
 from csrap_sched.report.style import axes, literal, name_schedulers, scheduler_style
 from csrap_sched.study.results import Results
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
+from csrap_sched.study.text import point_name
 
 # metric: (axis label, scale)
 _AXES = {
     "delivered_coverage": ("delivered coverage (%)", 100),
     "planned_coverage": ("planned coverage (%)", 100),
+    "in_view_coverage": ("delivered coverage of the targets in view (%)", 100),
     "rbs_per_frame": ("RBs per frame", 1),
     "rbs_full_cover": ("RBs per frame, at full cover", 1),
     "psnr_db": ("PSNR at the server (dB)", 1),
@@ -105,14 +107,27 @@ def _keep_to_shares(ax: Axes, metric: str) -> None:
     ax.set_ylim(low - room, high + room)
 
 
-def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> Axes:
-    """Coverage against RBs for each scheduler. The axes say what the bars are."""
+def schedulers_at(results: Results, point: int) -> list[str]:
+    """In a search for a capacity, not all of them try every rate."""
     if not 0 <= point < len(results._points):
         raise InputError(f"There is no point {point}; they are 0 to {len(results._points) - 1}.")
+    present = set(results.runs["scheduler"][results.runs["point"] == point])
+    return [name for name in results.schedulers if name in present]
+
+
+def name_point(ax: Axes, results: Results, point: int) -> None:
+    if results._target:  # whose points the user did not choose
+        said = point_name(results._points[point]["settings"])
+        ax.set_xlabel(f"{ax.get_xlabel()}\nat {said}")
+
+
+def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> Axes:
+    """Coverage against RBs for each scheduler. The axes say what the bars are."""
+    names = schedulers_at(results, point)
     ax, handles = axes(ax), []
     is_stack = results._points[point]["scenario"]["engine"] == "ns3"
     coverage = "delivered_coverage" if is_stack else "planned_coverage"
-    for scheduler in results.schedulers:
+    for scheduler in names:
         x, y = (_figures(results, scheduler, m, [point]) for m in ("rbs_per_frame", coverage))
         colour, marker = scheduler_style(scheduler)
         bars = _bars(y), _bars(x)
@@ -122,7 +137,8 @@ def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> A
         handles.append(drawn.lines[0])
     ax.set(xlabel=_axis_label(results, "rbs_per_frame"), ylabel=_axis_label(results, coverage))
     _keep_to_shares(ax, coverage)
-    name_schedulers(ax, handles, results.schedulers)
+    name_point(ax, results, point)
+    name_schedulers(ax, handles, names)
     return ax
 
 

@@ -5,9 +5,12 @@ Queues are measured in ms of their camera's video. Each jumps at an I frame, so 
 where it cannot be that sawtooth.
 """
 
+import math
+
 import numpy as np
 
 from csrap_sched.arrays import Array
+from csrap_sched.lte.tables import FRAME_S
 from csrap_sched.results.video import Delivery
 
 PARTS = 12  # of the window: they group into halves, thirds and quarters
@@ -27,6 +30,11 @@ def is_settled(cameras: list[Delivery], rate_kbps: Array, duration_s: float, gop
     floors = np.array([camera.least_queue for camera in cameras]) * ms_per_byte
     first_drop_s = np.array([c.capture_s[c.dropped > 0].min(initial=np.inf) for c in cameras])
     return not (_rise_together(means) or _a_floor_rises(floors, first_drop_s, duration_s, gop_s))
+
+
+def least_window_s(gop_s: float) -> float:
+    """In whole frames: from this length on, both tests apply."""
+    return max(math.ceil(2 * gop_s / FRAME_S - 1e-7), PARTS) * FRAME_S
 
 
 def _rise_together(means: Array) -> bool:

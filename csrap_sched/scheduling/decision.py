@@ -7,7 +7,7 @@ from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan
 from csrap_sched.scheduling.notes import Notes, plain_notes
 from csrap_sched.scheduling.problem import Problem
-from csrap_sched.scheduling.validator import power_offsets, rungs, validate
+from csrap_sched.scheduling.validator import power_offsets, restarts, rungs, validate
 
 
 class Decision(NamedTuple):
@@ -16,6 +16,7 @@ class Decision(NamedTuple):
     notes: Notes
     power_offsets_db: Array | None  # [camera], NaN where it stays
     rungs: Array | None  # [camera], as `validator.rungs` numbers them
+    restarts: tuple[int, ...] = ()
 
 
 class Referee:
@@ -31,7 +32,7 @@ class Referee:
             return self._last[1]
         notes = plain_notes(answer.notes) if isinstance(answer, Plan) and answer.notes else {}
         grants, selected = validate(frame, answer)
-        orders = power_offsets(frame, answer), rungs(frame, answer)
+        orders = power_offsets(frame, answer), rungs(frame, answer), restarts(frame, answer)
         decision = Decision(grants, selected, notes, *orders)
         self._last = (frame._problem, decision) if type(answer) is list else None
         return decision

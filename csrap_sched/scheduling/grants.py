@@ -28,9 +28,11 @@ class Plan:
 
     `rates_kbps` is given in the same way, each a rung of `frame.rungs_kbps`. It holds from its
     camera's first I frame after the control delay.
+
+    The cameras in `restarts` begin a new GOP after the control delay, if they still stream.
     """
 
-    __slots__ = ("grants", "notes", "power_offsets_db", "rates_kbps", "selected")
+    __slots__ = ("grants", "notes", "power_offsets_db", "rates_kbps", "restarts", "selected")
 
     def __init__(
         self,
@@ -40,12 +42,14 @@ class Plan:
         *,
         power_offsets_db: Iterable[float] | Mapping[int, float] | None = None,
         rates_kbps: Iterable[float] | Mapping[int, float] | None = None,
+        restarts: Iterable[int] = (),
     ) -> None:
         self.grants = list(grants)
         self.selected = None if selected is None else list(selected)
         self.notes = dict(notes or {})
         self.power_offsets_db = power_offsets_db
         self.rates_kbps = rates_kbps
+        self.restarts = list(restarts)
 
     def __iter__(self) -> Iterator[Grant]:
         return iter(self.grants)
@@ -53,4 +57,5 @@ class Plan:
     def __repr__(self) -> str:
         orders = {"power_offsets_db": self.power_offsets_db, "rates_kbps": self.rates_kbps}
         more = "".join(f", {name}={each}" for name, each in orders.items() if each is not None)
+        more += f", restarts={self.restarts}" if self.restarts else ""
         return f"Plan({self.grants}, selected={self.selected}, notes={self.notes}{more})"

@@ -91,6 +91,12 @@ def rungs(frame: Frame, answer: Any) -> Array | None:
     return np.where(np.isnan(rates), -1, matches.argmax(axis=1))
 
 
+def restarts(frame: Frame, answer: Any) -> tuple[int, ...]:
+    if not (isinstance(answer, Plan) and answer.restarts):
+        return ()
+    return _selection(frame, answer.restarts, "restarted")
+
+
 def _by_camera(frame: Frame, answer: Any, name: str) -> Array | None:
     given = getattr(answer, name) if isinstance(answer, Plan) else None
     if given is None:
@@ -122,14 +128,14 @@ def _as_grant(frame: Frame, item: Any) -> Grant:
         _refuse(frame, item, "a grant is Grant(camera, slot, start, length), in whole numbers")
 
 
-def _selection(frame: Frame, selected: list[Any]) -> tuple[int, ...]:
+def _selection(frame: Frame, selected: list[Any], word: str = "selected") -> tuple[int, ...]:
     if tuple(selected) == frame.previous and type(selected[0] if selected else 0) is int:
         return frame.previous
     for camera in selected:
         is_index = isinstance(camera, int | np.integer) and not isinstance(camera, bool)
         if not (is_index and 0 <= camera < frame.cameras):
             raise GrantError(
-                f"Frame {frame.index}: selected camera {camera!r} is refused: "
+                f"Frame {frame.index}: {word} camera {camera!r} is refused: "
                 f"it must be an index from 0 to {frame.cameras - 1}."
             )
     return tuple(sorted(set(map(int, selected))))

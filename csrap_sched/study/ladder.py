@@ -75,7 +75,8 @@ class Ladder:
         way = (before.mean() - self.target) / fall
         # The seeds' spread at the crossing, carried through the slope, on a log scale of rates.
         spread = t_interval(pd.Series(before + way * (after - before)))[1] / fall
-        ends = np.clip(way + np.array([0, -spread, spread]), -100, 100)
+        # Between the two rates the curve is unknown, however well the seeds agree.
+        ends = np.clip([way, np.minimum(way - spread, 0), np.maximum(way + spread, 1)], -100, 100)
         rate, least, most = (low * (high / low) ** ends).tolist()
         return Estimate("found", rate, least, most, low, high)
 

@@ -13,6 +13,7 @@ import pandas as pd
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import InputError
 from csrap_sched.results.folder import write_whole
+from csrap_sched.results.settling import least_window_s
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import MAX_WARMUP_S, Scenario
 from csrap_sched.spreadsheet import csv_bytes
@@ -48,7 +49,8 @@ def capacity(
     study = Study("Capacity", [Point({}, base)], scheduler_list(schedulers), seed_list(seeds))
     base = load_scenario(base, {RATE: base.video.rate_kbps})  # which scales a trace
     inputs = read_inputs(base)
-    _check(base, inputs, study.seeds[0], coverage)
+    _check(base, inputs, study.seeds, coverage)
+    coverage = float(coverage)
     bench = Bench(study.schedulers, out, jobs, cluster, progress)
     bench.units(base, inputs, study.seeds)
     rates = _rates(base)
@@ -70,12 +72,8 @@ def capacity(
             ]
             done = bench.run(f"Capacity, round {number}", units)
             for (who, rung, doublings), unit, found in zip(asked, units, done, strict=True):
-                for place, row in zip(asked[who, rung, doublings], found, strict=True):
-                    if abs((row.get("video_rate_kbps") or math.nan) / rates[rung] - 1) > 1e-4:
-                        raise InputError(
-                            f"{unit.parcel.label} sets the video rates itself, so it has no "
-                            "capacity. Compare its video_rate_kbps or psnr_db instead."
-                        )
+                for place, given in zip(asked[who, rung, doublings], found, strict=True):
+                    row = _at_its_rate(given, rates[rung], unit.parcel.label)
                     trial = Trial(_coverage(row), bool(row.get("settled")), doublings)
                     ladders[who].trials.setdefault(rung, {})[place] = trial
                     more = {
@@ -93,8 +91,8 @@ def capacity(
         return bench.finish(replace(study, points=points), runs, capacity_coverage=coverage)
 
 
-def _check(scenario: Scenario, inputs: Inputs, seed: int, coverage: float) -> None:
-    if not (isinstance(coverage, int | float) and 0 < coverage <= 1):
+def _check(scenario: Scenario, inputs: Inputs, seeds: Iterable[int], coverage: float) -> None:
+    if not (isinstance(coverage, int | float | np.floating) and 0 < coverage <= 1):
         raise InputError(
             f"coverage is a share above 0 and up to 1, such as 0.98, not {coverage!r}."
         )
@@ -102,11 +100,22 @@ def _check(scenario: Scenario, inputs: Inputs, seed: int, coverage: float) -> No
         raise InputError("A capacity needs delivered coverage, so set engine to ns3.")
     if scenario.video.rate_max_kbps is not None:
         raise InputError("A capacity is one rate for all cameras, so unset video.rate_max_kbps.")
-    site = Job(scenario, inputs, seed).world().site
-    if own := int(np.isfinite(site.cameras.rate_kbps).sum()):
+    for seed in seeds:
+        world = Job(scenario, inputs, seed).world()
+        if not world.site.covers.any():
+            raise InputError(
+                f"On seed {seed} no camera sees a target, so there is no coverage to keep. "
+                "`csrap site` shows the map."
+            )
+    if scenario.duration_s < (least_s := least_window_s(world.gop_s)) - 1e-9:
+        raise InputError(
+            "A window under two GOPs cannot show that queues grow, so an overload would pass for "
+            f"a capacity. Set duration_s to at least {least_s:g}."
+        )
+    if own := int(np.isfinite(world.site.cameras.rate_kbps).sum()):
         raise InputError(
             f"{scenario.site.cameras}: {own} of its cameras have a rate of their own, which "
-            f"{RATE} does not change. Search on a copy without those rates."
+            f"{RATE} does not change. Turn them off with site.camera_columns.rate = false."
         )
 
 
@@ -126,6 +135,14 @@ def _at(scenario: Scenario, rate_kbps: float, doublings: int) -> Scenario:
         least_s = max(warmup_s, 2 * scenario.video.deadline_ms / 1000, 1)
         warmup_s = min(round(least_s * 2**doublings, 2), MAX_WARMUP_S)
     return load_scenario(scenario, {RATE: rate_kbps, "warmup_s": warmup_s})
+
+
+def _at_its_rate(row: Row, rate_kbps: float, label: str) -> Row:
+    """A run at another rate counts as failed."""
+    if abs((row.get("video_rate_kbps") or math.nan) / rate_kbps - 1) > 1e-4:
+        why = "so it has no capacity. Compare its video_rate_kbps or psnr_db instead."
+        return {"seed": row["seed"], "error": f"{label} sets the video rates itself, {why}"}
+    return row
 
 
 def _coverage(row: Row) -> float:

@@ -89,7 +89,11 @@ class Results:
         )
         for folder in runs["folder"][wanted].dropna():
             return Run(self.folder / folder, self._keeps_alive)
-        raise InputError(f"{self.folder}: there is no run folder of {scheduler} with seed {seed}.")
+        others = runs["point"][(runs["scheduler"] == scheduler) & (runs["seed"] == seed)].tolist()
+        hint = f" at point {point}, only at {others}" if others and point not in others else ""
+        raise InputError(
+            f"{self.folder}: there is no run folder of {scheduler} with seed {seed}{hint}."
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled(Results, self.folder, self._keeps_alive)

@@ -34,6 +34,7 @@ METRICS = (
     "vmaf",
     "frozen_share",
     "grade",
+    "in_view_coverage",
 )
 SHARES = (
     "delivered_coverage",
@@ -45,6 +46,7 @@ SHARES = (
     "top_mcs_share",
     "fairness",
     "frozen_share",
+    "in_view_coverage",
 )
 # With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
 SEEDS_FOR_SHARE_INTERVAL = 30

@@ -132,7 +132,7 @@ def blocks(results: Results) -> Iterator[Block]:
     if results._target:
         caption = (
             f"The highest video rate that delivers {100 * results._target:g}% of the coverage in "
-            f"view, over {results.runs['seed'].nunique()} seeds"
+            f"view, over {(seeds := results.runs['seed'].nunique())} seed{'s' * (seeds > 1)}"
         )
         yield Block(caption, capacity_text.capacity_rows(results.capacities))
         return
@@ -181,7 +181,7 @@ def verdicts(results: Results) -> list[str]:
     first, *others = results.schedulers
     figures = figures_at(results, 0)
     columns = *columns_of(results._points[0]["scenario"]), *_quality_columns(figures)
-    metrics = [column.metric for column in columns]
+    metrics = [*(column.metric for column in columns), "settled"]
     return [
         verdict(name, first, {m: figures[name, m] for m in metrics if (name, m) in figures})
         for name in others

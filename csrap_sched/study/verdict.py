@@ -18,7 +18,7 @@ _WORDS = {
     "planned_coverage": Words("planned coverage", "more", "less", 5e-4),
     "rbs_per_frame": Words("RBs", "more", "fewer", 0.5),
     "rbs_full_cover": Words("RBs", "more", "fewer", 0.05),
-    "latency_p50_ms": Words("median latency", "higher", "lower", 0.5),
+    "latency_p50_ms": Words("median latency of what arrived", "higher", "lower", 0.5),
     "psnr_db": Words("PSNR", "higher", "lower", 0.005),
     "phone_throughput_kbps": Words("throughput for phones", "more", "less", 5),
 }
@@ -40,7 +40,12 @@ def verdict(name: str, reference: str, figures: Mapping[str, Mapping[Any, Any]])
             unclear.append(words.name)
     parts = [f"{_listed(clear, 'and')}, beyond the noise"] if clear else []
     parts += [f"no clear difference in {_listed(unclear, 'or')}"] if unclear else []
-    return f"Against {reference}, {name} has {', and '.join(parts)}."
+    settled = figures.get("settled")
+    is_unsettled = (
+        settled and min(settled["mean"], settled["mean"] - settled["difference"]) < 1 - 1e-9
+    )
+    doubt = " Not all their runs had settled." if is_unsettled else ""
+    return f"Against {reference}, {name} has {', and '.join(parts)}.{doubt}"
 
 
 def _listed(items: list[str], last: str) -> str:

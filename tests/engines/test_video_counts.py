@@ -31,6 +31,18 @@ def test_a_gap_restarts_the_gop_only_if_it_outlasts_the_grace(site, grace_ms, re
     assert restarts or (len(frames) == 30 and frames.good.all())
 
 
+@pytest.mark.parametrize("grace_ms", [0, 100])
+def test_an_ordered_restart_brings_an_i_frame_at_the_next_capture(site, grace_ms):
+    def restarting(frame):
+        plan = serving(lambda frame: [0])(frame)
+        return Plan(plan.grants, [0], restarts=[0, 1] * (frame.index in (30, 120)))
+
+    run = simulate(small(site, {"video.grace_ms": grace_ms, "video.gop": 100}), restarting)
+    frames = run.video_frames
+    late_s = frames.capture_s[frames.type == "I"] - np.array([0.3, 1.2]) - 0.02  # the control delay
+    assert late_s.between(-0.01, 1 / 15).all() and len(frames) == 30 and frames.good.all()
+
+
 def test_a_camera_stops_once_its_grace_is_over(site):
     until_half = serving(lambda frame: [0] if frame.index < 50 else [])
     frames = simulate(small(site, {"video.grace_ms": 400}), until_half).video_frames

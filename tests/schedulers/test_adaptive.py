@@ -66,10 +66,13 @@ class Unlucky(Adaptive):
         return plan
 
 
-def test_a_lost_block_costs_only_the_video_frames_up_to_the_restart(tmp_path):
+@pytest.mark.parametrize("grace_ms", [0, 100])
+def test_a_lost_block_costs_only_the_video_frames_up_to_the_restart(grace_ms, tmp_path):
     """HARQ gives up after 28 ms, and the order takes about 40 more; a video frame lasts 67 ms."""
     site = listed(tmp_path, "x_m,y_m\n1500,0\n", "x_m,y_m\n1500,0\n")
-    scenario = small(STATIC, site, {"video.gop": 60, "video.rungs_kbps": [128]})
+    scenario = small(
+        STATIC, site, {"video.gop": 60, "video.rungs_kbps": [128], "video.grace_ms": grace_ms}
+    )
     ours, slow = (simulate(scenario, Unlucky(restarts=on)) for on in (True, False))
     assert ours.sinr.lost_blocks.sum() == (ours.blocks.outcome == "lost").sum() == 1
     told = int(ours.sinr.query("lost_blocks > 0").frame.iloc[0])
@@ -88,5 +91,6 @@ def test_each_switch_changes_the_grants():
 
 
 def test_it_has_no_capacity():
-    with pytest.raises(InputError, match="adaptive sets the video rates itself"):
-        capacity(small({"duration_s": 0.3}), ["adaptive"], 1)
+    results = capacity(small({"duration_s": 0.3, "video.gop": 2}), ["adaptive"], 1)
+    assert results.capacities["outcome"].tolist() == ["failed"]
+    assert "adaptive sets the video rates itself" in repr(results)

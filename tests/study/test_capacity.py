@@ -60,6 +60,11 @@ def test_the_interval_holds_the_true_capacity_where_seeds_are_normal():
     assert 0.92 < np.mean([each.low_kbps <= 555 <= each.high_kbps for each in found]) < 0.98
 
 
+def test_seeds_that_agree_leave_the_capacity_between_the_two_rates():
+    found, _ = search(breaking_at(500))
+    assert (found.low_kbps, found.high_kbps) == pytest.approx((found.held_kbps, found.broke_kbps))
+
+
 @pytest.fixture
 def site(tmp_path):
     (tmp_path / "c.csv").write_text("x,y\n100,0\n-100,0\n0,100\n")
@@ -80,6 +85,8 @@ def test_a_cells_capacity_is_just_under_its_transport_blocks(site, tmp_path):
     assert results.runs["in_view_coverage"].max() == 1 > results.runs["delivered_coverage"].max()
     x, y = plots.plot_capacity(results).lines[0].get_data()
     assert np.interp(rate, x, y) == pytest.approx(98, abs=0.5)
+    assert "rate_kbps" in plots.plot_tradeoff(results).get_xlabel()
+    assert len(plots.plot_curves(results, "in_view_coverage").lines) > 0
     again = csrap(*command)
     assert again.stdout == done.stdout
     assert all(line.startswith("0 of") for line in again.stderr.splitlines() if "to do" in line)
@@ -94,7 +101,7 @@ def test_a_failing_scheduler_is_reported_and_the_others_go_on(site):
     def silent(frame):
         return []
 
-    results = capacity(small(site, {"duration_s": 0.1}), [broken, silent], 1)
+    results = capacity(small(site, {"duration_s": 0.14, "video.gop": 1}), [broken, silent], 1)
     assert results.capacities["outcome"].tolist() == ["failed", "below"]
     assert "below 48, the lowest rate tried" in repr(results) and len(results.failures) == 1
     plots.plot_capacity(results)
@@ -104,6 +111,7 @@ def test_a_failing_scheduler_is_reported_and_the_others_go_on(site):
     ("changes", "coverage", "cause"),
     [
         ({}, 98, "such as 0.98"),
+        ({}, 0.98, "two GOPs.*duration_s to at least 2\\."),
         ({"engine": "snapshot"}, 0.98, "engine"),
         ({"video.rate_max_kbps": 900}, 0.98, "rate_max_kbps"),
     ],
@@ -113,7 +121,14 @@ def test_a_search_that_would_mean_nothing_is_refused(changes, coverage, cause):
         capacity(small(changes), "mramc", coverage=coverage)
 
 
+def test_a_site_with_no_target_in_view_is_refused(site):
+    with pytest.raises(InputError, match="no camera sees a target"):
+        capacity(small(site, CELL, {"site.view_distance_m": 1}), "mramc")
+
+
 def test_cameras_with_rates_of_their_own_are_refused(site):
     site["site.cameras"].write_text("x,y,rate_kbps\n100,0,500\n0,100,\n")
     with pytest.raises(InputError, match=r"c\.csv: 1 of its cameras have a rate of their own"):
-        capacity(small(site), "mramc")
+        capacity(small(site, CELL), "mramc")
+    off = {"site.camera_columns.rate": False, "video.rate_kbps": 20_000}
+    assert capacity(small(site, CELL, off), "mramc", 1).capacities["outcome"][0] == "below"

@@ -24,9 +24,15 @@ def test_it_names_the_direction_and_what_is_unclear():
         latency_p50_ms=([50, 60, 70], [80, 40, 75]),
     ) == (
         "Against a, b has more delivered coverage and fewer RBs, beyond the noise, "
-        "and no clear difference in median latency."
+        "and no clear difference in median latency of what arrived."
     )
     assert "takes 3 paired seeds" in said(rbs_per_frame=([1, 2], [50, 51]))
+
+
+def test_it_says_if_either_side_had_not_settled():
+    rbs, sound, not_all = ([1, 2, 3], [50, 51, 53]), [True] * 3, [True, False, True]
+    for settled in ((sound, sound), (sound, not_all), (not_all, sound)):
+        assert ("settled" in said(rbs_per_frame=rbs, settled=settled)) == (not_all in settled)
 
 
 def test_it_agrees_with_a_paired_t_test():

@@ -161,6 +161,8 @@ class Exchange:
             self._selected = selected
             self._status[FIELDS["SELECTED"], : frame.cameras] = 0
             self._status[FIELDS["SELECTED"], list(selected)] = 1
+        if decision.restarts:
+            self._status[FIELDS["RESTART"], list(decision.restarts)] = 1
         if grants is not self._written:
             self._write_plan(grants)
         self._on_frame(frame, selected, decision.notes, spent)

@@ -25,6 +25,7 @@ enum Field
     GOOD_VIDEO_TTI, // when the server last completed a good video frame, or kNever
     PROBE_ACKS,     // those of ACKS that count for the outer loop
     SELECTED,       // written by Python
+    RESTART,        // set by Python, and cleared once it is ordered
     RNTI,           // 0 while not connected
     CELL,           // in which it is connected, or last was
     GRANTED_RBS,    // since the start, retransmissions included

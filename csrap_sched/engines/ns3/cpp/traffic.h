@@ -7,6 +7,8 @@
 #include "ns3/inet-socket-address.h"
 #include "ns3/node.h"
 
+#include <utility>
+
 namespace csrap
 {
 class Traffic
@@ -75,7 +77,8 @@ class Traffic
             bool selected = m_ues.Status(SELECTED, sender.ue);
             sender.unselectedMs = selected ? 0 : sender.unselectedMs + kSlots;
             selected |= sender.selected && sender.unselectedMs <= sender.settings.graceMs;
-            if (selected != sender.selected)
+            bool restarts = std::exchange(m_ues.Status(RESTART, sender.ue), 0);
+            if (selected != sender.selected || (selected && restarts))
             {
                 sender.selected = selected;
                 Simulator::Schedule(

@@ -50,7 +50,9 @@ class Steady:
         self._leaving = {
             c: since for c, since in self._leaving.items() if self._is_needed(frame, c, since)
         }
-        return self.serve(frame, health.select(frame, [*self._wanted, *self._leaving]))
+        plan = self.serve(frame, health.select(frame, [*self._wanted, *self._leaving]))
+        plan.restarts += sorted(health.restarts)  # a frame off is not enough with `video.grace_ms`
+        return plan
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         """The cameras to use, none of them silent. It is asked every 100 ms, and on a failure."""

@@ -22,11 +22,11 @@ class Health:
         self.silent: dict[int, int] = {}  # camera: the frame of its next try
         self._started: dict[int, int] = {}  # the cameras that stream, each since this frame
         self._heard: dict[int, int] = {}  # camera: its last sign of life
-        self._restart: set[int] = set()  # to switch off for this frame
+        self.restarts: set[int] = set()  # to switch off for this frame
 
     def update(self, frame: Frame) -> bool:
         """Returns whether a camera fell silent or came back."""
-        self._restart = set()
+        self.restarts = set()
         if not frame.has_server:
             return False
         silent_before = set(self.silent)
@@ -36,21 +36,21 @@ class Health:
             if is_alive[camera]:
                 self._hear(frame, camera)
                 if self._is_broken(frame, camera, video_age_ms[camera], has_queue[camera]):
-                    self._restart.add(camera)
+                    self.restarts.add(camera)
             elif self._is_overdue(frame, camera):
                 # The first try comes at once, in case it only lost its place.
                 self.silent[camera] = frame.index + (RETRY_FRAMES if camera in self.silent else 1)
-                self._restart.add(camera)
+                self.restarts.add(camera)
         return set(self.silent) != silent_before
 
     def restart(self, cameras: list[int]) -> None:
         """After `update`: others that need an I frame."""
-        self._restart |= self._started.keys() & cameras
+        self.restarts |= self._started.keys() & cameras
 
     def select(self, frame: Frame, wanted: list[int]) -> list[int]:
         """The cameras to stream now. One frame off makes a camera start again with an I frame."""
         tried = [camera for camera, when in self.silent.items() if when <= frame.index]
-        cameras = sorted({*wanted, *tried} - self._restart)
+        cameras = sorted({*wanted, *tried} - self.restarts)
         self._started = {camera: self._started.get(camera, frame.index) for camera in cameras}
         return cameras
 
