@@ -1,4 +1,4 @@
-"""The figures of docs/pictures.md and adaptive.md. About 45 minutes on 2 cores; it resumes.
+"""The figures of docs/pictures.md and adaptive.md. About 30 minutes on 2 cores; it resumes.
 
 python analysis/benchmarks/pictures.py [reference] [cost] [contest] [ideas]
 """
@@ -22,12 +22,12 @@ from csrap_sched import Results, compare, load_scenario, simulate
 from csrap_sched.study.statistics import t_interval
 from csrap_sched.study.text import DELIVERED, QUALITY_COLUMNS
 
-SEEDS = range(2001, 2011)  # used for nothing else
-IDEA_SEEDS = range(101, 109)  # those of development
+SEEDS = range(3001, 3006)  # used for nothing else
+IDEA_SEEDS = range(101, 109)  # the first of those used in development
 CLIPS = {"vtest_30s.avi": 10, "car_detection.mp4": 12.5}
 RATES = 128, 256, 384, 512, 1024
 SINGLE_RATES = {
-    "coordinated": (640, 704, 768, 832, 896),
+    "coordinated": (640, 704, 768, 832),
     "steady": (512, 640),
     "m-lwdf, fixed": (512, 640),
     "mramc": (384,),

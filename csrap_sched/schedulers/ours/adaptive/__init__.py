@@ -52,7 +52,7 @@ class Adaptive(Coordinated):
     def demand_bits(self, frame: Frame) -> Array:
         if self._queues is None:
             return frame.demand_bits
-        return frame.demand_bits * self._planned_kbps / frame.rates_kbps
+        return frame.demand_bits * self._planned_kbps / frame.rates_kbps * self._correction(frame)
 
     def urgency(self, frame: Frame) -> Array:
         """A freeze costs more than any rate can win back."""
@@ -69,13 +69,22 @@ class Adaptive(Coordinated):
         cameras, queues = super().choose(frame, silent), self._queues
         if queues is None:
             return cameras
-        loads = self._load * (queues.room if self._feedback else np.ones(frame.cells))
+        loads = np.full(frame.cells, self._load)
         for _ in range(self._rounds):
-            self._share = self.outlook(frame, cameras) / self._planned_kbps
-            share = self._share * (queues.margins if self._feedback else 1)
+            share = self.outlook(frame, cameras) / self._planned_kbps
             merit = self._worth.of_cameras(frame, cameras, self._planned_kbps) / share
             wanted = spend(frame, cameras, merit, share, loads)
             # Halfway, since the prices answer to the rates.
             self._planned_kbps = np.sqrt(self._planned_kbps * wanted)
+        self._share = share / self._correction(frame)
         self._orders, self._rounds = on_rungs(frame, cameras, wanted, share), 1
         return cameras
+
+    def _correction(self, frame: Frame) -> Array | float:
+        """[camera]: its real need of RBs over the model's, by the queues.
+
+        The prices must see it too. Else a cell that backs off looks idle, and loses power as well.
+        """
+        if self._queues is None or not self._feedback:
+            return 1
+        return self._queues.margins / self._queues.room[frame.cell_of]
