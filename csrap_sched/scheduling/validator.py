@@ -106,10 +106,11 @@ def _by_camera(frame: Frame, answer: Any, name: str) -> Array | None:
         values = np.array(list(given.values() if isinstance(given, Mapping) else given), float)
     except (TypeError, ValueError):
         values, cameras = np.zeros(1), []
-    is_whole = values.shape == (len(cameras),) and not np.isnan(values).any()
-    if not (is_whole and all(0 <= camera < frame.cameras for camera in cameras)):
+    if values.shape != (len(cameras),) or not all(0 <= c < frame.cameras for c in cameras):
         rule = f"give a number for each of the {frame.cameras} cameras, or map cameras to numbers"
         _refuse_order(frame, name, rule)
+    for place in np.flatnonzero(np.isnan(values))[:1]:
+        _refuse_order(frame, name, f"that of camera {cameras[place]} is not a number")
     by_camera = np.full(frame.cameras, np.nan)
     by_camera[cameras] = values
     return by_camera

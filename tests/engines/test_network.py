@@ -231,7 +231,8 @@ def test_a_plan_sets_the_power_after_the_control_delay():
         ([1, 2], "urban", "each of the 90 cameras"),
         ({90: 1}, "urban", "each of the 90 cameras"),
         (3, "urban", "each of the 90 cameras"),
-        ({0: float("nan")}, "urban", "from -60 to 60"),
+        ({5: float("nan")}, "urban", "camera 5 is not a number"),
+        ({0: 61}, "urban", "from -60 to 60"),
         ({0: 3}, "paper", "needs radio.power_control"),
     ],
 )

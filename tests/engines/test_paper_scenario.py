@@ -1,12 +1,10 @@
 """Whole runs of the built-in scenario."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from helpers import STATIC, paper, paper_run, small, untimed
+from helpers import STATIC, assert_same_run, paper, paper_run, small, untimed
 
 from csrap_sched import simulate
-from csrap_sched.results.folder import TABLES
 from csrap_sched.results.video import BYTE_CLASSES
 
 
@@ -69,12 +67,9 @@ def test_a_seed_gives_identical_tables_twice_in_one_process(in_process):
     other = simulate(small({"radio.rbs": 25, "radio.power_control": True}), in_process=in_process)
     again = simulate(scenario, seed=7, in_process=in_process)
     assert first.summary["first_tx_bler"] > 0
-    assert untimed(first.summary) == untimed(again.summary) != untimed(other.summary)
-    for name in set(TABLES) - {"buildings", "notes", "interference", "background_sites"}:
-        a, b = (
-            getattr(r, name).drop(columns="scheduler_ms", errors="ignore") for r in (first, again)
-        )
-        pd.testing.assert_frame_equal(a, b, check_exact=True)
+    assert untimed(again.summary) != untimed(other.summary)
+    assert len(first.blocks) > 100
+    assert_same_run(first, again)
 
 
 def test_a_target_that_nobody_sees_is_a_result():

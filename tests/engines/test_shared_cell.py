@@ -22,7 +22,8 @@ def test_one_seed_gives_every_scheduler_the_same_site_channel_and_video():
         assert (both.capture_s_x == both.capture_s_y).all()
         # A camera's GOP starts when it is selected, so a video frame can be I in one run only.
         size = [both[f"offered_bytes_{s}"] / np.where(both[f"type_{s}"] == "I", 5, 1) for s in "xy"]
-        assert (size[0] - size[1]).abs().max() <= 1
+        scale = both.rate_kbps_x / both.rate_kbps_y  # `adaptive` sets rates
+        assert ((size[0] - size[1] * scale).abs() <= np.maximum(scale, 1)).all()
     assert (simulate(small(), seed=4).sinr_array() != first.sinr_array()).any()
 
 
