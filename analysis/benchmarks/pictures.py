@@ -1,4 +1,4 @@
-"""The figures of docs/pictures.md and adaptive.md. About 30 minutes on 2 cores; it resumes.
+"""The figures of docs/pictures.md and adaptive.md. About 45 minutes on 2 cores; it resumes.
 
 python analysis/benchmarks/pictures.py [reference] [cost] [contest] [ideas]
 """
@@ -27,12 +27,12 @@ IDEA_SEEDS = range(101, 109)  # the first of those used in development
 CLIPS = {"vtest_30s.avi": 10, "car_detection.mp4": 12.5}
 RATES = 128, 256, 384, 512, 1024
 SINGLE_RATES = {
-    "coordinated": (640, 704, 768, 832),
-    "steady": (512, 640),
-    "m-lwdf, fixed": (512, 640),
+    "coordinated": (512, 576, 640, 704, 768, 832),
+    "steady": (384, 448, 512, 640),
+    "m-lwdf, fixed": (448, 512, 640),
     "mramc": (384,),
 }
-ONE_RUNG = 704, 768, 832
+ONE_RUNG = 640, 704, 768
 IDEAS = "worth", "feedback", "deadlines", "restarts"
 PSNR, SSIM, _, FROZEN, _, RATE = QUALITY_COLUMNS
 
