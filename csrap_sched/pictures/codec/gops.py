@@ -1,7 +1,6 @@
 """All GOPs of a scene at one rate: making their file, and reading them back."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -12,10 +11,9 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.pictures import cache
 from csrap_sched.pictures.codec import footage, h264, measures
+from csrap_sched.pictures.codec.threads import on_all_cores
 from csrap_sched.pictures.scene import ENCODED, Encode
 from csrap_sched.progress import Advance, ignore
-
-MOST_THREADS = 16
 
 
 def table(encode: Encode, advance: Advance) -> Array:
@@ -44,13 +42,10 @@ def _write(encode: Encode, file: BinaryIO, advance: Advance) -> None:
         return b"".join(frames)
 
     file.seek(encode.table_bytes)
-    pool = ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), MOST_THREADS))
-    try:
+    with on_all_cores() as pool:
         for first, data in enumerate(pool.map(gop, range(scene.pictures))):
             file.write(data)
             advance(first / scene.pictures)
-    finally:
-        pool.shutdown(cancel_futures=True)
     file.seek(0)
     file.write(rows.tobytes())
 

@@ -12,7 +12,9 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 
-Pairs = Iterable[tuple[Array, Array]]  # what is shown, and what is true
+# What is shown, and what is true. They are not copied, and FFmpeg's SSIM may read a few bytes past
+# the last row, so each must be part of a larger array.
+Pairs = Iterable[tuple[Array, Array]]
 
 
 def errors(pairs: Pairs, width: int, height: int) -> Array:
@@ -58,7 +60,7 @@ def _run(graph: Any, shown: Any, true: Any, pairs: Pairs, form: str = "gray") ->
     graph.configure()
     for index, pair in enumerate(pairs):
         for source, picture in zip((shown, true), pair, strict=True):
-            frame = av.VideoFrame.from_ndarray(picture, form)
+            frame = av.VideoFrame.from_numpy_buffer(picture, form)
             frame.pts = index
             source.push(frame)
         yield from _ready(graph)

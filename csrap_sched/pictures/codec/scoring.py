@@ -10,18 +10,30 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.pictures.codec import footage, h264, measures
 from csrap_sched.pictures.codec.gops import Gops
+from csrap_sched.pictures.codec.threads import on_all_cores
 from csrap_sched.pictures.scene import Encode
-from csrap_sched.progress import Advance
+from csrap_sched.progress import Advance, ignore
 
 MID_GREY = 128
+BATCH = 64  # pairs for one thread at a time
 
 
 def errors(encode: Encode, pairs: Array, advance: Advance) -> Array:
     """[pair, 2]: the mean squared error and the SSIM. `pairs` are PAIRs, in rising order."""
     scene = encode.scene
     true = footage.pictures(scene, advance)[:, : scene.height]
-    both = ((shown, true[picture]) for shown, picture in _shown(encode, pairs, advance))
-    return measures.errors(both, scene.width, scene.height)
+
+    def of_batch(start: int) -> Array:
+        shown = _shown(encode, pairs[start : start + BATCH], ignore)
+        both = ((picture, true[number]) for picture, number in shown)
+        return measures.errors(both, scene.width, scene.height)
+
+    batches = []
+    with on_all_cores() as pool:
+        for batch in pool.map(of_batch, range(0, len(pairs), BATCH)):
+            batches.append(batch)
+            advance(min(len(batches) * BATCH / len(pairs), 1))
+    return np.concatenate(batches)
 
 
 def vmaf(encode: Encode, pairs: Array, advance: Advance) -> Array:
@@ -47,7 +59,7 @@ def vmaf(encode: Encode, pairs: Array, advance: Advance) -> Array:
 
 def _shown(encode: Encode, pairs: Array, advance: Advance) -> Iterator[tuple[Array, int]]:
     """Each pair's picture as it was shown, and the number of the true one."""
-    grey = np.full((encode.scene.height, encode.scene.width), MID_GREY, np.uint8)
+    grey = np.full((encode.scene.height + 1, encode.scene.width), MID_GREY, np.uint8)[:-1]
     gops_at = cache(lambda rate: Gops(replace(encode, rate_kbps=rate)))
     done = 0
     for (rate, first), same_gop in groupby(pairs.tolist(), lambda pair: pair[:2]):
