@@ -11,9 +11,12 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 from csrap_sched.errors import CsrapError, InputError, RunError
 from csrap_sched.progress import Chores, Report
@@ -25,7 +28,7 @@ _NEWS_SHARE, _NEWS_S = 0.01, 10
 _PR_SET_PDEATHSIG = 1
 _START = (
     "import sys; sys.path.append(sys.argv[1]);"
-    "from csrap_sched.aside import serve; serve(int(sys.argv[2]))"
+    "from csrap_sched.aside import serve; serve(int(sys.argv[2]), sys.argv[3])"
 )
 
 
@@ -33,21 +36,49 @@ class CrashError(RunError):
     """The process ended without an answer."""
 
 
-def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
-    """Run `csrap_sched.<job>(*arguments, advance)`. With no `report`, progress is shown here."""
+class _Helper(NamedTuple):
+    process: "subprocess.Popen[bytes]"
+    log: IO[str]
+
+
+_waiting: ContextVar[list[_Helper] | None] = ContextVar("waiting", default=None)
+
+
+@contextmanager
+def _started(module: str) -> Iterator[_Helper]:
     command = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[1]), str(os.getpid())]
-    began, is_shown = time.monotonic(), False
     with (
-        Chores() as own,
         os.fdopen(os.memfd_create("csrap-aside"), "w+", errors="replace") as log,
         subprocess.Popen(
-            command,
+            [*command, module],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         ) as process,
     ):
+        try:
+            yield _Helper(process, log)
+        finally:
+            process.kill()
+
+
+@contextmanager
+def ahead(module: str) -> Iterator[None]:
+    """Start a process now, which loads that module and takes the first call made within."""
+    with _started(module) as helper:
+        token = _waiting.set([helper])
+        try:
+            yield
+        finally:
+            _waiting.reset(token)
+
+
+def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
+    """Run `csrap_sched.<job>(*arguments, advance)`. With no `report`, progress is shown here."""
+    began, is_shown, waiting = time.monotonic(), False, _waiting.get()
+    early = waiting.pop() if waiting and waiting[0].process.poll() is None else None
+    with Chores() as own, nullcontext(early) if early else _started("aside") as (process, log):
         assert process.stdin and process.stdout
         report = report or own
         try:
@@ -59,8 +90,6 @@ def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
         except (EOFError, pickle.UnpicklingError, BrokenPipeError):
             log.seek(0)
             raise CrashError(f"{title} failed.\n{log.read()[-2000:]}".strip()) from None
-        finally:
-            process.kill()
         if message[0] == "error":
             raise message[1]
         if is_shown:
@@ -92,7 +121,7 @@ def _function(job: str) -> Any:
     return getattr(import_module(f"csrap_sched.{module}"), name)
 
 
-def serve(parent: int) -> None:
+def serve(parent: int, module: str) -> None:
     """In the new process: the job from standard input, its progress and result to the output."""
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != parent:
@@ -112,6 +141,7 @@ def serve(parent: int) -> None:
             last_share, last_s = share, time.monotonic()
             send("progress", share)
 
+    import_module(f"csrap_sched.{module}")
     job, arguments = pickle.load(sys.stdin.buffer)
     try:
         send("result", _function(job)(*arguments, advance))

@@ -83,7 +83,7 @@ def cost() -> None:
         ratios = [
             timed(partial(simulate, filmed, name, seed))
             / timed(partial(simulate, plain, name, seed))
-            for seed in (1, 2, 3)
+            for seed in range(1, 8)
         ]
         rows.append(
             [

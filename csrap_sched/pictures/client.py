@@ -53,6 +53,11 @@ def encoded(encode: Encode, report: Report | None = None) -> Array:
     return call(title, report, "gops.table", encode)
 
 
+def ahead() -> contextlib.AbstractContextManager[None]:
+    """Load the codec while the caller does something else, for the first call made within."""
+    return aside.ahead("pictures.codec.scoring")
+
+
 def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
     """Run `codec.<job>(*arguments, advance)` aside."""
     codec_version()

@@ -1,0 +1,26 @@
+"""A process that is started ahead does one job, and never outlives its use."""
+
+import psutil
+import pytest
+
+from csrap_sched import aside
+from csrap_sched.pictures import client
+
+
+def helpers():
+    return [c for c in psutil.Process().children() if "aside import" in " ".join(c.cmdline())]
+
+
+@pytest.mark.parametrize("fate", ["used", "unused", "killed"])
+def test_a_process_started_ahead(fate):
+    pytest.importorskip("av")
+    with client.ahead():
+        (early,) = helpers()
+        if fate == "killed":
+            early.kill()
+            early.wait()
+        if fate != "unused":
+            assert aside.call("", None, "pictures.codec.gops.streams", [], []) == []
+            assert aside.call("", None, "pictures.codec.gops.streams", [], []) == []
+            assert not early.is_running() or early.status() == psutil.STATUS_ZOMBIE
+    assert not early.is_running() and not helpers()
