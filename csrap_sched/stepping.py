@@ -38,14 +38,19 @@ def start(
 
     `name` stands for the scheduler in the results. The other arguments are those of `simulate`.
     """
-    return Simulation(make_job(scenario, seed), str(name), out, overwrite)
+    return Simulation(make_job(scenario, seed), str(name), out, overwrite, may_spread=True)
 
 
 class Simulation:
     """Iterate over its frames, and `answer` each. `start` makes one."""
 
     def __init__(
-        self, job: Job, name: str, out: str | PathLike[str] | None = None, overwrite: bool = False
+        self,
+        job: Job,
+        name: str,
+        out: str | PathLike[str] | None = None,
+        overwrite: bool = False,
+        may_spread: bool = False,
     ) -> None:
         scenario, world = job.scenario, job.world()
         if scenario.engine != "ns3":
@@ -63,7 +68,8 @@ class Simulation:
         self._abandon = weakref.finalize(self, _abandon, self._open)
         try:
             staging = self._open.enter_context(writing(self._folder, overwrite))
-            self._host = Host(self._open.enter_context(closing(job.start(name, staging))))
+            errand = self._open.enter_context(closing(job.start(name, staging)))
+            self._host = Host(errand, may_spread)
         except BaseException:
             self._give_up()
             raise

@@ -1,4 +1,4 @@
-"""What stepping and the environment cost, for docs/learning.md. Leave the machine idle: 4 minutes.
+"""What stepping and the environment cost, for docs/learning.md. Leave the machine idle: 9 minutes.
 
 python analysis/benchmarks/stepping_speed.py
 """
@@ -10,16 +10,17 @@ from time import perf_counter
 from typing import Any
 
 import gymnasium
-import numpy as np
+import pandas as pd
 from pages import hardware, markdown, put
 
 from csrap_sched import Scenario, load_scenario, simulate, start
 from csrap_sched.engines.spec import resolve
 from csrap_sched.learning import CAMERA_FEATURES
-from csrap_sched.scheduling.calling import ask
+from csrap_sched.study.statistics import t_interval
 
 PAGE, ID = "docs/learning.md", "csrap_sched/CameraSelection-v0"
-ROUNDS = 5  # each ratio is a median over rounds, of timings taken back to back
+PAIRED_ROUNDS = 40
+ROUNDS = 9  # each figure of the environment is a median over so many
 STEPS = 40
 
 
@@ -29,35 +30,23 @@ def timed(work: Callable[[], Any]) -> float:
     return perf_counter() - began
 
 
-def step_through(scenario: Scenario, name: str) -> tuple[float, float]:
-    """Its seconds, and the share of them that passing and checking the frames and answers took."""
-    scheduler, began, own_s = resolve(name).build(), perf_counter(), 0.0
+def step_through(scenario: Scenario, name: str) -> None:
+    scheduler = resolve(name).build()
     with start(scenario) as simulation:
         for frame in simulation:
-            asked = perf_counter()
-            answer = ask(scheduler, frame)
-            own_s += (perf_counter() - asked) * frame.measured
-            simulation.answer(answer)
-    total_s, run = perf_counter() - began, simulation.run
-    passing_s = run.frames["scheduler_ms"].sum() / 1000 - own_s
-    return total_s, passing_s / (run.summary["wall_s_per_sim_s"] * scenario.duration_s)
+            simulation.answer(scheduler(frame))
 
 
 def stepping() -> None:
-    rows = [["Scenario", "Scheduler", "Stepped, over `simulate`", "Share spent on passing frames"]]
+    rows = [["Scenario", "Scheduler", "Stepped, over `simulate`"]]
     for base, name, duration_s in ("paper", "mramc", 2), ("urban", "coordinated", 1):
-        scenario, rounds = load_scenario(base, {"duration_s": duration_s}), []
-        whole = partial(simulate, scenario, name)
-        for _ in range(ROUNDS + 1):  # in an order that cancels a drift of the machine's speed
-            before, one, two = (
-                timed(whole),
-                step_through(scenario, name),
-                step_through(scenario, name),
-            )
-            rounds.append(((one[0] + two[0]) / (before + timed(whole)), (one[1] + two[1]) / 2))
-        ratios, shares = np.array(rounds).T
-        ratio = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
-        rows.append([f"`{base}`, {duration_s} s", f"`{name}`", ratio, f"{np.median(shares):.0%}"])
+        scenario = load_scenario(base, {"duration_s": duration_s})
+        whole, stepped = (partial(way, scenario, name) for way in (simulate, step_through))
+        # Each round is in an order that cancels a drift of the machine's speed.
+        rounds = [list(map(timed, (whole, stepped, stepped, whole))) for _ in range(PAIRED_ROUNDS)]
+        ratios = pd.Series([(b + c) / (a + d) for a, b, c, d in rounds])
+        ratio = "{:.2f} ± {:.2f}".format(*t_interval(ratios))
+        rows.append([f"`{base}`, {duration_s} s", f"`{name}`", ratio])
     put(PAGE, "stepping", markdown(rows))
 
 

@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
+from csrap_sched.engines.isolation.line import Line
 from csrap_sched.engines.isolation.surroundings import Surroundings
 
 Message = tuple[Literal["progress", "chore", "output", "log", "result", "error"], Any]
@@ -20,7 +21,7 @@ CANCEL = "cancel"  # from the caller: end the task that is under way
 _collected: ContextVar[list[Message] | None] = ContextVar("collected", default=None)
 _lock = threading.RLock()
 _pipe: Connection  # in the run's process: to its worker
-_line: Connection  # and straight to the caller
+_line: Line  # and straight to the caller
 
 
 class Request(NamedTuple):
@@ -34,7 +35,7 @@ class Request(NamedTuple):
 def connect(pipe: Connection, line: Connection) -> None:
     """In the run's process: from here on, prints go to the caller, also if that is a notebook."""
     global _pipe, _line
-    _pipe, _line = pipe, line
+    _pipe, _line = pipe, Line(line)
     sys.stdout = sys.stderr = _Prints()
 
 
@@ -43,9 +44,9 @@ def send(message: Message) -> None:
         _pipe.send(message)
 
 
-def ask_caller(question: bytes) -> bytes:
-    _line.send_bytes(question)
-    return _line.recv_bytes()
+def ask_caller(question: tuple[Any, ...], awake: bool) -> Any:
+    _line.send(question)
+    return _line.receive(awake)
 
 
 def deliver(message: Message) -> None:

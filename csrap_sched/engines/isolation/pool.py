@@ -14,6 +14,8 @@ from multiprocessing.reduction import sendfds
 from pathlib import Path
 from typing import Any
 
+from csrap_sched.engines.isolation.cores import stay_awake
+from csrap_sched.engines.isolation.line import Line
 from csrap_sched.engines.isolation.messages import CANCEL, Request, deliver
 from csrap_sched.engines.isolation.packer import pack
 from csrap_sched.engines.isolation.supervisor import Task, memory_file, tail
@@ -98,7 +100,8 @@ class Errand:
         self._is_in_step = False  # false while a message to or from the worker may be half read
         self.result: Any = None
         self._line, theirs = Pipe()
-        self._ready = select.poll()
+        self._turns, self._ready = Line(self._line), select.poll()
+        self._from_worker = self._worker.connection.fileno()
         for connection in (self._line, self._worker.connection):
             self._ready.register(connection, select.POLLIN)
         try:
@@ -109,22 +112,24 @@ class Errand:
             raise
         self._is_in_step = True
 
-    def question(self) -> bytes | None:
+    def question(self, awake: bool = False) -> Any:
         """Wait for the next. None once the task has its `result`; its error is raised here."""
         while not self._has_ended:
-            if self._worker.connection.fileno() in dict(self._ready.poll()):
+            if awake:
+                stay_awake(self._ready)
+            if self._from_worker in dict(self._ready.poll()):
                 self._act_on(*self._receive())
                 continue
             try:
                 self._worker.has_spoken = True
-                return self._line.recv_bytes()
+                return self._turns.receive()
             except (EOFError, ConnectionError):  # the worker will say why
                 self._ready.unregister(self._line)
         return None
 
-    def reply(self, answer: bytes) -> None:
+    def reply(self, answer: Any) -> None:
         with contextlib.suppress(ConnectionError):  # as the next `question` will report
-            self._line.send_bytes(answer)
+            self._turns.send(answer)
 
     def close(self) -> None:
         worker = self._worker

@@ -3,6 +3,7 @@
 import gc
 import math
 import threading
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from time import perf_counter
@@ -17,6 +18,7 @@ from csrap_sched.engines.relay import Messenger
 from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import RunError
 from csrap_sched.lte.tables import MAX_MCS, SLOTS
+from csrap_sched.pictures import client
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.scratch import Scratch
 from csrap_sched.results.stack_results import Clock, write_results
@@ -54,7 +56,8 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
                 "ns-3 in this process holds a network of yours. Leave out in_process, or end "
                 "that simulation first with ns.Simulator.Destroy()."
             )
-        _run(world, spec, folder, heartbeat)
+        with client.ahead() if world.inputs.scenes else nullcontext():
+            _run(world, spec, folder, heartbeat)
     finally:
         _in_use.release()
 
@@ -128,8 +131,9 @@ class _Simulation:
         self.traffic = Traffic(world, self.network, self.session, heartbeat.chore)
         self.exchange.rungs = self.traffic.rungs
         self.exchange.has_pictures = bool(world.inputs.scenes)
-        if isinstance(scheduler, Messenger):
-            scheduler.watch(self.exchange.granted_rbs, self.traffic.sightings)
+        self._messenger = scheduler if isinstance(scheduler, Messenger) else None
+        if self._messenger:
+            self._messenger.watch(self.exchange.granted_rbs, self.traffic.sightings)
         if self.scenario.ns3.lena_stats:
             self.network.lte.EnableUlMacTraces()
             self.network.lte.EnableUlRxPhyTraces()
@@ -171,6 +175,8 @@ class _Simulation:
         python_s = self.session.PythonSeconds()
         self.exchange.scheduler_s = self.recorder.seconds = 0
         self._run_until(self._end_ms)
+        if self._messenger:
+            self._messenger.stay_on(None)
         return Clock(
             began=began,
             simulated_s=(self.now_ms - start_ms) / 1000,
