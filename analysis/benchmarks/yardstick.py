@@ -48,6 +48,10 @@ def plain_lena(world: World, heartbeat: Heartbeat) -> tuple[float, float]:
             heartbeat.report(0)
         return 10 * steps
 
+    def received_bytes() -> int:
+        """Of whole packets. Without the bridge, no count by blocks is kept."""
+        return sum(int(traffic.delivery(ue).received.sum()) for ue in range(world.ues))
+
     now_ms = 0
     # With control errors, a UE between two cells can take long. One that is late only saves work.
     while session.Connected() < world.ues and (world.cells == 1 or now_ms < ATTACH_LIMIT_MS):
@@ -58,11 +62,7 @@ def plain_lena(world: World, heartbeat: Heartbeat) -> tuple[float, float]:
     air.add_fading(zero_tti)
     session.StreamWithoutBridge()
     advance(scenario.warmup_s)
-    began = perf_counter()
+    before, began = received_bytes(), perf_counter()
     advance(scenario.duration_s)
     wall_s = perf_counter() - began
-    received = sum(
-        int(d.received[(d.arrival_s >= 0) & (d.arrival_s < scenario.duration_s)].sum())
-        for d in map(traffic.delivery, range(world.ues))
-    )
-    return wall_s / scenario.duration_s, received / 125 / scenario.duration_s
+    return wall_s / scenario.duration_s, (received_bytes() - before) / 125 / scenario.duration_s
