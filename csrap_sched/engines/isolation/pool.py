@@ -101,7 +101,6 @@ class Errand:
         self.result: Any = None
         self._line, theirs = Pipe()
         self._turns, self._ready = Line(self._line), select.poll()
-        self._from_worker = self._worker.connection.fileno()
         for connection in (self._line, self._worker.connection):
             self._ready.register(connection, select.POLLIN)
         try:
@@ -117,7 +116,7 @@ class Errand:
         while not self._has_ended:
             if awake:
                 stay_awake(self._ready)
-            if self._from_worker in dict(self._ready.poll()):
+            if self._worker.connection.fileno() in dict(self._ready.poll()):
                 self._act_on(*self._receive())
                 continue
             try:

@@ -12,7 +12,7 @@ from csrap_sched.pictures.codec import footage, h264, measures
 from csrap_sched.pictures.codec.gops import Gops
 from csrap_sched.pictures.codec.threads import on_all_cores
 from csrap_sched.pictures.scene import Encode
-from csrap_sched.progress import Advance, ignore
+from csrap_sched.progress import Advance
 
 MID_GREY = 128
 BATCH = 64  # pairs for one thread at a time
@@ -24,7 +24,7 @@ def errors(encode: Encode, pairs: Array, advance: Advance) -> Array:
     true = footage.pictures(scene, advance)[:, : scene.height]
 
     def of_batch(start: int) -> Array:
-        shown = _shown(encode, pairs[start : start + BATCH], ignore)
+        shown = _shown(encode, pairs[start : start + BATCH])
         both = ((picture, true[number]) for picture, number in shown)
         return measures.errors(both, scene.width, scene.height)
 
@@ -44,24 +44,25 @@ def vmaf(encode: Encode, pairs: Array, advance: Advance) -> Array:
 
     def sequence() -> Iterator[tuple[Array, Array]]:
         last = None
-        for shown, picture in _shown(encode, pairs, advance):
+        for done, (shown, picture) in enumerate(_shown(encode, pairs), 1):
             if last is None or picture != (last + 1) % len(true):
                 for neighbour in ([] if last is None else [last + 1]) + [picture - 1]:
                     is_wanted.append(False)
                     yield (true[neighbour % len(true)],) * 2
             is_wanted.append(True)
             yield shown, true[last := picture]
+            advance(done / len(pairs))
         is_wanted.append(False)
         yield (true[((last or 0) + 1) % len(true)],) * 2
 
     return measures.vmaf(sequence(), scene.width, scene.height)[is_wanted]
 
 
-def _shown(encode: Encode, pairs: Array, advance: Advance) -> Iterator[tuple[Array, int]]:
+def _shown(encode: Encode, pairs: Array) -> Iterator[tuple[Array, int]]:
     """Each pair's picture as it was shown, and the number of the true one."""
+    # With a row to spare, as `measures.Pairs` asks.
     grey = np.full((encode.scene.height + 1, encode.scene.width), MID_GREY, np.uint8)[:-1]
     gops_at = cache(lambda rate: Gops(replace(encode, rate_kbps=rate)))
-    done = 0
     for (rate, first), same_gop in groupby(pairs.tolist(), lambda pair: pair[:2]):
         wanted = [pair[2:] for pair in same_gop]
         decoded = h264.decode(gops_at(rate).frames(first, wanted[-1][0] + 1) if rate else [])
@@ -70,4 +71,3 @@ def _shown(encode: Encode, pairs: Array, advance: Advance) -> Iterator[tuple[Arr
             while rate and reached < depth:
                 shown, reached = h264.luma(next(decoded)), reached + 1
             yield shown, picture
-            advance((done := done + 1) / len(pairs))
