@@ -27,13 +27,13 @@ if TYPE_CHECKING:
     from csrap_sched.solving import solve as solve
     from csrap_sched.stepping import Simulation as Simulation
     from csrap_sched.stepping import start as start
-    from csrap_sched.study.rate_search import capacity as capacity
+    from csrap_sched.study.capacity.search import capacity as capacity
     from csrap_sched.study.results import Results as Results
     from csrap_sched.study.results import load_results as load_results
     from csrap_sched.study.runner import compare as compare
     from csrap_sched.study.runner import sweep as sweep
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that each command starts with only what it needs.
 _HOMES = {
@@ -57,7 +57,7 @@ _HOMES = {
     "load_instance": "readers.instance",
     "compare": "study.runner",
     "sweep": "study.runner",
-    "capacity": "study.rate_search",
+    "capacity": "study.capacity.search",
     "Results": "study.results",
     "load_results": "study.results",
     "install_bridge": "engines.ns3.own_network",

@@ -12,13 +12,19 @@ from csrap_sched.report.run_plots import (
     plot_sinr,
     plot_site,
 )
-from csrap_sched.report.study_plots import plot_capacity, plot_curves, plot_tradeoff
+from csrap_sched.report.study_plots import (
+    plot_capacity,
+    plot_capacity_by_seed,
+    plot_curves,
+    plot_tradeoff,
+)
 from csrap_sched.report.wall import plot_worst_moment, write_wall
 
 __all__ = [
     "plot_blind_spells",
     "plot_bytes",
     "plot_capacity",
+    "plot_capacity_by_seed",
     "plot_cells",
     "plot_coverage",
     "plot_curves",

@@ -22,7 +22,7 @@ from csrap_sched.study.text import (
     mean_cell,
 )
 
-PLANNED, RBS, GOODPUT, LATENCY, _ = STACK_COLUMNS[1:]
+PLANNED, RBS, GOODPUT, LATENCY, _ = STACK_COLUMNS[2:]
 FINE = DELIVERED._replace(digits=2)
 SWITCHES = Column("camera_switches_per_s", "switches/s", 1, 1)
 VIEWS = Column("views_delivered", "views", 1, 2)

@@ -1,19 +1,16 @@
 """The contest in a network, for docs/comparison.md and coordinated.md. It resumes if stopped.
 
-python analysis/benchmarks/contest.py [ideas] [city] [urban] [paper] [best_case]
+python analysis/benchmarks/contest.py [ideas] [city] [urban] [headline] [best_case]
 """
 
 import sys
-from functools import partial
 from typing import Any
 
-from comparisons import FINE, LATENCY, RBS, SWITCHES, cells, row_name, save
+from comparisons import FINE, LATENCY, RBS, SWITCHES, cells, row_name
 from pages import RUNS, hardware, markdown, put
 
-from csrap_sched import Frame, Plan, Results, capacity, compare, load_scenario, plots
+from csrap_sched import Frame, Plan, Results, compare, load_scenario
 from csrap_sched.schedulers import MLwdf
-from csrap_sched.study.capacity_text import capacity_cell
-from csrap_sched.study.statistics import in_view_coverage
 
 SEEDS = (1001, 1002, 1003)  # used for nothing else
 DEVELOPMENT_SEEDS = (101, 102, 103)
@@ -50,42 +47,27 @@ def named(names: list[str]) -> dict[str, Any]:
     return {name: RIVALS.get(name, name) for name in names}
 
 
-def at_rate(base: str, rate: float, names: list[str], **changes: Any) -> Results:
+def at_rate(
+    base: str, rate: float, names: list[str], seeds: Any = SEEDS, **changes: Any
+) -> Results:
     scenario = load_scenario(base, WINDOW | {"video.rate_kbps": rate} | changes)
-    results = compare(scenario, named(names), SEEDS, out=RUNS / base)
+    results = compare(scenario, named(names), seeds, out=RUNS / base)
     assert results.failures.empty, results
     return results
 
 
-def capacities(base: str, starts: dict[float, list[str]]) -> dict[str, Any]:
-    """Each scheduler's row. A start near its capacity only saves runs."""
-    found: dict[Any, Any] = {}
-    for rate, names in starts.items():
-        scenario = load_scenario(base, WINDOW | {"video.rate_kbps": rate})
-        results = capacity(scenario, named(names), SEEDS, out=RUNS / base)
-        found |= results.capacities.set_index("scheduler").to_dict("index")
-    return {str(name): row for name, row in found.items()}
-
-
 def in_view(results: Results, name: str) -> str:
     own = results.runs[results.runs["scheduler"] == name]
-    share = 100 * in_view_coverage(own)
+    share = 100 * own["in_view_coverage"]
     return f"{share.mean():.1f} (worst {share.min():.1f})"
 
 
-def standings(results: Results, found: dict[str, Any], names: list[str] | None = None) -> str:
-    rows = [["Scheduler", IN_VIEW, RBS.title, LATENCY.title, "capacity kbit/s"]]
-    for name in names or results.schedulers:
-        most = capacity_cell(found[name]).split(", the")[0]
-        rows.append(
-            [
-                row_name(results, name),
-                in_view(results, name),
-                *cells(results, name, [RBS, LATENCY]),
-                most,
-            ]
-        )
-    return markdown(rows)
+def standings(results: Results) -> str:
+    rows = [
+        [row_name(results, name), in_view(results, name), *cells(results, name, [RBS, LATENCY])]
+        for name in results.schedulers
+    ]
+    return markdown([["Scheduler", IN_VIEW, RBS.title, LATENCY.title], *rows])
 
 
 def ideas() -> None:
@@ -112,14 +94,8 @@ def ideas() -> None:
     put("docs/coordinated.md", "ideas", markdown(rows))
 
 
-def capacity_table(found: dict[str, Any]) -> str:
-    rows = [[f"`{name}`", capacity_cell(row)] for name, row in found.items()]
-    return markdown([["Scheduler", "capacity kbit/s"], *rows])
-
-
 def city() -> None:
-    found = capacities("city", {900: MAIN[:1], 600: MAIN[1:3], 384: MAIN[3:]})
-    put("docs/comparison.md", "city", standings(at_rate("city", 384, MAIN), found))
+    put("docs/comparison.md", "city", standings(at_rate("city", 384, MAIN)))
     share = at_rate("city", 900, MAIN[:1]).runs["wall_share_scheduler"].max()
     said = f"On `city` at 900 kbit/s it takes at most {share:.0%} of a run's wall time, on {hardware()}."
     put("docs/coordinated.md", "time", said)
@@ -129,19 +105,13 @@ def urban() -> None:
     covering = [*MAIN[:4], *list(FIXED)[1:]]
     papers = ["mramc", "mramc-plus", "ilp", "m-mramc", "baseline", "greedy"]
     names = [*covering, *papers, *TUNED, "lena-rr"]
-    tuned = list(FIXED)[:-1]
-    found = capacities("urban", {384: [n for n in names if n not in tuned[1:]], 646: tuned[1:]})
-    results = at_rate("urban", 384, names)
-    put("docs/comparison.md", "urban", standings(results, found))
-    put("README.md", "urban", standings(results, found, [*MAIN, "proportional-fair"]))
-    scenario = load_scenario("urban", WINDOW)
-    main = capacity(scenario, named([*MAIN[:4], "proportional-fair"]), SEEDS, out=RUNS / "urban")
-    save("capacity", partial(plots.plot_capacity, main))
+    put("docs/comparison.md", "urban", standings(at_rate("urban", 384, names)))
 
 
-def paper() -> None:
-    found = capacities("paper", {800: ["coordinated", "steady", "fixed-cover"]})
-    put("docs/comparison.md", "paper", capacity_table(found))
+def headline() -> None:
+    """On the seeds that a user tries first."""
+    results = at_rate("urban", 384, [*MAIN, "proportional-fair"], range(1, 11))
+    put("README.md", "urban", standings(results))
 
 
 def best_case() -> None:
@@ -160,6 +130,6 @@ def best_case() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ideas, city, urban, paper, best_case)}
+    parts = {part.__name__: part for part in (ideas, city, urban, headline, best_case)}
     for name in sys.argv[1:] or parts:
         parts[name]()

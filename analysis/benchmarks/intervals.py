@@ -1,13 +1,15 @@
-"""How often each kind of interval holds the true mean, by resampling 1,000 drops of `paper`.
+"""How often each kind of interval holds the truth: of means, and of capacities.
 
 python analysis/benchmarks/intervals.py
 """
 
 import numpy as np
 import pandas as pd
+from capacity_model import pooled_truth, searched, site_curve
 from pages import RUNS, markdown, put
 
 from csrap_sched import compare, load_scenario
+from csrap_sched.study.capacity.tables import capacity_table
 from csrap_sched.study.statistics import share_interval, t_interval
 
 SEEDS = 3, 5, 10, 30, 100
@@ -19,7 +21,8 @@ def students(values: "pd.Series[float]") -> tuple[float, float]:
     return mean - half_width, mean + half_width
 
 
-def main() -> None:
+def means() -> None:
+    """By resampling 1,000 drops of `paper`."""
     scenario = load_scenario("paper", {"engine": "snapshot"})
     drops = compare(scenario, ["mramc"], 1000, out=RUNS / "intervals", progress=True).runs
     rng = np.random.default_rng(1)
@@ -38,5 +41,30 @@ def main() -> None:
     put("docs/studies.md", "intervals", markdown(rows))
 
 
+def capacities() -> None:
+    rng = np.random.default_rng(1)
+    rows = [["Sites", "Figure", *(f"{count} seeds" for count in SEEDS[:3])]]
+    for name, logs in (
+        ("Log-normal", rng.normal(0, 0.2, 200_000)),
+        ("With a long tail of bad ones", -rng.gumbel(0, 0.2 * 6**0.5 / np.pi, 200_000)),
+    ):
+        sites, tables = 555 * np.exp(logs), []
+        for count in SEEDS[:3]:
+            samples = rng.choice(sites, (TRIALS // 2, count))
+            found = (capacity_table({"": searched(site_curve(s), count)[0]}) for s in samples)
+            tables.append(pd.concat(found))
+        for figure, prefix, truth in (
+            ("typical_kbps", "typical_", np.exp(np.log(sites).mean())),
+            ("rate_kbps", "", pooled_truth(sites)),
+        ):
+            ends = (table[[f"{prefix}low_kbps", f"{prefix}high_kbps"]].dropna() for table in tables)
+            held = [(e.iloc[:, 0].le(truth) & e.iloc[:, 1].ge(truth)).mean() for e in ends]
+            rows.append(
+                [name, f"`{figure}`", *("none" if np.isnan(h) else f"{h:.0%}" for h in held)]
+            )
+    put("docs/studies.md", "capacity-intervals", markdown(rows))
+
+
 if __name__ == "__main__":
-    main()
+    means()
+    capacities()

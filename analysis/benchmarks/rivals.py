@@ -6,7 +6,6 @@ python analysis/benchmarks/rivals.py
 from pages import RUNS, markdown, put
 
 from csrap_sched import compare, load_scenario
-from csrap_sched.study.statistics import in_view_coverage
 
 SEEDS = (101, 102, 103)  # none of the contest's
 SETTINGS = {"video.rate_kbps": 700, "warmup_s": 1, "duration_s": 1.5, "traces": []}
@@ -32,7 +31,7 @@ def search(name: str) -> tuple[list[str], str]:
         labels = {value: label(name, best | {key: value}) for value in VALUES[key]}
         scenario = load_scenario("urban", SETTINGS)
         runs = compare(scenario, list(labels.values()), SEEDS, out=RUNS / "rivals").runs
-        means = in_view_coverage(runs).groupby(runs["scheduler"], sort=False).mean()
+        means = runs.groupby("scheduler", sort=False)["in_view_coverage"].mean()
         score = dict(zip(labels, means, strict=True))
         best[key] = max(score, key=score.__getitem__)
         cells += [f"**{s:.1%}**" if v == best[key] else f"{s:.1%}" for v, s in score.items()]
@@ -46,6 +45,6 @@ if __name__ == "__main__":
         header += [f"`{key}` {first}".lower(), *(str(other).lower() for other in others)]
     rows, best = zip(*map(search, (*WITH_A_WINDOW, "max-rate", "round-robin")), strict=True)
     scenario = load_scenario("city", SETTINGS | {"duration_s": 1})
-    on_city = in_view_coverage(compare(scenario, best, SEEDS[:1], out=RUNS / "rivals").runs)
+    on_city = compare(scenario, best, SEEDS[:1], out=RUNS / "rivals").runs["in_view_coverage"]
     table = [[*row, f"{share:.1%}"] for row, share in zip(rows, on_city, strict=True)]
     put("docs/comparison.md", "rivals", markdown([[*header, "the best, on `city`"], *table]))

@@ -84,7 +84,8 @@ def export(
         files = RUN_FORMATS[file_format](source)
     elif file_format in (ExportFormat.csv, ExportFormat.mat):
         tables = {"results": source.runs, "means": source.table}
-        tables |= {"capacity": source.capacities} if source._target else {}
+        if source._target:
+            tables |= {"capacity": source.capacities, "capacity_by_seed": source.capacities_by_seed}
         files = as_csv(tables) if file_format == ExportFormat.csv else as_mat("study", tables)
     else:
         raise InputError(f"{folder}: {file_format} is for a single run. Pick one under runs/.")

@@ -44,5 +44,5 @@ def run(
         in_process=in_process,
         progress=True,
     )
-    print(run_text(result.summary), flush=True)
+    print(run_text(result), flush=True)
     finish(result, out)

@@ -89,11 +89,11 @@ def capacity(
 ) -> None:
     """Find each scheduler's highest video rate. Started again, it runs only what is missing."""
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
-    from csrap_sched.study import rate_search
+    from csrap_sched.study.capacity import search
 
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
     out = out or options.default_folder(Path(scenario).stem, "capacity")
-    results = rate_search.capacity(
+    results = search.capacity(
         settings,
         schedulers,
         seeds,

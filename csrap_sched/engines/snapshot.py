@@ -14,6 +14,8 @@ from csrap_sched.results.cells import CellResults
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import interference_columns, sinr_columns
 from csrap_sched.results.tables import write_table
+from csrap_sched.results.versions import versions
+from csrap_sched.results.video import share
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import Reports
 from csrap_sched.scheduling.solution import Solution, solve_frame
@@ -52,6 +54,7 @@ def measure(
         notes,
         {
             **common.identity(world, spec.label),
+            "in_view_coverage": float(share(solution.covered, frame.covers.any(axis=0).sum())),
             "rbs_per_frame": solution.rbs,
             "planned_coverage": solution.covered / frame.targets,
             "targets_covered": solution.covered,
@@ -63,7 +66,7 @@ def measure(
             "scheduler_p50_ms": solution.solve_ms,
             "scheduler_p99_ms": solution.solve_ms,
             "wall_s": perf_counter() - began,
-            **common.versions("snapshot"),
+            **versions("snapshot"),
         },
     )
 

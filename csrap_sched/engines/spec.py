@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from csrap_sched.engines.isolation.own_code import is_own
 from csrap_sched.errors import CsrapError, InputError, suggestion
 from csrap_sched.schedulers import BUILT_IN, STOCK, built_in
@@ -60,7 +62,8 @@ def resolve(
     """Take a callable, a built-in name or `file.py:name`. A name may end in `(key=value, ...)`."""
     if isinstance(scheduler, SchedulerSpec):
         return scheduler
-    given = dict(params or {})
+    # A value from np.arange is meant as a plain number, and its label should read as one.
+    given = {k: v.item() if isinstance(v, np.generic) else v for k, v in dict(params or {}).items()}
     file, source = None, b""
     if callable(scheduler):
         target = scheduler

@@ -39,6 +39,9 @@ class CameraSelection(gymnasium.Env[Any, Array]):
 
     `allocator(frame, cameras)` places the RBs; a class is instantiated for each episode. The
     reward is `coverage - load_weight * load`, or else `reward(step)`.
+
+    The last step is also paid for the video that arrives after the window. A learner that
+    bootstraps at a truncation would count that twice, and sets `pay_late=False`.
     """
 
     def __init__(
@@ -50,7 +53,10 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         reward: Callable[[Step], float] | None = None,
         keep_site: bool = False,
         render_mode: str | None = None,
+        pay_late: bool = True,
     ) -> None:
+        if pay_late not in (True, False):
+            raise InputError(f"pay_late must be True or False, not {pay_late!r:.80}.")
         if not (isinstance(load_weight, int | float | np.number) and math.isfinite(load_weight)):
             raise InputError(f"load_weight must be a number, not {load_weight!r}.")
         if not (reward is None or callable(reward)):
@@ -66,7 +72,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
             raise InputError(  # a short last step would weigh as much as a whole one
                 f"step_ms={step_ms} does not divide duration_s={scenario.duration_s:g}. Change one."
             )
-        self._load_weight, self._reward = load_weight, reward
+        self._load_weight, self._reward, self._pays_late = load_weight, reward, pay_late
         self._keeps_site = _keep_site({"keep_site": keep_site}, False)
         self._site_seed: int | None = None  # of the last episode
         self._simulation: Simulation | None = None
@@ -126,11 +132,15 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         self._is_under_way = False  # an error from here on ends the episode
         self._answer_while(lambda f: f.index == first or (f.measured and not pilot.is_due(f)))
         frame = self._frame
-        if is_last := not frame.measured:  # what is still on its way counts for this step
+        frames, info = frame.index - first, {}
+        before, self._totals = self._totals, simulation.totals()
+        if is_last := not frame.measured:
             for late in simulation:
                 simulation.answer(pilot.answer(late))
-        before, self._totals = self._totals, simulation.totals()
-        frames = frame.index - first
+            late_s = simulation.totals().covered_s - self._totals.covered_s
+            info["late_coverage"] = float(late_s.mean() / (frames * FRAME_S))
+            if self._pays_late:
+                self._totals = simulation.totals()
         by_target = (self._totals.covered_s - before.covered_s) / (frames * FRAME_S)
         rbs = frames * frame.cells * frame.slots * len(frame.usable_rbs)
         load = float((self._totals.rbs - before.rbs).sum() / rbs)
@@ -141,7 +151,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         except (TypeError, ValueError):
             raise InputError(f"reward must return one number, not {reward!r:.80}.") from None
         self._is_under_way = not is_last
-        info = {"coverage": step.coverage, "load": load}
+        info = {"coverage": step.coverage, "load": load, **info}
         return observe(frame), reward, False, is_last, info
 
     def close(self) -> None:

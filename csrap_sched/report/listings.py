@@ -28,10 +28,12 @@ _CAMERAS = (
     Column("targets_seen", "Targets seen", 1, 0),
     Column("selected_share", "Selected (%)", 100, 1),
     Column("good_share", "Good video (%)", 100, 1),
+    Column("mean_rate_kbps", "Video rate (kbit/s)", 1, 0),
     Column("mean_sinr_db", "Sounded SNR (dB)", 1, 1),
     Column("rbs_per_frame", "RBs per frame", 1, 1),
     *_QUALITY,
 )
+_PLACE = Column("x_m", "East (m)", 1, 0), Column("y_m", "North (m)", 1, 0)
 _TARGETS = (
     Column("seen_by", "Cameras that see it", 1, 0),
     Column("planned_coverage", "Planned (%)", 100, 1),
@@ -49,8 +51,11 @@ def listings(run: Run) -> Iterator[Block]:
     else:
         cameras = cameras.drop(columns="cell", errors="ignore")
     covered = "delivered_coverage" if "delivered_coverage" in targets else "planned_coverage"
-    targets = targets.sort_values(covered, kind="stable")
-    yield _listing("Targets, the least covered first", "Target", targets, _TARGETS)
+    seen = targets[targets["seen_by"] > 0].sort_values(covered, kind="stable")
+    if len(seen):
+        yield _listing("Targets in view, the least covered first", "Target", seen, _TARGETS)
+    if len(unseen := targets[targets["seen_by"] == 0]):
+        yield _listing("Targets in no camera's view", "Target", unseen, _PLACE)
     if "good_share" in cameras:
         shortfall = (cameras["selected_share"] - cameras["good_share"]).round(3)
         cameras = cameras.assign(kept=-shortfall).sort_values(["kept", "mean_sinr_db"])

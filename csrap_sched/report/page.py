@@ -17,7 +17,13 @@ from csrap_sched import __version__
 from csrap_sched.errors import InputError
 from csrap_sched.report import cell_plots, distributions, run_plots, text
 from csrap_sched.report.listings import listings
-from csrap_sched.report.study_plots import panels, plot_capacity, plot_curves, plot_tradeoff
+from csrap_sched.report.study_plots import (
+    panels,
+    plot_capacity,
+    plot_capacity_by_seed,
+    plot_curves,
+    plot_tradeoff,
+)
 from csrap_sched.report.style import new_axes
 from csrap_sched.report.wall import plot_worst_moment
 from csrap_sched.results.folder import write_whole
@@ -51,7 +57,11 @@ def plots_of(source: Run | Results) -> list[Plot]:
     if isinstance(source, Run):
         return [*_stills(source), *_run_plots(source), *_distributions(source)]
     if source._target:
-        return [Plot("capacity", "Coverage over the video rate", partial(plot_capacity, source))]
+        plots = [Plot("capacity", "Coverage over the video rate", partial(plot_capacity, source))]
+        if source.capacities_by_seed["rate_kbps"].notna().any():
+            draw = partial(plot_capacity_by_seed, source)
+            plots.insert(0, Plot("capacity_by_seed", "Each seed's own capacity", draw))
+        return plots
     return [*_study_plots(source), *(_distributions(source) if len(source._points) == 1 else ())]
 
 
@@ -103,7 +113,8 @@ def _study_plots(results: Results) -> Iterator[Plot]:
     measured = set(results.table["metric"])
     curves = {"rbs_full_cover": "RBs", "missed_share": "Missed targets"}
     if "delivered_coverage" in measured:
-        curves = {"rbs_per_frame": "RBs", "delivered_coverage": "Delivered coverage"}
+        curves = {"in_view_coverage": "Coverage in view", "rbs_per_frame": "RBs"}
+        curves["delivered_coverage"] = "Delivered coverage of all targets"
     if "psnr_db" in measured:
         curves["psnr_db"] = "PSNR at the server"
     if not measured:  # every run failed
@@ -129,7 +140,7 @@ def write_report(source: Run | Results) -> Path:
 def _run_content(run: Run) -> dict[str, Any]:
     return {
         "title": text.run_title(run.summary),
-        "facts": text.run_rows(run.summary),
+        "facts": text.run_rows(run),
         "warnings": text.run_warnings(run.summary),
         "notes": text.run_notes(run.summary),
         "first_tables": [],

@@ -15,6 +15,7 @@ from csrap_sched.report.style import (
     name_rows,
     scheduler_style,
 )
+from csrap_sched.results.in_view import of_those_in_view
 from csrap_sched.results.run import Run
 from csrap_sched.results.video import BYTE_CLASSES
 
@@ -66,19 +67,20 @@ def plot_sinr(run: Run, frame: int | None = None, ax: Axes | None = None) -> Axe
 
 
 def plot_coverage(run: Run, ax: Axes | None = None) -> Axes:
-    """Planned and delivered coverage over time."""
+    """Planned and delivered coverage of the targets in view, over time."""
     ax, frames = axes(ax), run.frames
     if "delivered_coverage" not in frames:
         raise InputError("The snapshot engine has no time axis and delivers no video.")
     colour, _ = scheduler_style(run.summary["scheduler"])
     times = np.append(frames["time_s"], run.summary["duration_s"])
+    lowest = 100.0
     for name, shade, width in (("planned", "#BBBBBB", 3), ("delivered", colour, 1.2)):
-        values = 100 * frames[f"{name}_coverage"].to_numpy()
+        values = 100 * of_those_in_view(frames[f"{name}_coverage"].to_numpy(), run.summary)
+        lowest = min(lowest, values.min())
         ax.step(times, np.append(values, values[-1]), where="post", label=name, c=shade, lw=width)
-    lowest = 100 * min(frames["planned_coverage"].min(), frames["delivered_coverage"].min())
     ax.set(
         xlabel="time (s)",
-        ylabel="targets covered (%)",
+        ylabel="targets in view that are covered (%)",
         xlim=(0, times[-1]),
         ylim=(min(lowest, 92) - 2, 101),
     )
@@ -87,21 +89,19 @@ def plot_coverage(run: Run, ax: Axes | None = None) -> Axes:
 
 
 def plot_blind_spells(run: Run, ax: Axes | None = None) -> Axes:
-    """When each target had no good video."""
-    ax, spells = axes(ax), run.blind_spells
+    """When each target in view had no good video."""
+    ax, seen = axes(ax), run.targets[run.targets["seen_by"] > 0]
+    spells = run.blind_spells[run.blind_spells["target"].isin(seen["target"])]
     target, start, end = (spells[name].to_numpy() for name in ("target", "start_s", "end_s"))
-    colours = {"blind": "#D55E00", "in no camera's view": "#BBBBBB"}
-    fills = list(np.where(run.targets["seen_by"].to_numpy()[target] > 0, *colours.values()))
-    ax.add_collection(
-        PolyCollection(
-            boxes(start, end, target), facecolors=fills, edgecolors=fills, linewidths=0.4
-        )
-    )
+    rows = seen["target"].to_numpy().searchsorted(target)
+    ax.add_collection(PolyCollection(boxes(start, end, rows), color="#D55E00", linewidths=0.4))
     if not len(spells):
-        ax.text(0.5, 0.5, "No target was ever blind.", ha="center", transform=ax.transAxes)
-    name_rows(ax, list(run.targets["id"]), "target")
+        said = "No target in view was ever blind." if len(seen) else "No target is in view."
+        ax.text(0.5, 0.5, said, ha="center", transform=ax.transAxes)
+    if len(seen):
+        name_rows(ax, list(seen["id"]), "target", list(seen["target"]))
     ax.set(xlabel="time (s)", xlim=(0, run.summary["duration_s"]))
-    patch_legend(ax, colours)
+    patch_legend(ax, {"blind": "#D55E00"})
     return ax
 
 

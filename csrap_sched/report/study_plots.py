@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.report.style import axes, literal, name_schedulers, scheduler_style
+from csrap_sched.results.encoder_rate import falls_short
 from csrap_sched.study.results import Results
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 from csrap_sched.study.text import point_name
@@ -18,7 +19,7 @@ from csrap_sched.study.text import point_name
 _AXES = {
     "delivered_coverage": ("delivered coverage (%)", 100),
     "planned_coverage": ("planned coverage (%)", 100),
-    "in_view_coverage": ("delivered coverage of the targets in view (%)", 100),
+    "in_view_coverage": ("coverage of the targets in view (%)", 100),
     "rbs_per_frame": ("RBs per frame", 1),
     "rbs_full_cover": ("RBs per frame, at full cover", 1),
     "psnr_db": ("PSNR at the server (dB)", 1),
@@ -57,8 +58,9 @@ class Panel:
 
 def panels(results: Results) -> list[Panel]:
     found: dict[Any, Panel] = {}
+    with_means = set(results._shared_runs["point"])
     for number, point in enumerate(results._points):
-        if point["settings"]:
+        if point["settings"] and number in with_means:
             (key, _), *others = point["settings"].items()
             found.setdefault((point["grid"], *others), Panel(key, dict(others), [])).points.append(
                 number
@@ -108,10 +110,12 @@ def _keep_to_shares(ax: Axes, metric: str) -> None:
 
 
 def schedulers_at(results: Results, point: int) -> list[str]:
-    """In a search for a capacity, not all of them try every rate."""
+    """In a search for a capacity, not all of them try every rate on all seeds."""
     if not 0 <= point < len(results._points):
         raise InputError(f"There is no point {point}; they are 0 to {len(results._points) - 1}.")
-    present = set(results.runs["scheduler"][results.runs["point"] == point])
+    runs = results._shared_runs
+    if not (present := set(runs["scheduler"][runs["point"] == point])):
+        raise InputError(f"Only some seeds were run at point {point}, so it has no mean.")
     return [name for name in results.schedulers if name in present]
 
 
@@ -125,8 +129,7 @@ def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> A
     """Coverage against RBs for each scheduler. The axes say what the bars are."""
     names = schedulers_at(results, point)
     ax, handles = axes(ax), []
-    is_stack = results._points[point]["scenario"]["engine"] == "ns3"
-    coverage = "delivered_coverage" if is_stack else "planned_coverage"
+    coverage = "in_view_coverage"
     for scheduler in names:
         x, y = (_figures(results, scheduler, m, [point]) for m in ("rbs_per_frame", coverage))
         colour, marker = scheduler_style(scheduler)
@@ -180,22 +183,43 @@ def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None =
 
 
 def plot_capacity(results: Results, ax: Axes | None = None) -> Axes:
-    """Coverage over the video rate, at the rates where every seed had settled."""
+    """Coverage over the video rate, at the rates that every seed had sent and settled at."""
     capacities, target = results.capacities, 100 * (results._target or 0)
     ax, handles = axes(ax), []
     for scheduler, rate in zip(results.schedulers, capacities["rate_kbps"], strict=True):
-        runs = results.runs[results.runs["scheduler"] == scheduler].reindex(
-            columns=["video.rate_kbps", "in_view_coverage", "settled"]
-        )
-        by_rate = runs.assign(settled=runs["settled"].eq(True)).groupby("video.rate_kbps")
-        y = 100 * by_rate["in_view_coverage"].agg(["mean", "min", "max"])[by_rate["settled"].all()]
+        runs = results._shared_runs[results._shared_runs["scheduler"] == scheduler]
+        counts = [
+            row.get("settled") is True and not falls_short(row) for row in runs.to_dict("records")
+        ]
+        runs = runs.reindex(columns=["video.rate_kbps", "in_view_coverage"])
+        by_rate = runs.assign(counts=counts).groupby("video.rate_kbps")
+        y = 100 * by_rate["in_view_coverage"].agg(["mean", "min", "max"])[by_rate["counts"].all()]
         colour, marker = scheduler_style(scheduler)
         ax.fill_between(y.index, y["min"], y["max"], color=colour, alpha=0.15, lw=0)
         handles += ax.plot(y.index, y["mean"], marker=marker, color=colour)
         ax.axvline(rate, color=colour, lw=0.8, ls=":")
     ax.axhline(target, color="black", lw=0.8, ls="--")
-    ax.set_xlabel("video rate of a camera (kbit/s)\ndotted: each capacity")
+    ax.set_xlabel("video rate of a camera (kbit/s)\ndotted: where each mean crosses")
     ax.set_ylabel("delivered coverage of the targets in view (%)\nmean and range of the seeds")
     _keep_to_shares(ax, "delivered_coverage")
     name_schedulers(ax, handles, results.schedulers)
+    return ax
+
+
+def plot_capacity_by_seed(results: Results, ax: Axes | None = None) -> Axes:
+    """Each seed's own capacity, and the typical site's with its interval."""
+    capacities, by_seed = results.capacities, results.capacities_by_seed
+    ax, places = axes(ax), np.arange(len(capacities))
+    rates = by_seed["rate_kbps"].to_numpy(float).reshape(len(capacities), -1)  # [scheduler, seed]
+    ax.plot(places, rates, color="#BBBBBB", lw=0.6, zorder=1)
+    for place, row in enumerate(capacities.to_dict("records")):
+        colour, marker = scheduler_style(row["scheduler"])
+        ax.plot(0 * rates[place] + place, rates[place], marker, color=colour, ms=4, alpha=0.6)
+        typical = row["typical_kbps"]
+        bars = [[typical - row["typical_low_kbps"]], [row["typical_high_kbps"] - typical]]
+        ax.errorbar(place + 0.12, typical, bars, fmt="_", color="black", ms=12)
+    ax.set_xticks(places, [literal(name, 20) for name in results.schedulers])
+    ax.set(xlim=(-0.5, len(places) - 0.5), ylim=(0, None))
+    ax.set_xlabel("a grey line joins one seed; black: geometric mean and 95% interval")
+    ax.set_ylabel("capacity of a site (kbit/s per camera)")
     return ax

@@ -6,6 +6,8 @@ from typing import Any
 
 from csrap_sched.columns import aligned
 from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
+from csrap_sched.results.run import Run
+from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.results.video import BYTE_CLASSES, PACKET_CLASSES
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
@@ -24,29 +26,36 @@ def run_title(summary: Mapping[str, Any]) -> str:
     )
 
 
-def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+def run_rows(run: Run) -> list[tuple[str, str]]:
+    summary = run.summary
+
     def show(key: str, layout: str = ",.0f") -> str:
         return number(summary[key], layout)
 
+    seen = f"of the {summary['targets_in_view']} targets that a camera sees"
+    in_view = "Coverage in view", f"{show('in_view_coverage', '.2%')} {seen}"
+    of_all = f" of all {summary['targets']}" * (summary["targets_in_view"] < summary["targets"])
     planned = [
-        ("Planned coverage", show("planned_coverage", ".2%")),
+        ("Planned coverage", show("planned_coverage", ".2%") + of_all),
         ("RBs per frame", show("rbs_per_frame", ".1f")),
     ]
     if "load" in summary:
         rise = f"interference and noise {show('interference_rise_db', '.1f')} dB over thermal"
         planned.append(("Load", f"{show('load', '.1%')} of the usable RBs; {rise}"))
     if summary["engine"] != "ns3":
-        return [*planned, ("Cameras selected", show("cameras_selected"))]
+        return [in_view, *planned, ("Cameras selected", show("cameras_selected"))]
     offered = summary["offered_bytes"]
     classes = [
         f"{summary[f'{name}_bytes'] / offered:.2%} {name.replace('_', ' ')}"
         for name in BYTE_CLASSES
         if summary[f"{name}_bytes"]
     ]
+    longest_blind_s = run.targets["longest_blind_s"][run.targets["seen_by"] > 0].max()
     rows = [
-        ("Delivered coverage", show("delivered_coverage", ".2%")),
+        in_view,
+        ("Delivered coverage", show("delivered_coverage", ".2%") + of_all),
         *planned,
-        ("Longest blind spell", f"{show('longest_blind_s', '.2f')} s"),
+        ("Longest blind spell", f"{number(longest_blind_s, '.2f')} s{', in view' * bool(of_all)}"),
         (
             "Views per target",
             f"{show('views_delivered', '.2f')} delivered, {show('views_planned', '.2f')} planned",
@@ -73,7 +82,7 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     if "psnr_db" in summary:
         vmaf = f", VMAF {show('vmaf', '.1f')}" if "vmaf" in summary else ""
         grades = ", ".join(f"{show(f'grade{n}_share', '.0%')} at {n}" for n in range(5, 0, -1))
-        rows[1:1] = [
+        rows[2:2] = [
             ("Pictures", f"PSNR {show('psnr_db', '.2f')} dB, SSIM {show('ssim', '.4f')}{vmaf}"),
             ("Frozen", f"{show('frozen_share', '.2%')} of the time, of the targets in view"),
             ("EvalVid's grade", f"{show('grade', '.2f')}: {grades}"),
@@ -98,6 +107,7 @@ def run_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 def run_warnings(summary: Mapping[str, Any]) -> list[str]:
     found = [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
+    found += [BY_LEAST_ERROR] * chose_by_least_error(summary)
     return found + [OFF_RATE] * ("encoded_kbps" in summary and is_off_rate(summary))
 
 
@@ -120,6 +130,7 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
     return notes
 
 
-def run_text(summary: Mapping[str, Any]) -> str:
+def run_text(run: Run) -> str:
+    summary = run.summary
     remarks = *run_warnings(summary), *run_notes(summary)
-    return "\n".join([run_title(summary), "", aligned(run_rows(summary), 2), *remarks])
+    return "\n".join([run_title(summary), "", aligned(run_rows(run), 2), *remarks])

@@ -1,14 +1,10 @@
 """The parts of a run folder that both engines write."""
 
-import importlib.metadata
-import platform
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from csrap_sched import __version__
 from csrap_sched.results.folder import SUMMARY, to_json
 from csrap_sched.results.tables import Columns, text, write_table
 from csrap_sched.scenario.loading import to_toml
@@ -16,16 +12,6 @@ from csrap_sched.scenario.settings import FORMAT_VERSION
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.radio.channel import mean_snr_db
 from csrap_sched.world.world import World
-
-
-@cache
-def versions(engine: str) -> dict[str, str]:
-    stamps = {
-        "csrap_version": __version__,
-        "python_version": platform.python_version(),
-        "numpy_version": np.__version__,
-    }
-    return stamps | ({"ns3_version": importlib.metadata.version("ns3")} if engine == "ns3" else {})
 
 
 def identity(world: World, scheduler: str) -> dict[str, Any]:

@@ -91,9 +91,10 @@ class Quality:
         starts = rows["camera"][good].searchsorted(np.arange(1, len(captures_s)))
         for by_capture, own in zip(good_rows, np.split(good, starts), strict=True):
             by_capture[rows["number"][own]] = own
-        mse = rows["encoded"]["mse"]
         screens = [
-            screen(seen_by.nonzero()[0].tolist(), captures_s, good_rows, mse, self._end_s)
+            screen(
+                seen_by.nonzero()[0].tolist(), captures_s, good_rows, rows["rate_kbps"], self._end_s
+            )
             if seen_by.any()
             else np.empty(0, SPELL)
             for seen_by in self._world.site.covers.T

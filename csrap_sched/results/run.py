@@ -14,6 +14,7 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.results.folder import STUDY, SUMMARY, read_json
+from csrap_sched.results.in_view import in_view_coverage
 from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.settings import TRACES, Scenario
@@ -77,9 +78,10 @@ class Run:
             raise InputError(f"{folder}: no finished run is here; it has no {SUMMARY}.")
         self._stored = read_json(folder / SUMMARY)
         check_version(self._stored["format_version"], str(folder / SUMMARY))
-        self.summary: Mapping[str, Any] = {
-            key: math.nan if value is None else value for key, value in self._stored.items()
-        }
+        summary = {key: math.nan if value is None else value for key, value in self._stored.items()}
+        if "in_view_coverage" not in summary:  # from 0.1.0
+            summary["in_view_coverage"] = float(in_view_coverage(summary))
+        self.summary: Mapping[str, Any] = summary
         self.scenario: Scenario = load_scenario(self.folder / "scenario.toml")
 
     def __reduce__(self) -> tuple[Any, ...]:

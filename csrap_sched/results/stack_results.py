@@ -16,6 +16,7 @@ from csrap_sched.results.quality import Quality
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.settling import is_settled
 from csrap_sched.results.tables import labels, write_table
+from csrap_sched.results.versions import versions
 from csrap_sched.results.video import (
     BYTE_CLASSES,
     PACKET_CLASSES,
@@ -95,7 +96,7 @@ def write_results(
         "wall_share_scheduler": clock.scheduler_s / measured_s,
         "wall_share_bridge": clock.bridge_s / measured_s,
         "wall_share_tracing": (clock.tracing_s + finished - finishing) / measured_s,
-        **common.versions("ns3"),
+        **versions("ns3"),
     }
     common.write_summary(folder, world, summary)
 
@@ -115,11 +116,13 @@ def _camera_metrics(
     )
     total = {name: int(video[name].sum(dtype=np.int64)) for name in COUNTS}
     blocks = {name: counts[: world.cameras].sum() for name, counts in recorder.by_ue.items()}
+    in_view = coverage.delivered[world.site.covers.any(axis=0)]
     return {
+        "in_view_coverage": float(share(in_view.sum(), len(in_view))),
         "rbs_per_frame": float(by_frame["rbs"].mean()),
         "planned_coverage": float(recorder.planned_frames.mean() / recorder.frames),
         "delivered_coverage": float(coverage.delivered.mean()),
-        "fairness": jain(coverage.delivered[world.site.covers.any(axis=0)]),
+        "fairness": jain(in_view),
         "settled": is_settled(cameras, rates_kbps, duration_s, world.gop_s),
         "longest_blind_s": float(coverage.longest_blind_s.max()),
         "views_planned": float(by_frame["views_planned"].mean()),
@@ -158,6 +161,7 @@ def _write_small_tables(
         "first_tx_bler": share(ue["first_tx_failed"], ue["first_tx"]),
         **{n: np.bincount(video["camera"], video[n], count).astype(int) for n in COUNTS},
         "throughput_kbps": np.array([rate_kbps([d.in_window], frames / 100) for d in cameras]),
+        "mean_rate_kbps": [mean_over_time([d], "rate_kbps", frames / 100) for d in cameras],
     }
     by_target = {
         "planned_coverage": recorder.planned_frames / frames,

@@ -278,13 +278,13 @@ class Frame:
 
     def candidates_for(self, ue: int, bits: float) -> Array:
         """[start]: one row of `candidates`, for a demand of your own."""
-        needed = self._problem.link.needed(ue, bits)
+        needed = self._problem.link.needed(ue, float(bits))
         return shortest_runs(self._problem.band, self._quality[ue, None], needed[None])[0]
 
     def capacities_at(self, ue: int, sinr_db: float) -> Array:
         """[length - 1]: the bits of each length, if every RB sounded at this SINR."""
         problem = self._problem
-        bits = (problem.lte or problem.link).bits(ue, np.full((self.rbs, 1), sinr_db))
+        bits = (problem.lte or problem.link).bits(ue, np.full((self.rbs, 1), sinr_db + 0.0))
         return bits[:, 0] * problem.band.allowed[1:]
 
     def capacities(self, camera: int) -> Array:
@@ -293,7 +293,7 @@ class Frame:
 
     def mcs(self, camera: int, start: int, length: int) -> int:
         """The MCS that link adaptation picks for this run."""
-        worst = float(self._quality[camera, start : start + length].min())
+        worst = float(self._quality[camera, start:][:length].min())
         return self._lte().adapt(camera, worst, length, None)[0]
 
     @staticmethod

@@ -1,7 +1,10 @@
 """What a scheduler answers."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from operator import index
 from typing import NamedTuple
+
+_MCS_TYPES = int, type(None)
 
 
 class Grant(NamedTuple):
@@ -15,6 +18,15 @@ class Grant(NamedTuple):
     start: int
     length: int
     mcs: int | None = None
+
+
+def plain_grant(grant: Grant) -> Grant:
+    """With Python's integers. Those of numpy overflow in silence, and RBs are kept as bits."""
+    ue, slot, start, length, mcs = grant
+    if type(ue) is type(slot) is type(start) is type(length) is int and type(mcs) in _MCS_TYPES:
+        return grant
+    whole = index(ue), index(slot), index(start), index(length)
+    return Grant(*whole, None if mcs is None else index(mcs))
 
 
 class Plan:

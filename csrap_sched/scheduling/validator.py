@@ -11,7 +11,7 @@ from csrap_sched.errors import GrantError
 from csrap_sched.lte.power import MAX_OFFSET_DB
 from csrap_sched.lte.tables import MAX_MCS
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.grants import Grant, Plan
+from csrap_sched.scheduling.grants import Grant, Plan, plain_grant
 
 
 def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
@@ -122,9 +122,7 @@ def _refuse_order(frame: Frame, name: str, rule: str) -> NoReturn:
 
 def _as_grant(frame: Frame, item: Any) -> Grant:
     try:
-        camera, slot, start, length, mcs = Grant(*item)
-        whole = index(camera), index(slot), index(start), index(length)
-        return Grant(*whole, None if mcs is None else index(mcs))
+        return plain_grant(Grant(*item))
     except TypeError:
         _refuse(frame, item, "a grant is Grant(camera, slot, start, length), in whole numbers")
 

@@ -119,7 +119,7 @@ class Bench:
 
     def _missing(self, wanted: Sequence[Unit]) -> list[Unit]:
         units = []
-        for whole in {unit.key: unit for unit in wanted}.values():  # two grids can share a point
+        for whole in {(u.key, u.seeds): u for u in wanted}.values():  # two grids can share a point
             done = self._store.finished(whole)
             seeds = [seed for seed in whole.seeds if seed not in done]
             size = 1 if whole.has_folder else DROPS_PER_BATCH

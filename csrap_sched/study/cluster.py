@@ -15,7 +15,7 @@ from csrap_sched.pictures import travel
 from csrap_sched.progress import Advance, ignore
 from csrap_sched.results.folder import RUN_FILES, writing
 from csrap_sched.results.scratch import Scratch
-from csrap_sched.study.fingerprint import code_fingerprint
+from csrap_sched.results.versions import code_digest
 from csrap_sched.study.store import Store
 from csrap_sched.study.units import Row, Unit
 
@@ -39,7 +39,7 @@ def run_on_cluster(
     sent: dict[Any, Any] = {}  # scenes' files, which the cluster then passes among its workers
 
     def submit(unit: Unit, files: Any) -> None:
-        arguments = pickle.dumps(unit), code_fingerprint(), files
+        arguments = pickle.dumps(unit), code_digest(), files
         running[client.submit(_remote, *arguments, pure=False)] = unit
 
     warnings.filterwarnings("ignore", "Sending large graph", module="distributed")  # a scene
@@ -101,7 +101,7 @@ def _remote(
     packed: bytes, fingerprint: str, files: dict[str, bytes]
 ) -> tuple[Result, list[Message]] | None:
     """None asks for the same again, with the files of its scenes."""
-    if fingerprint != code_fingerprint():
+    if fingerprint != code_digest():
         raise RunError("A worker has another version of csrap-sched. Install the same on all.")
     unit: Unit = pickle.loads(packed)
     if unit.has_folder and not travel.receive(unit.job.inputs.scenes, files):

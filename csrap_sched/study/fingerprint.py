@@ -5,21 +5,16 @@ import importlib.metadata
 import uuid
 from dataclasses import fields, is_dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from csrap_sched.engines.spec import SchedulerSpec
+from csrap_sched.results.versions import code_digest
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.study.likeness import Likeness
+from csrap_sched.study.packages import package_digests
 from csrap_sched.world.inputs import Inputs
-
-_PACKAGE = Path(__file__).parents[1].resolve()
-_SIMULATING = (
-    *("lte", "scheduling", "toolkit", "schedulers", "pictures", "learning"),
-    *("scenario", "readers", "world", "results", "engines"),
-)
 
 
 def digest(*parts: Any) -> str:
@@ -36,21 +31,13 @@ def digest(*parts: Any) -> str:
 
 
 @cache
-def code_fingerprint() -> str:
-    """Of the code that simulates and measures; that which only presents is left out."""
-    files = (path for name in _SIMULATING for path in (_PACKAGE / name).rglob("*"))
-    sources = sorted(path for path in files if path.suffix in (".py", ".h", ".cc", ".csv"))
-    return digest(*(path.read_bytes() for path in sources))
-
-
-@cache
 def _libraries() -> list[str]:
     # numpy may change its random streams, and HiGHS its choice among equal optima.
     return [importlib.metadata.version(name) for name in ("numpy", "highspy")]
 
 
 def point_fingerprint(scenario: Scenario, inputs: Inputs) -> str:
-    return digest(code_fingerprint(), _libraries(), scenario.model_dump_json(), inputs)
+    return digest(code_digest(), _libraries(), scenario.model_dump_json(), inputs)
 
 
 def scheduler_fingerprint(spec: SchedulerSpec) -> tuple[str, str | None]:
@@ -59,7 +46,8 @@ def scheduler_fingerprint(spec: SchedulerSpec) -> tuple[str, str | None]:
         likeness = Likeness((spec.target, dict(spec.params)))
         # A file's text says how its objects were made.
         if spec.source or not likeness.opaque:
-            return digest(spec.label, spec.stock_type, spec.source, likeness.mark), None
+            packages = package_digests(likeness.packages)
+            return digest(spec.label, spec.stock_type, spec.source, likeness.mark, packages), None
         why = f"it holds a {likeness.opaque[0]}, which cannot be looked into"
     except Exception as error:  # anything may be in there, such as data nested too deeply
         why = f"it cannot be looked into ({type(error).__name__})"

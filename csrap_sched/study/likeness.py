@@ -8,7 +8,6 @@ import hashlib
 import io
 import re
 import sys
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
@@ -31,6 +30,7 @@ _WITHOUT_SAY = ("_thread", "_csv")  # modules whose objects cannot sway a result
 class Likeness:
     def __init__(self, value: Any) -> None:
         self.opaque: list[str] = []  # the types of what could not be looked into
+        self.packages: set[str] = set()  # the installed modules that it uses
         self._seen: dict[int, tuple[int, Any]] = {}  # the values stay alive, to keep their ids
         self._own_classes: list[type] = []
         self._has_subclasses = False
@@ -58,17 +58,18 @@ class Likeness:
         if kind is dict:
             return value.items()
         if kind in (set, frozenset):
-            return sorted(Likeness(each).mark for each in value)
+            members = [Likeness(each) for each in value]
+            self.packages.update(*(member.packages for member in members))
+            return sorted(member.mark for member in members)
         if kind is CodeType:
             return _code_parts(value)
         if kind is FunctionType or issubclass(kind, type):
             return self._definition_parts(value)
         if issubclass(kind, ModuleType):
-            return (
-                [own_code.without_machinery(vars(value))]
-                if own_code.is_own(value)
-                else _installed_parts(value)
-            )
+            if own_code.is_own(value):
+                return [own_code.without_machinery(vars(value))]
+            self.packages.add(value.__name__)
+            return _installed_parts(value)
         if kind is CACHED_FUNCTION:
             return value.__wrapped__, {k: v for k, v in vars(value).items() if k[0] != "_"}
         if kind is TypeVar:
@@ -98,6 +99,7 @@ class Likeness:
             return thing.__qualname__, thing.__bases__, members
         reach = Reach(thing)
         self._has_subclasses |= reach.has_subclasses
+        self.packages |= reach.installed
         return (
             thing.__code__,
             *(reach.globals, reach.modules, reach.sources, reach.environment, reach.arguments),
@@ -113,7 +115,8 @@ class Likeness:
             if kind.__module__ not in _WITHOUT_SAY:
                 self.opaque.append(kind.__name__)
             return []
-        if isinstance(recipe, str):
+        if isinstance(recipe, str):  # a compiled function, which goes by its name
+            self.packages.add(getattr(value, "__module__", None) or "builtins")
             return [recipe]
         return [*recipe[:3], *(list(items or ()) for items in recipe[3:5])]
 
@@ -129,8 +132,6 @@ def _code_parts(code: CodeType) -> tuple[Any, ...]:
 
 
 def _installed_parts(module: ModuleType) -> tuple[Any, ...]:
-    top = module.__name__.partition(".")[0]
-    file = Path(vars(module).get("__file__") or "")
-    has_source = top not in sys.stdlib_module_names and file.suffix == ".py" and file.is_file()
+    """Its files are no part of this. `package_digests` reads them."""
     values = [own_code.values_set_on(part) for part in own_code.with_its_parts(module)]
-    return module.__name__, values, has_source and file.read_bytes()
+    return module.__name__, values

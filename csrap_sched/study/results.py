@@ -9,17 +9,26 @@ import pandas as pd
 
 from csrap_sched.errors import InputError, spelt
 from csrap_sched.results.folder import STUDY, read_json, write_whole
+from csrap_sched.results.in_view import in_view_coverage
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version
 from csrap_sched.spreadsheet import csv_bytes, unguard
-from csrap_sched.study.ladder import Estimate
+from csrap_sched.study.capacity import tables
 from csrap_sched.study.statistics import summarise
-from csrap_sched.study.store import CAPACITY, RESULTS, TABLE
+from csrap_sched.study.store import CAPACITY, CAPACITY_BY_SEED, RESULTS, TABLE
 from csrap_sched.study.text import study_text
 from csrap_sched.study.units import Row
 
-_TEXT = ("scheduler", "error", "folder", "csrap_version", "python_version", "numpy_version")
+_TEXT = (
+    "scheduler",
+    "error",
+    "folder",
+    "code_digest",
+    "csrap_version",
+    "python_version",
+    "numpy_version",
+)
 
 
 class Results:
@@ -52,6 +61,8 @@ class Results:
                 *runs.filter(regex="^note_").select_dtypes(exclude="number"),
             )
             self.runs = runs.assign(**{name: runs[name].map(unguard) for name in words})
+            if "in_view_coverage" not in runs and "targets_in_view" in runs:  # from 0.1.0
+                self.runs["in_view_coverage"] = in_view_coverage(runs)
         except (ValueError, KeyError) as error:
             raise InputError(
                 f"{folder / RESULTS}: the file has been changed ({error}). "
@@ -60,21 +71,19 @@ class Results:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return summarise(self.runs, self._grid_keys, self.schedulers[0])
+        return summarise(self._shared_runs, self._grid_keys, self.schedulers[0])
 
     @cached_property
     def capacities(self) -> pd.DataFrame:
         """Of a search by `capacity`: a row per scheduler."""
-        if self._target is None:
-            raise InputError(f"{self.folder}: this is no search for a capacity.")
-        try:
-            table = pd.read_csv(self.folder / CAPACITY)
-            return table.assign(scheduler=self.schedulers)[["scheduler", *Estimate._fields]]
-        except (OSError, ValueError, KeyError) as error:
-            raise InputError(
-                f"{self.folder / CAPACITY}: the file has been changed ({error}). "
-                "Start the search again to write it anew."
-            ) from None
+        return self._capacity_file(CAPACITY, tables.POOLED).reindex(columns=tables.COLUMNS)
+
+    @cached_property
+    def capacities_by_seed(self) -> pd.DataFrame:
+        """Likewise, a row per scheduler and seed. A search stored by 0.1.0 has none."""
+        if "typical_kbps" not in self._capacity_file(CAPACITY, tables.POOLED):
+            return pd.DataFrame(columns=tables.SEED_COLUMNS)
+        return self._capacity_file(CAPACITY_BY_SEED, tables.SEED_COLUMNS)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -100,6 +109,29 @@ class Results:
 
     def __repr__(self) -> str:
         return study_text(self)
+
+    @cached_property
+    def _shared_runs(self) -> pd.DataFrame:
+        """Without the rates that only some seeds of a search tried: those are its best or worst."""
+        if self._target is None:
+            return self.runs
+        seeds = self.runs.groupby(["point", "scheduler"])["seed"].transform("size")
+        return self.runs[seeds == len(self._study["seeds"])]
+
+    def _capacity_file(self, name: str, needed: tuple[str, ...]) -> pd.DataFrame:
+        if self._target is None:
+            raise InputError(f"{self.folder}: this is no search for a capacity.")
+        try:
+            table = pd.read_csv(self.folder / name)
+            # A label such as "NA" or "007" would not come back from the file as it was.
+            each = len(self._study["seeds"]) if "seed" in needed else 1
+            table["scheduler"] = [label for label in self.schedulers for _ in range(each)]
+            return table[[*needed, *table.columns.drop(list(needed))]]
+        except (OSError, ValueError, KeyError) as error:
+            raise InputError(
+                f"{self.folder / name}: the file has been changed ({error}). "
+                "Start the search again to write it anew."
+            ) from None
 
     @property
     def _target(self) -> float | None:

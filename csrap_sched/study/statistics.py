@@ -50,10 +50,10 @@ SHARES = (
 )
 # With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
 SEEDS_FOR_SHARE_INTERVAL = 30
-_TAIL = 0.025
+TAIL = 0.025
 
 
-def t_interval(values: "pd.Series[float]") -> tuple[float, float]:
+def t_interval(values: "pd.Series[float]", least_deviation: float = 0) -> tuple[float, float]:
     """The mean, and the half-width of Student's t interval: NaN for a single value.
 
     Its level is 95% for normal values only, and far less where a few seeds lie far out.
@@ -62,7 +62,8 @@ def t_interval(values: "pd.Series[float]") -> tuple[float, float]:
     count = len(values)
     if count < 2:
         return values.mean(), np.nan
-    return values.mean(), stdtrit(count - 1, 1 - _TAIL) * values.std() / np.sqrt(count)
+    deviation = max(values.std(), least_deviation)
+    return values.mean(), stdtrit(count - 1, 1 - TAIL) * deviation / np.sqrt(count)
 
 
 def share_interval(values: "pd.Series[float]") -> tuple[float, float]:
@@ -86,7 +87,7 @@ def _lower_end(shares: np.ndarray) -> float:
     # The weighted mean is close to the beta distribution with its mean and variance.
     mean, variance = scaled.mean(), scaled.var() / (len(scaled) + 1)
     size = mean * (1 - mean) / variance - 1
-    return float(top * betaincinv(mean * size, (1 - mean) * size, _TAIL))
+    return float(top * betaincinv(mean * size, (1 - mean) * size, TAIL))
 
 
 def summarise(runs: pd.DataFrame, grid_keys: list[str], reference: str) -> pd.DataFrame:
@@ -135,9 +136,3 @@ def _with_full_cover(runs: pd.DataFrame) -> pd.DataFrame:
         missed_share=missed.astype(float).where(done),
         rbs_full_cover=runs["rbs_per_frame"].where(done & ~spoilt),
     )
-
-
-def in_view_coverage(runs: pd.DataFrame) -> "pd.Series[float]":
-    """Each run's delivered coverage of the targets in view. With none, nothing is lost."""
-    in_view = runs["targets_in_view"]
-    return (runs["delivered_coverage"] * runs["targets"] / in_view).where(in_view > 0, 1).round(12)

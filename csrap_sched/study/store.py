@@ -27,6 +27,7 @@ from csrap_sched.study.units import Row, Unit
 RESULTS = "results.csv"
 TABLE = "table.csv"
 CAPACITY = "capacity.csv"
+CAPACITY_BY_SEED = "capacity_by_seed.csv"
 
 
 class Store:
@@ -52,7 +53,7 @@ class Store:
 
     def forget_tables(self) -> None:
         """Until they are written anew, the old ones would pass for this study's."""
-        for name in (RESULTS, TABLE, CAPACITY, "report.html"):
+        for name in (RESULTS, TABLE, CAPACITY, CAPACITY_BY_SEED, "report.html"):
             (self.folder / name).unlink(missing_ok=True)
 
     def run_folder(self, unit: Unit, seed: int) -> Path:

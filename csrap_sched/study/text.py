@@ -8,9 +8,10 @@ import pandas as pd
 
 from csrap_sched.columns import aligned
 from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
+from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
-from csrap_sched.study import capacity_text
+from csrap_sched.study.capacity.text import capacity_blocks, capacity_notes
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 from csrap_sched.study.verdict import verdict
 
@@ -31,6 +32,8 @@ class Results(Protocol):
     @property
     def capacities(self) -> pd.DataFrame: ...
     @property
+    def capacities_by_seed(self) -> pd.DataFrame: ...
+    @property
     def _target(self) -> float | None: ...
     @property
     def _points(self) -> list[dict[str, Any]]: ...
@@ -44,7 +47,9 @@ class Column(NamedTuple):
 
 
 DELIVERED = Column("delivered_coverage", "delivered %", 100, 1)
+IN_VIEW = Column("in_view_coverage", "in view %", 100, 1)
 STACK_COLUMNS = (
+    IN_VIEW,
     DELIVERED,
     Column("planned_coverage", "planned %", 100, 1),
     Column("rbs_per_frame", "RBs/frame", 1, 0),
@@ -62,6 +67,7 @@ QUALITY_COLUMNS = (
     Column("video_rate_kbps", "video kbit/s", 1, 0),
 )
 SNAPSHOT_COLUMNS = (
+    IN_VIEW._replace(digits=2),
     Column("planned_coverage", "planned %", 100, 2),
     Column("missed_share", "drops with a miss %", 100, 1),
     Column("rbs_full_cover", "RBs/frame", 1, 1),
@@ -115,10 +121,14 @@ def point_name(settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{key} = {value}" for key, value in settings.items())
 
 
-def columns_of(scenario: Mapping[str, Any]) -> tuple[Column, ...]:
-    if scenario["engine"] != "ns3":
-        return SNAPSHOT_COLUMNS
-    return (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
+def columns_at(results: Results, point: int) -> tuple[Column, ...]:
+    """Where every target is in view, the coverage of all targets would stand twice."""
+    scenario, runs = results._points[point]["scenario"], results.runs
+    columns: tuple[Column, ...] = SNAPSHOT_COLUMNS
+    if scenario["engine"] == "ns3":
+        columns = (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
+    has_unseen = "targets" in runs and (runs["targets_in_view"] < runs["targets"]).any()
+    return columns if has_unseen else (columns[0], *columns[2:])
 
 
 def figures_at(results: Results, point: int) -> dict[tuple[str, str], Figures]:
@@ -130,15 +140,13 @@ def figures_at(results: Results, point: int) -> dict[tuple[str, str], Figures]:
 def blocks(results: Results) -> Iterator[Block]:
     """For each point, the means and then the paired differences."""
     if results._target:
-        caption = (
-            f"The highest video rate that delivers {100 * results._target:g}% of the coverage in "
-            f"view, over {(seeds := results.runs['seed'].nunique())} seed{'s' * (seeds > 1)}"
-        )
-        yield Block(caption, capacity_text.capacity_rows(results.capacities))
+        tables = results.capacities, results.capacities_by_seed
+        seeds = results.runs["seed"].nunique()
+        yield from (Block(*each) for each in capacity_blocks(*tables, results._target, seeds))
         return
     for number, point in enumerate(results._points):
         scenario = point["scenario"]
-        columns, figures = columns_of(scenario), figures_at(results, number)
+        columns, figures = columns_at(results, number), figures_at(results, number)
         caption = "Mean over the seeds"
         if point["settings"]:
             caption = f"{point_name(point['settings'])}. {caption}"
@@ -180,7 +188,7 @@ def verdicts(results: Results) -> list[str]:
         return []
     first, *others = results.schedulers
     figures = figures_at(results, 0)
-    columns = *columns_of(results._points[0]["scenario"]), *_quality_columns(figures)
+    columns = *columns_at(results, 0), *_quality_columns(figures)
     metrics = [*(column.metric for column in columns), "settled"]
     return [
         verdict(name, first, {m: figures[name, m] for m in metrics if (name, m) in figures})
@@ -191,6 +199,7 @@ def verdicts(results: Results) -> list[str]:
 def warnings(results: Results) -> list[str]:
     off_rate = int(is_off_rate(results.runs).sum()) if "encoded_kbps" in results.runs else 0
     found = [f"In {off_rate} of the {len(results.runs)} runs, {OFF_RATE}"] if off_rate else []
+    found += [BY_LEAST_ERROR] * chose_by_least_error(results.runs)
     if results._target:  # its unsettled runs are not used
         return found
     unsettled = int(results.runs.get("settled", pd.Series()).eq(False).sum())
@@ -203,7 +212,7 @@ def warnings(results: Results) -> list[str]:
 def notes(results: Results) -> list[str]:
     found = []
     if results._target:
-        found.append(capacity_text.NOTE)
+        found += capacity_notes(results.capacities, results.capacities_by_seed)
     elif (seeds := results.runs["seed"].nunique()) > 1:
         found.append(
             "± is Student's t interval, which is too narrow where a few seeds lie far out. "

@@ -14,8 +14,7 @@ class Words(NamedTuple):
 
 
 _WORDS = {
-    "delivered_coverage": Words("delivered coverage", "more", "less", 5e-4),
-    "planned_coverage": Words("planned coverage", "more", "less", 5e-4),
+    "in_view_coverage": Words("coverage in view", "more", "less", 5e-4),
     "rbs_per_frame": Words("RBs", "more", "fewer", 0.5),
     "rbs_full_cover": Words("RBs", "more", "fewer", 0.05),
     "latency_p50_ms": Words("median latency of what arrived", "higher", "lower", 0.5),
@@ -27,8 +26,6 @@ _WORDS = {
 def verdict(name: str, reference: str, figures: Mapping[str, Mapping[Any, Any]]) -> str:
     """`figures` has a row of `Results.table` for each metric."""
     judged = {m: row for m, row in figures.items() if m in _WORDS and row["pairs"] >= LEAST_PAIRS}
-    if "delivered_coverage" in judged:
-        judged.pop("planned_coverage", None)
     if not judged:
         return f"{name}: it takes {LEAST_PAIRS} paired seeds to tell it from {reference}."
     clear, unclear = [], []

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from csrap_sched.errors import InputError
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Plan
@@ -15,7 +17,7 @@ class Blind:
     def __init__(
         self, efficiency: float = EFFICIENT, fixed_cover: bool = False, mean_sinr: bool = False
     ) -> None:
-        if not (isinstance(efficiency, int | float) and 0 < efficiency <= 1):
+        if not (isinstance(efficiency, int | float | np.number) and 0 < efficiency <= 1):
             raise InputError(f"efficiency must be above 0 and at most 1, not {efficiency!r}.")
         for name, value in (("fixed_cover", fixed_cover), ("mean_sinr", mean_sinr)):
             if not isinstance(value, bool):
@@ -39,9 +41,9 @@ class MeanRates:
     """`means[ue]` is in proportion to the bits that it was granted in about the last window."""
 
     def __init__(self, window_ms: float) -> None:
-        if not (isinstance(window_ms, int | float) and window_ms > 10):
+        if not (isinstance(window_ms, int | float | np.number) and window_ms > 10):
             raise InputError(f"window_ms must be above 10, not {window_ms!r}.")
-        self._kept_per_frame = 1 - 10 / window_ms
+        self._kept_per_frame = 1 - 10 / float(window_ms)
         self._bits: dict[int, float] = {}
 
     def __getitem__(self, ue: int) -> float:
@@ -52,4 +54,4 @@ class MeanRates:
 
     def add(self, served: Iterable[tuple[int, float]]) -> None:
         for ue, bits in served:
-            self._bits[ue] = self._bits.get(ue, 0) + bits
+            self._bits[ue] = self._bits.get(ue, 0) + float(bits)

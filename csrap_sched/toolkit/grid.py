@@ -6,12 +6,13 @@ of one integer, RB 0 the lowest, so that a run is tested against them in one ope
 
 from collections.abc import Iterable
 from functools import lru_cache
+from operator import index
 
 import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.grants import Grant
+from csrap_sched.scheduling.grants import Grant, plain_grant
 
 
 class Grid:
@@ -29,14 +30,14 @@ class Grid:
             self.add(grant)
 
     def add(self, grant: Grant) -> None:
-        ue, slot, start, length, _ = grant
+        ue, slot, start, length, _ = grant = plain_grant(grant)
         self._taken[self.cell_of[ue]][slot] |= ((1 << length) - 1) << start
         self._slots_of[ue] = self._slots_of.get(ue, 0) | 1 << slot
         self.grants.append(grant)
 
     def is_sending(self, ue: int, slot: int) -> bool:
         """A UE has one grant per slot at most."""
-        return bool(self._slots_of.get(ue, 0) >> slot & 1)
+        return bool(self._slots_of.get(ue, 0) >> index(slot) & 1)
 
     def first_fit(
         self, ue: int, runs: Iterable[tuple[int, int]], avoid: Iterable[Grant] = ()
@@ -48,14 +49,14 @@ class Grid:
         """
         cell, sending = self.cell_of[ue], self._slots_of.get(ue, 0)
         taken = self._taken[cell].copy()
-        for other, slot, start, length, _ in avoid:
+        for other, slot, start, length, _ in map(plain_grant, avoid):
             if self.cell_of[other] == cell:
                 taken[slot] |= ((1 << length) - 1) << start
         for length, start in runs:
-            run = _run_bits(start, length)
+            run = _run_bits(index(start), index(length))
             for slot, rbs in enumerate(taken):
                 if not (rbs & run or sending >> slot & 1):
-                    return Grant(ue, slot, start, length)
+                    return plain_grant(Grant(ue, slot, start, length))
         return None
 
     def free(self, cell: int, slot: int) -> int:

@@ -2,6 +2,7 @@
 lies under more runs than there are slots, and slots can be handed out afterwards."""
 
 from collections.abc import Iterable
+from operator import index
 
 import numpy as np
 
@@ -21,7 +22,8 @@ def assign_slots(runs: Iterable[tuple[int, int, int]]) -> list[Grant]:
     """Colour one cell's (camera, start, length) from the left, which takes the fewest slots."""
     ends: list[int] = []  # by slot
     grants = []
-    for camera, start, length in sorted(runs, key=lambda run: (run[1], run[0])):
+    plain = [tuple(map(index, run)) for run in runs]
+    for camera, start, length in sorted(plain, key=lambda run: (run[1], run[0])):
         slot = next((slot for slot, end in enumerate(ends) if end <= start), len(ends))
         ends[slot : slot + 1] = [start + length]
         grants.append(Grant(camera, slot, start, length))

@@ -4,6 +4,8 @@ This is the paper's constraints (2) to (4), once the cameras are chosen. Slots a
 `assign_slots`, so all that counts is each RB's depth: how many runs lie over it.
 """
 
+from operator import index
+
 import numpy as np
 
 from csrap_sched.arrays import Array
@@ -14,8 +16,9 @@ REPAIR_BUDGET = 40  # evictions
 
 def pack(lengths: Array, cameras: list[int], slots: int, repair: bool = True) -> Placed:
     """A camera that finds no room is left out. `lengths` is the whole candidate table."""
-    table = lengths[cameras]
-    starts = _Packing(table, slots, REPAIR_BUDGET * repair).run()
+    cameras = [*map(index, cameras)]
+    table = lengths[cameras].astype(int, copy=False)
+    starts = _Packing(table, index(slots), REPAIR_BUDGET * repair).run()
     return {cameras[row]: (start, int(table[row, start])) for row, start in starts.items()}
 
 

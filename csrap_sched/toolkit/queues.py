@@ -2,12 +2,13 @@
 they serve first."""
 
 from collections.abc import Iterable
+from operator import index
 
 import numpy as np
 
 from csrap_sched.lte.candidates import Runs
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.grants import Grant
+from csrap_sched.scheduling.grants import Grant, plain_grant
 from csrap_sched.toolkit.grid import Grid
 
 EFFICIENT = 0.8  # of a UE's best bits per RB
@@ -36,7 +37,9 @@ class Queues:
         self.grid = Grid(frame, granted)
         self._overhead, self._least = frame.block_overhead_bits, frame.least_block_bits
         buffers = frame._reports.buffer_bytes.tolist()
-        self.backlog: dict[int, float] = {ue: 8 * buffers[ue] for ue in ues if buffers[ue] > 0}
+        self.backlog: dict[int, float] = {
+            ue: 8 * buffers[ue] for ue in map(index, ues) if buffers[ue] > 0
+        }
         self._runs = {ue: frame._runs(ue, mean_sinr) for ue in self.backlog}
         for ue, runs in self._runs.items():
             if runs.best.max() <= self._least:
@@ -55,6 +58,7 @@ class Queues:
 
     def add(self, grant: Grant) -> float:
         """Serve a waiting UE with a run of your own choice. Returns its bits."""
+        grant = plain_grant(grant)
         if self._picks_mcs and grant.mcs is None:
             ue, slot, start, length, _ = grant
             sinr_db = float(self._runs[ue].worst[length - 1, start])
@@ -68,7 +72,7 @@ class Queues:
         """Give each waiting UE in turn its best free run. Returns the UEs served and their bits."""
         by_cell: dict[int, list[int]] = {}
         cell_of, is_sending = self.grid.cell_of, self.grid.is_sending
-        for ue in order:
+        for ue in map(index, order):
             if ue in self.backlog and not is_sending(ue, slot):
                 by_cell.setdefault(cell_of[ue], []).append(ue)
         return [each for cell, ues in by_cell.items() for each in self._share(cell, slot, ues)]

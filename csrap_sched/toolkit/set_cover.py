@@ -24,13 +24,14 @@ def cheapest_cover(
 ) -> tuple[list[int], bool]:
     """Cameras that see all that any camera of finite, whole cost sees, and whether that is proved
     to be the cheapest way. Covers that cost over `most` are not worth searching among."""
+    costs, most = np.asarray(costs, float), float(most)
     cameras = np.flatnonzero(np.isfinite(costs))
     matrix = covers[cameras]
     matrix = matrix[:, matrix.sum(axis=0) > 0].astype(np.float32)
     forced, kept, matrix = _reduce(matrix, costs[cameras])
-    search = _Search(steps)
+    search = _Search(int(steps))
     if matrix.size:
-        kept_costs = costs[cameras[kept]].astype(float)
+        kept_costs = costs[cameras[kept]]
         root = _Node([], 0, np.arange(len(kept)), matrix.astype(float), kept_costs)
         search.run(root, most - costs[cameras[forced]].sum())
     return sorted(cameras[[*forced, *kept[search.best]]].tolist()), search.steps > 0

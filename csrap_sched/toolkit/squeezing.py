@@ -4,6 +4,7 @@ It fills the slots from the left, always the one that is least filled. It is a l
 search: it follows its preferred move, but for a few detours along each path.
 """
 
+from operator import index
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,9 @@ _NOBODY = -1  # the row of the move that leaves an RB empty
 
 def squeeze(lengths: Array, cameras: list[int], slots: int) -> Placed:
     """Places all the cameras or none. `lengths` is the whole candidate table."""
-    table = lengths[cameras]
-    slots, rbs = min(slots, len(cameras)), table.shape[1]
+    cameras = [*map(index, cameras)]
+    table = lengths[cameras].astype(int, copy=False)
+    slots, rbs = min(index(slots), len(cameras)), table.shape[1]
     if slots * rbs > MOST_RBS:
         return {}
     least = np.where(table > 0, table, rbs).min(axis=1)

@@ -206,3 +206,17 @@ def test_mistakes_are_named_and_a_wrong_action_can_be_corrected():
         assert env.step([True] * 8)[3]
         with pytest.raises(RunError, match="episode is over"):
             env.step([True] * 8)
+
+
+def test_without_late_pay_the_last_step_is_what_it_would_be_in_a_longer_episode():
+    def steps(duration_s, **options):
+        scenario = small({"duration_s": duration_s, "radio.rbs": 6})
+        with gymnasium.make(ID, scenario=scenario, **options) as env:
+            return episode(env, keep, seed=3)[1:], env.unwrapped.run.summary
+
+    (cut, summary), (paid, _), (longer, _) = steps(0.5, pay_late=False), steps(0.5), steps(0.6)
+    assert [step[1] for step in cut] == [step[1] for step in longer[:5]]
+    late = cut[-1][4]["late_coverage"]
+    assert late > 0.05 and paid[-1][1] == pytest.approx(cut[-1][1] + late)
+    total = sum(step[4]["coverage"] for step in cut) + late
+    assert total / 5 == pytest.approx(summary["delivered_coverage"])

@@ -93,7 +93,7 @@ def test_a_cameras_figures_are_those_of_ffmpeg(lossy, camera, tmp_path):
     assert ours.ssim == pytest.approx(np.average(found["ssim"], weights=seconds), abs=1e-4)
 
 
-def test_a_target_shows_its_best_good_frame_or_else_its_last(lossy):
+def test_a_target_shows_its_highest_rate_then_the_same_camera_or_else_its_last_picture(lossy):
     run, scene, decoded = lossy
     first = run.pictures.groupby("camera").first()
 
@@ -102,7 +102,7 @@ def test_a_target_shows_its_best_good_frame_or_else_its_last(lossy):
         step = int(np.floor((time_s - own.capture_s) * 10))
         return own.number + step, scene[(own.picture + step) % PICTURES].astype(float)
 
-    errors = []
+    errors, rate_kbps = [], run.pictures.set_index(["camera", "number"])["rate_kbps"].to_dict()
     for target, cameras in run.coverage.groupby("target").camera.agg(list).items():
         shown, own = (cameras[0], 128), []
         for time_s in np.arange(-300, 4000, 2) / 1000 + 0.001:
@@ -112,7 +112,10 @@ def test_a_target_shows_its_best_good_frame_or_else_its_last(lossy):
             def error(seen, now=now):
                 return np.mean((now[seen[0]][1] - seen[1]) ** 2)
 
-            shown = min(live, key=error, default=shown)
+            def claim(seen, now=now, before=shown[0]):
+                return rate_kbps[seen[0], now[seen[0]][0]], seen[0] == before
+
+            shown = max(live, key=claim, default=shown)
             own += [(error(shown), not live)] * int(time_s > 0)
         mse, frozen = np.array(own).T
         ours = run.targets.loc[target]
@@ -125,6 +128,23 @@ def test_a_target_shows_its_best_good_frame_or_else_its_last(lossy):
         errors.append(mse.mean())
     assert run.summary["psnr_db"] == pytest.approx(decibels(np.mean(errors)), abs=0.05)
     assert len(errors) == 3 and np.isnan(run.targets.psnr_db[3])
+
+
+def test_more_cameras_on_one_scene_do_not_raise_the_psnr(tmp_path):
+    """Half of the scene is easy. A window of the whole loop gives every camera the same mean."""
+    rng = np.random.default_rng(1)
+    with av.open(str(tmp_path / "scene.mkv"), "w") as file:
+        stream = file.add_stream("ffv1", 10, width=WIDTH, height=HEIGHT, pix_fmt="yuv420p")
+        for contrast in [4] * 10 + [100] * 10:
+            planes = 128 + rng.integers(-contrast, contrast, (HEIGHT * 3 // 2, WIDTH))
+            file.mux(stream.encode(av.VideoFrame.from_ndarray(planes.astype(np.uint8), "yuv420p")))
+        file.mux(stream.encode())
+    site = {"site.cameras": 6, "site.targets": 1, "site.size_m": 20, "duration_s": 2}
+    scenario = filmed(site, {"video.scene": tmp_path / "scene.mkv", "video.gop": 1})
+    alone, crowd = (simulate(scenario, name) for name in ("fixed-cover", "proportional-fair"))
+    assert (alone.summary["views_delivered"], crowd.summary["views_delivered"]) == (1, 6)
+    assert crowd.summary["psnr_db"] == pytest.approx(alone.summary["psnr_db"], abs=0.01)
+    assert crowd.screens["camera"].nunique() == 1
 
 
 def test_vmaf_is_that_of_the_whole_sequence_in_one_pass(lossy):

@@ -145,7 +145,7 @@ def test_a_run_says_when_x264_misses_the_rate_or_the_screens_start_grey():
         and offered_kbps > 100
     )
     for words in ("missed the video rate", "still grey"):
-        assert words in run_text(short.summary) and words not in run_text(sound.summary)
+        assert words in run_text(short) and words not in run_text(sound)
 
 
 def test_a_studys_grid_finds_its_scenes_beside_its_file(tmp_path):

@@ -6,8 +6,8 @@ import pytest
 from helpers import csrap, small
 from scipy.io import loadmat
 
-from csrap_sched import compare, simulate
-from csrap_sched.results.export import as_lena
+from csrap_sched import Plan, compare, simulate
+from csrap_sched.results.export import as_geojson, as_lena
 from csrap_sched.spreadsheet import csv_text, unguard
 
 CAMERAS = "id,lat,lon\n=1+1,60.171,24.94\n<b>x</b>,60.17,24.942\nTöölö,60.169,24.939\n"
@@ -85,3 +85,17 @@ def test_a_comparison_exports_its_rows(tmp_path):
     rows = loadmat(tmp_path / "study.mat", simplify_cells=True)["results"]
     assert list(rows["scheduler"]) == ["=a", "=a", "b", "b"]
     assert ",'=a," in (results.folder / "results.csv").read_text()
+
+
+def test_the_cameras_say_the_rate_that_they_sent(tmp_path):
+    def faster(frame):
+        return Plan([], [0, 1], rates_kbps={0: 1024} if frame.index > 0 else None)
+
+    on_map = {"site.enb_lat": 60, "site.enb_lon": 25, "video.gop": 5}
+    run = simulate(small(on_map), faster)
+    sent = run.video_frames.query("camera == 0")["rate_kbps"]
+    cameras = json.loads(as_geojson(run)["site.geojson"])["features"][1:4]
+    first, second, idle = (feature["properties"] for feature in cameras)
+    assert set(sent) == {384, 1024} and first["rate_kbps"] == second["mean_rate_kbps"] == 384
+    assert first["mean_rate_kbps"] == pytest.approx(sent.mean(), abs=640 / 15)
+    assert idle["mean_rate_kbps"] is None

@@ -57,7 +57,7 @@ def test_an_overloaded_cell_is_not_settled_and_says_so():
     assert run.summary["delivered_coverage"] == 1 and run.summary["settled"] is False
     assert 19_000 < run.summary["throughput_kbps"] < 21_384  # TS 36.213: MCS 20 on 50 RBs
     pages = (write_report(source).read_text() for source in (run, results))
-    for text in (run_text(run.summary), str(results), *pages):
+    for text in (run_text(run), str(results), *pages):
         assert "Not settled" in text and "Raise warmup_s" in text
     assert "round-robin * " in str(results) and "steady *" not in str(results)
 

@@ -1,10 +1,12 @@
-"""tests/stored holds a study of each released format, as that release wrote it. Never rewrite one."""
+"""tests/stored holds results of each release, as that release wrote them. Never rewrite one."""
 
+import math
 import shutil
 
+import pytest
 from helpers import ROOT
 
-from csrap_sched import load_results, load_scenario, solve
+from csrap_sched import load_results, load_run, load_scenario, solve
 from csrap_sched.report.page import write_report
 from csrap_sched.results.export import as_lena, tables_of
 
@@ -20,3 +22,33 @@ def test_format_1_opens_whole(tmp_path):
     assert as_lena(run)["UlMacStats.txt"].count(b"\n") == len(run.grants) + 1
     for source in (results, run):
         assert "mramc" in write_report(source).read_text()
+
+
+@pytest.fixture
+def second(tmp_path):
+    return shutil.copytree(ROOT / "tests/stored/77d0b3f", tmp_path / "stored")
+
+
+def test_a_network_run_of_the_second_release_opens_whole(second):
+    run = load_run(second / "network")
+    assert len(tables_of(run)) == 1 + len(list(run.folder.glob("*.parquet")))
+    assert run.summary["in_view_coverage"] == run.summary["delivered_coverage"] == 1
+    assert run.frame(3).loss_db.shape == (6, 3) and solve(run.frame(3), "steady").rbs > 0
+    assert as_lena(run)["UlMacStats.txt"].count(b"\n") == len(run.grants) + 1
+    assert "Cells, the busiest first" in write_report(run).read_text()
+
+
+def test_its_pictures_open_and_say_that_their_rule_was_another(second):
+    run = load_run(second / "pictures")
+    assert run.summary["psnr_db"] == pytest.approx(45.05, abs=0.005) and len(run.screens) > 0
+    assert "paid for redundant cameras" in write_report(run).read_text()
+
+
+def test_its_capacity_opens_without_showing_the_interval(second):
+    results = load_results(second / "capacity")
+    (row,) = results.capacities.itertuples()
+    assert (row.rate_kbps, row.low_kbps, row.held_kbps) == (883.3, 594.3, 856.2)
+    assert math.isnan(row.typical_kbps) and results.capacities_by_seed.empty
+    assert results.run("round-robin", 2).summary["in_view_coverage"] == 1
+    for text in (repr(results), write_report(results).read_text()):
+        assert "883" in text and "594 to" not in text and "Search again" in text

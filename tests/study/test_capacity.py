@@ -3,27 +3,23 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from capacity_model import SLOPE, pooled_truth, searched, site_curve
+from films import TINY
 from helpers import STATIC, csrap, sets, small
 from hypothesis import given
 from hypothesis import strategies as st
 
 from csrap_sched import InputError, capacity, load_results, plots
-from csrap_sched.study.ladder import HIGHEST, LOWEST, Ladder, Trial
+from csrap_sched.study.capacity.tables import capacity_table, seed_table
+from csrap_sched.study.capacity.text import capacity_blocks
 
-RATES = {rung: 400 * 2 ** (rung / 8) for rung in range(LOWEST, HIGHEST + 1)}
 # Three near cameras that each see a target alone, on 6 RBs.
 CELL = STATIC | {"radio.rbs": 6, "duration_s": 2, "warmup_s": 1, "traces": []}
 
 
-def search(coverage, settles=lambda rate, doublings: True, seeds=3):
-    ladder, runs = Ladder(RATES, 0.98, seeds), 0
-    while wanted := ladder.wanted():
-        for rung, seed, doublings in wanted:
-            is_settled = settles(RATES[rung], doublings)
-            found = coverage(RATES[rung], seed) if is_settled else 1  # a filling queue hides all
-            ladder.trials.setdefault(rung, {})[seed] = Trial(found, is_settled, doublings)
-            runs += 1
-    return ladder.estimate(), runs / seeds
+def search(coverage, settles=lambda rate, doublings: True, seeds=3, sends=lambda rate: True):
+    searches, runs = searched(coverage, seeds, settles, sends)
+    return next(capacity_table({"a": searches}).itertuples()), runs / seeds
 
 
 def breaking_at(rate_kbps):
@@ -46,23 +42,69 @@ def test_outside_the_range_it_gives_no_number():
 
 def test_an_unsettled_run_is_repeated_and_never_counts():
     slow, _ = search(breaking_at(500), lambda rate, doublings: rate < 500 or doublings == 2)
-    assert slow == search(breaking_at(500))[0]
+    assert repr(slow) == repr(search(breaking_at(500))[0])
     never, _ = search(breaking_at(500), lambda rate, doublings: rate < 500)
     assert never.outcome == "unsettled" and 450 < never.rate_kbps < 500
 
 
-def test_the_interval_holds_the_true_capacity_where_seeds_are_normal():
-    def spread_by(shifts):
-        return lambda rate, seed: 0.98 - 0.03 * math.log(rate / 555) + shifts[seed]
+def test_a_rate_that_was_not_sent_never_holds():
+    found, _ = search(lambda rate, seed: 1, sends=lambda rate: rate < 700)
+    assert found.outcome == "unsent" and 640 < found.held_kbps < 700 and math.isnan(found.rate_kbps)
+    assert math.isnan(found.typical_kbps) and math.isnan(found.worst_kbps)
+    broken, _ = search(breaking_at(680), sends=lambda rate: rate < 700)
+    assert broken.rate_kbps == pytest.approx(680, rel=0.01)
 
-    rng = np.random.default_rng(1)
-    found = [search(spread_by(rng.normal(0, 0.003, 3)))[0] for _ in range(400)]
-    assert 0.92 < np.mean([each.low_kbps <= 555 <= each.high_kbps for each in found]) < 0.98
+
+@given(st.lists(st.floats(150, 2500), min_size=2, max_size=6))
+def test_each_seed_gets_its_own_capacity_and_no_run_is_made_twice(true):
+    asked = []
+
+    def coverage(rate, seed):
+        asked.append((rate, seed))
+        return site_curve(true)(rate, seed)
+
+    searches = {"a": searched(coverage, len(true))[0]}
+    assert len(asked) == len(set(asked))
+    assert seed_table(searches)["rate_kbps"].tolist() == pytest.approx(true, rel=0.03)
+    (row,) = capacity_table(searches).itertuples()
+    assert row.typical_kbps == pytest.approx(np.exp(np.log(true).mean()), rel=0.03)
+    assert row.worst_kbps == pytest.approx(min(true), rel=0.03)
+    mean = np.mean([site_curve(true)(row.rate_kbps, seed) for seed in range(len(true))])
+    assert mean == pytest.approx(0.98, abs=SLOPE * 0.03)
 
 
-def test_seeds_that_agree_leave_the_capacity_between_the_two_rates():
-    found, _ = search(breaking_at(500))
-    assert (found.low_kbps, found.high_kbps) == pytest.approx((found.held_kbps, found.broke_kbps))
+@pytest.mark.parametrize("seeds", [3, 5, 10])
+def test_every_interval_holds_the_truth_where_sites_are_log_normal(seeds):
+    rng, rows = np.random.default_rng(seeds), []
+    for _ in range(200):
+        first = 555 * np.exp(rng.normal(0, 0.2, seeds))
+        second = 1.5 * first * np.exp(rng.normal(0, 0.1, seeds))
+        both = {n: searched(site_curve(own), seeds)[0] for n, own in enumerate((first, second))}
+        rows.append(capacity_table(both))
+    first, second = (rows for _, rows in pd.concat(rows).groupby("scheduler"))
+    sites = 555 * np.exp(rng.normal(0, 0.2, 200_000))
+    for low, high, truth in (
+        (first.typical_low_kbps, first.typical_high_kbps, 555),
+        (second.ratio_low, second.ratio_high, 1.5),
+        (first.low_kbps, first.high_kbps, pooled_truth(sites)),
+    ):
+        if low.name == "low_kbps" and seeds == 3:
+            assert low.isna().all() and high.isna().all()
+        else:
+            assert 0.9 <= ((low <= truth) & (truth <= high)).mean() < 1
+
+
+def test_seeds_that_agree_leave_the_doubt_between_the_two_rates():
+    found, _ = search(breaking_at(500), seeds=5)
+    assert 0.85 * 500 < found.low_kbps <= found.held_kbps < found.broke_kbps <= found.high_kbps
+    assert found.typical_low_kbps < 500 < found.typical_high_kbps < 1.05 * 500
+
+
+def test_a_site_below_every_rate_is_not_left_out_of_the_typical_one():
+    searches = {"a": searched(site_curve([500, 20, 600]), 3)[0]}
+    (_, (_, row)), _ = capacity_blocks(capacity_table(searches), seed_table(searches), 0.98, 3)
+    assert row[1:3] == ["unknown on 1 of 3", "below 50"]
+    assert capacity_table(searches)[["typical_kbps", "worst_kbps"]].isna().all(axis=None)
 
 
 @pytest.fixture
@@ -79,7 +121,7 @@ def test_a_cells_capacity_is_just_under_its_transport_blocks(site, tmp_path):
     assert done.returncode == 0, done.stderr
     (rate,) = pd.read_csv(tmp_path / "out/capacity.csv")["rate_kbps"]
     most = 2600 / 3  # TS 36.213: 2,600 bits a millisecond on 6 RBs at MCS 20
-    assert 0.75 * most < rate < most and f"{rate:.0f} (" in done.stdout
+    assert 0.75 * most < rate < most and f" {rate:.0f}\n" in done.stdout
     results = load_results(tmp_path / "out")
     assert results.capacities["rate_kbps"].tolist() == [rate]
     assert results.runs["in_view_coverage"].max() == 1 > results.runs["delivered_coverage"].max()
@@ -92,6 +134,34 @@ def test_a_cells_capacity_is_just_under_its_transport_blocks(site, tmp_path):
     assert all(line.startswith("0 of") for line in again.stderr.splitlines() if "to do" in line)
     assert csrap("export", tmp_path / "out").returncode == 0
     assert (tmp_path / "out/export/capacity.csv").exists()
+    assert len(pd.read_csv(tmp_path / "out/export/capacity_by_seed.csv")) == 2
+
+
+def test_rates_that_only_some_seeds_tried_have_no_mean():
+    """Seed 4 needs one camera, and seed 1 two."""
+    sites = {"site.cameras": 2, "site.targets": 2, "site.size_m": 150, "video.gop": 5}
+    results = capacity(
+        small(CELL, sites, {"duration_s": 0.7, "video.rate_kbps": 1100}), "fixed-cover", [1, 4]
+    )
+    for own in results.capacities_by_seed.itertuples():
+        runs = results.runs[results.runs["seed"] == own.seed].set_index("video.rate_kbps")
+        coverage = runs["in_view_coverage"]
+        assert coverage[own.held_kbps] >= 0.98 > coverage[own.broke_kbps]
+        assert 0.75 * 2600 < own.rate_kbps * runs["cameras_selected"].iloc[0] < 1.2 * 2600
+    counts = results.runs.groupby("point").size()
+    assert set(counts) == {1, 2} and set(results.table["point"]) == set(counts.index[counts == 2])
+    with pytest.raises(InputError, match="Only some seeds"):
+        plots.plot_tradeoff(results, counts.index[-1])
+    dots = plots.plot_capacity_by_seed(results).lines[2].get_ydata()
+    assert dots.tolist() == results.capacities_by_seed["rate_kbps"].tolist()
+
+
+def test_a_tiny_scene_gives_no_capacity_above_what_the_cell_carries(site):
+    tiny = {"video.scene_width": 64, "video.scene_length_s": 1, "video.rate_kbps": 200}
+    results = capacity(small(site, CELL, TINY, tiny, {"duration_s": 1.2}), "round-robin", 1)
+    (row,) = results.capacities.itertuples()
+    assert row.outcome == "unsent" and row.held_kbps < 2600 / 3
+    assert "x264 never sent" in repr(results) and "livelier scene" in repr(results)
 
 
 def test_a_failing_scheduler_is_reported_and_the_others_go_on(site):

@@ -29,6 +29,7 @@ class Reach:
             self.globals = without_machinery(space)
         self.modules: dict[str, ModuleType] = {}  # the user's own that it imports, if loaded
         self.sources: dict[str, bytes] = {}  # and if not
+        self.installed: set[str] = set()  # the other modules that it imports
         self.imports_torch = False
         self._folder = Path(space.get("__file__") or "").parent
         self._follow_imports(steps, space.get("__package__"))
@@ -70,6 +71,7 @@ class Reach:
             spec = None if is_relative else PathFinder.find_spec(name.rpartition(".")[2], places)
             loaded = sys.modules.get(name)
             if loaded and not is_own(loaded):
+                self.installed.add(name)
                 return
             # A module of that name may be loaded, but from another scheduler's folder.
             if loaded and (spec is None or spec.origin == vars(loaded).get("__file__")):
@@ -78,12 +80,14 @@ class Reach:
             elif spec:
                 places = list(spec.submodule_search_locations or ())
                 if spec.origin and not is_own_path(spec.origin):
+                    self.installed.add(name)
                     return
                 if spec.origin and name not in self.sources:
                     self._follow_source(
                         name, spec.origin, name if places else name.rpartition(".")[0]
                     )
             elif not is_relative:
+                self.installed.add(name)  # an editable install is found in other ways
                 return
 
     def _follow_source(self, name: str, file: str, package: str) -> None:

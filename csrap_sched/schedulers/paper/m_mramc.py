@@ -17,9 +17,10 @@ class MMramc:
     """
 
     def __init__(self, views: int | str | None = None, alpha: float = 1) -> None:
+        views = int(views) if isinstance(views, np.integer) else views
         if not (views in (None, "max") or (type(views) is int and views >= 1)):
             raise InputError(f"m-mramc: views must be 1 or more, or max, not {views!r}.")
-        if not (isinstance(alpha, int | float) and alpha > 0):
+        if not (isinstance(alpha, int | float | np.number) and alpha > 0):
             raise InputError(f"m-mramc: alpha must be above 0, not {alpha!r}.")
         self._views, self._alpha = views, alpha
 

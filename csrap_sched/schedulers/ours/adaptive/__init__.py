@@ -28,7 +28,7 @@ class Adaptive(Coordinated):
         deadlines: bool = True,
         restarts: bool = True,
     ) -> None:
-        if not (isinstance(load, int | float) and 0 < load <= 1):
+        if not (isinstance(load, int | float | np.number) and 0 < load <= 1):
             raise InputError(f"load must be above 0 and at most 1, not {load!r}.")
         super().__init__()
         self._load, self._worth = load, Worth(worth)

@@ -20,7 +20,7 @@ class Ilp:
     """
 
     def __init__(self, time_limit_s: float = 20) -> None:
-        if not (isinstance(time_limit_s, int | float) and time_limit_s > 0):
+        if not (isinstance(time_limit_s, int | float | np.number) and time_limit_s > 0):
             raise InputError(f"ilp: time_limit_s must be above 0, not {time_limit_s!r}.")
         self._time_limit_s = time_limit_s
 

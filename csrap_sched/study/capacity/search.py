@@ -8,21 +8,22 @@ from dataclasses import replace
 from os import PathLike
 
 import numpy as np
-import pandas as pd
 
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import InputError
+from csrap_sched.results.encoder_rate import falls_short
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.settling import least_window_s
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import MAX_WARMUP_S, Scenario
 from csrap_sched.spreadsheet import csv_bytes
 from csrap_sched.study.bench import Bench
+from csrap_sched.study.capacity.ladder import HIGHEST, LOWEST, RUNGS_PER_DOUBLING, Trial
+from csrap_sched.study.capacity.searches import Searches
+from csrap_sched.study.capacity.tables import capacity_table, seed_table
 from csrap_sched.study.definition import Point, Schedulers, Study, scheduler_list, seed_list
-from csrap_sched.study.ladder import HIGHEST, LOWEST, RUNGS_PER_DOUBLING, Ladder, Trial
 from csrap_sched.study.results import Results
-from csrap_sched.study.statistics import in_view_coverage
-from csrap_sched.study.store import CAPACITY
+from csrap_sched.study.store import CAPACITY, CAPACITY_BY_SEED
 from csrap_sched.study.units import Row
 from csrap_sched.world.inputs import Inputs, read_inputs
 
@@ -42,8 +43,9 @@ def capacity(
 ) -> Results:
     """Find the highest video rate at which each scheduler delivers that share of the coverage.
 
-    The share is of the targets in view, on average over the seeds. The search starts at the
-    scenario's own rate. Its answers are in `Results.capacities`.
+    The share is of the targets in view. It is sought for each seed, and for the mean over them.
+    The search starts at the scenario's own rate. Its answers are in `Results.capacities` and
+    `Results.capacities_by_seed`.
     """
     base = load_scenario(scenario)
     study = Study("Capacity", [Point({}, base)], scheduler_list(schedulers), seed_list(seeds))
@@ -54,40 +56,40 @@ def capacity(
     bench = Bench(study.schedulers, out, jobs, cluster, progress)
     bench.units(base, inputs, study.seeds)
     rates = _rates(base)
-    ladders = [Ladder(rates, coverage, len(study.seeds)) for _ in study.schedulers]
+    labels = [spec.label for spec in study.schedulers]
+    searches = [Searches(rates, coverage, study.seeds) for _ in labels]
     rows: dict[tuple[int, int, int], Row] = {}  # by rung, scheduler and seed
     with bench.claimed(inputs.notes) as folder:
         for number in itertools.count(1):
             asked: dict[tuple[int, int, int], list[int]] = {}
-            for who, ladder in enumerate(ladders):
-                for rung, place, doublings in ladder.wanted():
-                    asked.setdefault((who, rung, doublings), []).append(place)
+            for who, own in enumerate(searches):
+                for rung, seed, doublings in own.wanted():
+                    asked.setdefault((who, rung, doublings), []).append(seed)
             if not asked:
                 break
             units = [
-                bench.units(
-                    _at(base, rates[rung], doublings), inputs, [study.seeds[p] for p in places]
-                )[who]
-                for (who, rung, doublings), places in asked.items()
+                bench.units(_at(base, rates[rung], doublings), inputs, wanted)[who]
+                for (who, rung, doublings), wanted in asked.items()
             ]
             done = bench.run(f"Capacity, round {number}", units)
             for (who, rung, doublings), unit, found in zip(asked, units, done, strict=True):
-                for place, given in zip(asked[who, rung, doublings], found, strict=True):
-                    row = _at_its_rate(given, rates[rung], unit.parcel.label)
-                    trial = Trial(_coverage(row), bool(row.get("settled")), doublings)
-                    ladders[who].trials.setdefault(rung, {})[place] = trial
-                    more = {
-                        "warmup_s": unit.job.scenario.warmup_s,
-                        "in_view_coverage": trial.coverage,
-                    }
-                    rows[rung, who, place] = row | more
-        labels = [spec.label for spec in study.schedulers]
-        table = pd.DataFrame([ladder.estimate() for ladder in ladders]).round(1)
-        table.insert(0, "scheduler", labels)
-        write_whole(folder / CAPACITY, csv_bytes(table))
-        rungs = sorted({rung for rung, _, _ in rows})
+                for seed, given in zip(unit.seeds, found, strict=True):
+                    row = _at_its_rate(given, rates[rung], labels[who])
+                    searches[who].add(rung, seed, _trial(row, doublings))
+                    rows[rung, who, seed] = row | {"warmup_s": unit.job.scenario.warmup_s}
+        by_label = dict(zip(labels, searches, strict=True))
+        write_whole(folder / CAPACITY, csv_bytes(capacity_table(by_label)))
+        write_whole(folder / CAPACITY_BY_SEED, csv_bytes(seed_table(by_label)))
+        # The rates that only some seeds tried come last, since they have no mean.
+        shared = {rung for own in searches for rung in own.pooled.trials}
+        rungs = sorted(shared) + sorted({rung for rung, _, _ in rows} - shared)
         points = [Point({RATE: rates[rung]}, _at(base, rates[rung], 0)) for rung in rungs]
-        runs = [(rungs.index(key[0]), labels[key[1]], rows[key]) for key in sorted(rows)]
+        runs = [
+            (point, labels[who], rows[rung, who, seed])
+            for point, rung in enumerate(rungs)
+            for who, seed in itertools.product(range(len(labels)), study.seeds)
+            if (rung, who, seed) in rows
+        ]
         return bench.finish(replace(study, points=points), runs, capacity_coverage=coverage)
 
 
@@ -145,5 +147,6 @@ def _at_its_rate(row: Row, rate_kbps: float, label: str) -> Row:
     return row
 
 
-def _coverage(row: Row) -> float:
-    return math.nan if "error" in row else float(in_view_coverage(pd.DataFrame([row])).iloc[0])
+def _trial(row: Row, doublings: int) -> Trial:
+    coverage = row.get("in_view_coverage", math.nan)  # a failed run has none
+    return Trial(coverage, bool(row.get("settled")), doublings, not falls_short(row))

@@ -1,17 +1,16 @@
-"""The search for one scheduler's capacity, on a ladder of video rates.
+"""The search for one capacity on a ladder of video rates: of one seed, or of the mean of several.
 
 Rung 0 is the scenario's own rate. Coverage is taken to fall as the rate rises.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from csrap_sched.arrays import Array
-from csrap_sched.study.statistics import t_interval
 
 RUNGS_PER_DOUBLING = 8
 LOWEST, HIGHEST = -3 * RUNGS_PER_DOUBLING, 4 * RUNGS_PER_DOUBLING
@@ -25,15 +24,12 @@ class Trial(NamedTuple):
     coverage: float  # NaN if the run failed
     is_settled: bool
     doublings: int
+    is_sent: bool = True  # false if the encoder fell short of the rate
 
 
 class Estimate(NamedTuple):
-    """A row of capacity.csv. docs/studies.md explains it."""
-
     outcome: str
     rate_kbps: float = math.nan
-    low_kbps: float = math.nan
-    high_kbps: float = math.nan
     held_kbps: float = math.nan
     broke_kbps: float = math.nan
 
@@ -42,43 +38,47 @@ class Estimate(NamedTuple):
 class Ladder:
     rates: dict[int, float]  # by rung, rising
     target: float
-    seeds: int
-    trials: dict[int, dict[int, Trial]] = field(default_factory=dict)  # by rung and seed's place
+    seeds: Sequence[int]
+    trials: dict[int, dict[int, Trial]] = field(default_factory=dict)  # by rung and seed
+
+    def of_seed(self, seed: int) -> "Ladder":
+        """That seed's own search, which starts from the runs made so far."""
+        own = {rung: {seed: trials[seed]} for rung, trials in self.trials.items()}
+        return Ladder(self.rates, self.target, [seed], own)
 
     def wanted(self) -> list[tuple[int, int, int]]:
-        """The next runs, each as its rung, its seed's place and its doublings. None at the end."""
-        if self._has_failed():
+        """The next runs, each as its rung, its seed and its doublings. None at the end."""
+        if self.has_failed():
             return []
         # An unsettled run flatters, so it is repeated wherever it might pass.
-        hopeful = [rung for rung in self.trials if self._coverages(rung).mean() >= self.target]
+        hopeful = [rung for rung in self.trials if self._delivers(rung) and self._is_sent(rung)]
         if repeats := self._repeats(hopeful):
             return repeats
         if (rung := self._next_rung()) is not None:
-            return [(rung, place, 0) for place in range(self.seeds)]
+            return [(rung, seed, 0) for seed in self.seeds]
         held, broke = self._ends()
         return self._repeats([broke]) if held is not None and broke is not None else []
 
     def estimate(self) -> Estimate:
-        if self._has_failed():
+        if self.has_failed():
             return Estimate("failed")
         held, broke = self._ends()
+        low = math.nan if held is None else self.rates[held]
         if broke is None:
-            return Estimate("above", held_kbps=self.rates[max(self.trials)])
+            return Estimate("above", held_kbps=low)
+        high = self.rates[broke]
+        if self._delivers(broke) and not self._is_sent(broke):
+            return Estimate("unsent", held_kbps=low, broke_kbps=high)
         if held is None:
-            outcome = "below" if self._coverages(broke).mean() < self.target else "unsettled"
-            return Estimate(outcome, broke_kbps=self.rates[broke])
-        low, high = self.rates[held], self.rates[broke]
+            return Estimate("unsettled" if self._delivers(broke) else "below", broke_kbps=high)
         if not self._is_settled(broke):
-            return Estimate("unsettled", low, held_kbps=low, broke_kbps=high)
-        before, after = self._coverages(held), self._coverages(broke)
-        fall = before.mean() - after.mean()
-        way = (before.mean() - self.target) / fall
-        # The seeds' spread at the crossing, carried through the slope, on a log scale of rates.
-        spread = t_interval(pd.Series(before + way * (after - before)))[1] / fall
-        # Between the two rates the curve is unknown, however well the seeds agree.
-        ends = np.clip([way, np.minimum(way - spread, 0), np.maximum(way + spread, 1)], -100, 100)
-        rate, least, most = (low * (high / low) ** ends).tolist()
-        return Estimate("found", rate, least, most, low, high)
+            return Estimate("unsettled", low, low, high)
+        before, after = self._coverages(held).mean(), self._coverages(broke).mean()
+        way = float((before - self.target) / (before - after))
+        return Estimate("found", low * (high / low) ** way, low, high)
+
+    def has_failed(self) -> bool:
+        return any(np.isnan(self._coverages(rung)).any() for rung in self.trials)
 
     def _next_rung(self) -> int | None:
         if not self.trials:
@@ -99,13 +99,16 @@ class Ladder:
         return held, min((r for r in self.trials if held is None or r > held), default=None)
 
     def _holds(self, rung: int) -> bool:
-        return self._is_settled(rung) and bool(self._coverages(rung).mean() >= self.target)
+        return self._delivers(rung) and self._is_settled(rung) and self._is_sent(rung)
+
+    def _delivers(self, rung: int) -> bool:
+        return bool(self._coverages(rung).mean() >= self.target)
 
     def _repeats(self, rungs: list[int]) -> list[tuple[int, int, int]]:
         return [
-            (rung, place, trial.doublings + 1)
+            (rung, seed, trial.doublings + 1)
             for rung in rungs
-            for place, trial in self.trials[rung].items()
+            for seed, trial in self.trials[rung].items()
             if not trial.is_settled and trial.doublings < MOST_DOUBLINGS
         ]
 
@@ -115,5 +118,5 @@ class Ladder:
     def _is_settled(self, rung: int) -> bool:
         return all(trial.is_settled for trial in self.trials[rung].values())
 
-    def _has_failed(self) -> bool:
-        return any(np.isnan(self._coverages(rung)).any() for rung in self.trials)
+    def _is_sent(self, rung: int) -> bool:
+        return all(trial.is_sent for trial in self.trials[rung].values())

@@ -1,0 +1,75 @@
+"""What a few seeds say of all sites. Sites' capacities are taken to be log-normal."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtri, ndtri
+
+from csrap_sched.arrays import Array
+from csrap_sched.study.capacity.ladder import RUNGS_PER_DOUBLING, Ladder
+from csrap_sched.study.statistics import TAIL, t_interval
+
+# The mean over sites breaks on the worst of them, and fewer seeds seldom include a bad one.
+SEEDS_FOR_POOLED_INTERVAL = 5
+# Of a log capacity: the deviation of a point that may lie anywhere between two rungs.
+RUNG_DEVIATION = math.log(2) / RUNGS_PER_DOUBLING / math.sqrt(12)
+_SHARES = (np.arange(200) + 0.5) / 200  # equally likely quantiles stand for a distribution
+_NORMAL = ndtri(_SHARES)
+
+
+def geometric_mean(values: Array, least_deviation: float) -> tuple[float, float, float]:
+    """With its 95% interval. All are NaN if a value is, since the others would flatter it."""
+    if np.isnan(values).any():
+        return math.nan, math.nan, math.nan
+    mean, half_width = t_interval(pd.Series(np.log(values)), least_deviation)
+    return math.exp(mean), math.exp(mean - half_width), math.exp(mean + half_width)
+
+
+def pooled_interval(pooled: Ladder, by_seed: Sequence[Ladder]) -> tuple[float, float]:
+    """A 95% interval for the rate at which the mean over all sites meets the target.
+
+    That rate lies below the typical site's capacity, by more the more the sites differ. So the
+    doubt about their spread enters beside that about their centre, each by its exact pivot.
+    """
+    found = pooled.estimate()
+    logs = np.log([ladder.estimate().rate_kbps for ladder in by_seed])
+    count = len(logs)
+    if found.outcome != "found" or count < SEEDS_FOR_POOLED_INTERVAL or np.isnan(logs).any():
+        return math.nan, math.nan
+    deviation = max(logs.std(ddof=1), RUNG_DEVIATION)
+    spreads = deviation * np.sqrt((count - 1) / chdtri(count - 1, _SHARES))
+    centres = logs.mean() + np.outer(spreads, _NORMAL) / math.sqrt(count)
+    shifts = _crossings(*_common_curve(by_seed, logs), spreads, pooled.target)
+    low, high = np.exp(np.quantile(centres + shifts[:, None], [TAIL, 1 - TAIL]))
+    # Between its two rates the curve is unknown, however well the seeds agree.
+    return min(float(low), found.held_kbps), max(float(high), found.broke_kbps)
+
+
+def _common_curve(by_seed: Sequence[Ladder], logs: Array) -> tuple[Array, Array]:
+    """A site's coverage over the log of the rate less that of its capacity, from all runs."""
+    from scipy.optimize import isotonic_regression
+
+    runs = sorted(
+        (math.log(ladder.rates[rung]) - own, trial.coverage)
+        for ladder, own in zip(by_seed, logs, strict=True)
+        for rung, trials in ladder.trials.items()
+        for trial in trials.values()
+        if trial.is_sent
+    )
+    overload, coverage = np.array(runs).T
+    return overload, isotonic_regression(coverage, increasing=False).x
+
+
+def _crossings(overload: Array, coverage: Array, spreads: Array, target: float) -> Array:
+    """For sites of each spread: where their mean meets the target, from their centre."""
+    low, high = np.full(len(spreads), -10.0), np.full(len(spreads), 10.0)
+    for _ in range(16):
+        middle = (low + high) / 2
+        by_site = middle[:, None] - np.outer(spreads, _NORMAL)
+        # Past the highest rate tried, a full cell delivers no more bits.
+        carried = np.exp(-np.maximum(by_site - overload[-1], 0))
+        holds = (np.interp(by_site, overload, coverage) * carried).mean(axis=1) >= target - 1e-12
+        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    return low
