@@ -153,5 +153,9 @@ def parse_json(text: str, path: Path, remedy: str = "") -> Any:
         if re.search("[\udc80-\udcff]", text):  # a letter's second byte can be a backslash
             raise InputError(f"{place}: it is in an unknown encoding. {remedy}".strip()) from None
         raise InputError(f"{place}: not valid JSON: {error.msg}.") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{path}: it holds a number of thousands of digits.") from None
     except RecursionError:
         raise InputError(f"{path}: the values are nested too deeply.") from None

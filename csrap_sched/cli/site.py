@@ -39,8 +39,8 @@ def site(
     else:
         print(site_text(world))
         out = out or options.default_folder(Path(scenario).stem, f"seed{seed}", "site.png")
-    if world.inputs.too_wide:
-        options.tell(f"Warning: {world.inputs.too_wide}")
+    for warning in filter(None, (*world.inputs.warnings, world.inputs.too_wide)):
+        options.tell(f"Warning: {warning}")
     if out:
         from csrap_sched.report.page import Plot
         from csrap_sched.report.site_map import MastMarks, draw_site

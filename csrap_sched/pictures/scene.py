@@ -13,7 +13,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 
 SYNTHETIC = "synthetic"
-RECIPE = 1  # raise it with any change to the pictures, the encoder's options or the files' layout
+RECIPE = 2  # raise it with any change to the pictures, the encoder's options or the files' layout
 # An encode's file starts with these, [first picture, depth]. Its GOPs follow, in that order.
 ENCODED = np.dtype([("bytes", "<i4"), ("mse", "<f4"), ("ssim", "<f4")])
 # A picture that is shown, and the scene's picture that it stands for. A rate of 0 is mid-grey.

@@ -142,6 +142,15 @@ class Numbers:
             return [(first + fov / 2) % 360], fov
         return [self._bearing(value)], None
 
+    def doubts_bearings(self, cells: Iterable[Any]) -> bool:
+        """Whether a column has such as 90,270 read as decimals, and no comma that must be one."""
+        commas = [tidy(cell) for cell in cells if isinstance(cell, str) and cell.count(",") == 1]
+        pairs = (re.fullmatch(r"(\d{1,3}),([1-9]\d\d?)", cell) for cell in commas)
+        are_lists = all(pair and max(map(int, pair.groups())) <= 360 for pair in pairs)
+        if self._given or not are_lists:
+            return False
+        return any(len(self.headings(cell)[0]) == 1 for cell in set(commas))
+
     def _bearing(self, value: Any) -> float:
         if (compass := _compass(value)) is not None:
             return compass

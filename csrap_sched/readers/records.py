@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,13 @@ Line = list[tuple[float, float]]
 _LAT_ABROAD = "latitud latitudine breitengrad breite breedtegraad breddegrad широта 위도 緯度 纬度"
 _LON_ABROAD = "longitud longitudine längengrad länge lengtegraad længdegrad долгота 경도 経度 经度"
 ABROAD = f"{_LAT_ABROAD} {_LON_ABROAD}".split()  # some also mean a length or a width, so come last
+
+
+def _tilts(*kinds: str) -> str:
+    forms = product(kinds, ("tilt", "downtilt"), ("", "deg"))
+    return " ".join(f"{kind}{tilt}{unit} {tilt}{kind}{unit}" for kind, tilt, unit in forms)
+
+
 # In lower case, without spaces or punctuation. The first is the documented name. Some are as
 # a Shapefile cuts them, to ten letters.
 SYNONYMS = {
@@ -37,8 +44,8 @@ SYNONYMS = {
     "view_distance": "viewdistancem viewdistance range rangem viewrange viewrangem viewdista",
     "rate": "ratekbps ratekbits bitratekbps bitratekbits kbps rate bitrate bitratekb",
     "height": "heightm height antennaheight antennaheightm mastheight mastheightm antheight",
-    "tilt": "tiltdeg tilt downtilt downtiltdeg electricaltilt electricaltiltdeg etilt",
-    "mechanical_tilt": "mechanicaltilt mechanicaltiltdeg mtilt",
+    "tilt": "tiltdeg tilt downtilt downtiltdeg " + _tilts("electrical", "electric", "elec", "e"),
+    "mechanical_tilt": _tilts("mechanical", "mech", "m"),
     "pixels": "pixels px horizontalpixels pixelswide widthpx resolution",
     "detail": "detail dori ppm pixelspermetre pixelspermeter",
     "scene": "scene scenefile",
@@ -47,6 +54,14 @@ SYNONYMS = {
     "priority": "priority weight importance",
 }
 NAMES = {name: words.split() for name, words in SYNONYMS.items()}
+# Searched for in the headers that are left over. These are only ever shown, and never read.
+LOOKALIKES = {
+    "heading": re.compile(r"az[iy]m|^azi?\d*$|bearing|heading|direc|richt|orient|rumbo|азим|方位"),
+    "height": re.compile(
+        r"height|ht(m|ft)?$|hgt|agl|h(ö|oe)he|hauteur|hoogte|alt[ueo]|wysok|высот|高"
+    ),
+    "tilt": re.compile(r"tilt|^[em]dt$|^ret$|inclin|neigung|elevation|наклон"),
+}
 _OTHER_UNITS = "rad radians ft feet km mi yd cm mbps mbits bps bits".split()  # noqa: SIM905
 
 
@@ -89,6 +104,10 @@ def where(places: Sequence[str]) -> str:
     return f" ({listed})" if places else ""
 
 
+def some(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(f"{name!r:.60}" for name in names[:most]) + ", ..." * (len(names) > most)
+
+
 @dataclass
 class Records:
     items: list[Record]
@@ -98,6 +117,7 @@ class Records:
     delimiter: str = ""
     skipped: Skips = field(default_factory=Skips)
     remarks: list[str] = field(default_factory=list)  # what was assumed
+    tags: tuple[str, ...] = ()  # by which the items were picked
 
     @property
     def headers(self) -> list[str]:
@@ -148,9 +168,16 @@ def match_fields(
     headers, wanted = list(headers), list(wanted)
     found = {}
     for name, header in ((name, named[name]) for name in wanted if named.get(name)):
-        same = [h for h in headers if h == header] or [
-            h for h in headers if plain(h) in (plain(header), plain(header.rpartition(".")[2]))
-        ]
+        same = (
+            [h for h in headers if h == header]
+            or [h for h in headers if plain(h) == plain(header)]
+            or [h for h in headers if plain(h) == plain(header.rpartition(".")[2])]
+        )
+        if len(same) > 1:
+            raise InputError(
+                f"{place}: {key}.{name}: both {same[0]!r} and {same[1]!r} could be meant. "
+                "Spell it exactly."
+            )
         if not same:
             raise InputError(
                 f"{place}: {key}.{name}: there is no {header!r}.{suggestion(header, headers)}"

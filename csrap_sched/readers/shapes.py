@@ -20,12 +20,15 @@ _NUMBER = r"([-+]?\d+\.\d+|0)°?"
 _PAIR = re.compile(rf"(?:\s*[(\[]?|.*\n\s*\()\s*{_NUMBER}\s*[,;\s]\s*{_NUMBER}\s*[)\]]?\s*", re.S)
 
 
+_KEYED = re.compile(r"""(?i)["'](lat|latitude|lon|lng|long|longitude)["']\s*:\s*["']?([-+.\de]+)""")
+
+
 def kind_of(cell: Any) -> str | None:
     """ "geometry", whose order is east then north, or "pair", whose order is open; or None."""
     if isinstance(cell, dict):
         return "geometry" if is_geometry(cell) else None
     if isinstance(cell, str) and (
-        _WKT.match(cell) or re.match(r"\s*\{.*coordinates.:", cell, re.S)
+        _WKT.match(cell) or re.match(r"\s*\{.*coordinates.:", cell, re.S) or _keyed_point(cell)
     ):
         return "geometry"
     numbers = pair(cell)
@@ -50,6 +53,13 @@ def pair(cell: Any) -> tuple[float, float] | None:
     return (float(match[1]), float(match[2])) if match else None
 
 
+def _keyed_point(text: str) -> list[str] | None:
+    """East and north, from an object with one of each, as in {'lon': 16.37, 'lat': 48.2}."""
+    found = _KEYED.findall(text) if text.lstrip().startswith("{") else []
+    by_axis = {key.lower().startswith("lat"): number for key, number in found}
+    return [by_axis[False], by_axis[True]] if len(found) == len(by_axis) == 2 else None
+
+
 def own_crs(cell: Any) -> str | None:
     match = _WKT.match(cell) if isinstance(cell, str) else None
     return f"EPSG:{match['srid']}" if match and match["srid"] else None
@@ -66,7 +76,7 @@ def shape_of(geometry: Any) -> Shape:
             east, north, *_ = geometry["coordinates"]
             return (east, north), None
         lines = list(_lines(geometry))
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError, RecursionError):
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError, RecursionError):
         raise ValueError("its coordinates are malformed") from None
     return (lines[0][0], None) if sum(map(len, lines)) == 1 else (None, lines)
 
@@ -75,6 +85,8 @@ def _parsed(text: str) -> Any:
     if text.strip().upper().endswith("EMPTY"):
         return None
     if not (wkt := _WKT.match(text)):
+        if "coordinates" not in text and (keyed := _keyed_point(text)):
+            return {"type": "Point", "coordinates": keyed}
         return json.loads(text.translate(str.maketrans("'()", '"[]')))  # also as Python prints it
     if point := _POINT.fullmatch(wkt["body"]):
         return {"type": "Point", "coordinates": [float(point[1]), float(point[2])]}

@@ -17,6 +17,7 @@ from csrap_sched.readers.records import NAMES, Record, Records, Wish, plain
 HEADER_SEARCH_ROWS = 100
 DELIMITERS = ",;\t| "
 IN_ONE_CELL = "geometry", "lat_lon", "lon_lat"  # the fields that hold a whole position
+POSITION_FIELDS = "x", "y", "lat", "lon", *IN_ONE_CELL
 Row = tuple[int, Sequence[Any] | None]  # its number, from 1, and its cells unless it is damaged
 _TOTALS = "total", "totals", "sum", "grandtotal"
 
@@ -67,6 +68,7 @@ def _by_names(lines: list[str], named: Mapping[str, str]) -> tuple[int, str] | N
         later = lines[number + 1 :]
         # Prose above the header may well hold the words "latitude" and "longitude".
         is_prose = delimiter == " " and later and len(line.split()) != len(later[0].split())
+        is_prose = is_prose or bool(delimiter == " " and re.search(r"\s-?\d+\.\d", line))
         if names_a_position(cells, named) and not is_prose and not _is_remark(line, later, named):
             return number, delimiter if len(cells) > 1 else "\t"
     return None
@@ -113,7 +115,10 @@ def names_a_position(cells: Iterable[Any], named: Mapping[str, str]) -> bool:
 
 def no_header(wish: Wish, first_line: str = "", encoding_is_open: bool = False) -> InputError:
     start = f" The file starts with {first_line.encode(errors='replace').decode()[:80]!r}."
-    remedy = f"Name the columns with {wish.key}.x and .y, or .lat and .lon."
+    remedy = (
+        f"Name the columns with {wish.key}.x and .y, or .lat and .lon; or one that holds both "
+        "with .lat_lon or .lon_lat."
+    )
     if wish.role == "building":
         return InputError(f"{wish.path}: site.buildings: it holds no building outlines.")
     if encoding_is_open and not first_line.isascii():

@@ -106,7 +106,8 @@ def run_rows(run: Run) -> list[tuple[str, str]]:
 
 
 def run_warnings(summary: Mapping[str, Any]) -> list[str]:
-    found = [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
+    found = [f"Warning: {line}" for line in summary.get("input_warnings", "").splitlines()]
+    found += [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
     found += [BY_LEAST_ERROR] * chose_by_least_error(summary)
     return found + [OFF_RATE] * ("encoded_kbps" in summary and is_off_rate(summary))
 
@@ -132,5 +133,5 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
 
 def run_text(run: Run) -> str:
     summary = run.summary
-    remarks = *run_warnings(summary), *run_notes(summary)
-    return "\n".join([run_title(summary), "", aligned(run_rows(run), 2), *remarks])
+    remarks = ("\n".join(lines) for lines in (run_warnings(summary), run_notes(summary)) if lines)
+    return "\n\n".join([run_title(summary), aligned(run_rows(run), 2), *remarks])

@@ -42,6 +42,8 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
         }
     if inputs.notes:
         facts["input_notes"] = "\n".join(inputs.notes)
+    if inputs.warnings:
+        facts["input_warnings"] = "\n".join(inputs.warnings)
     return facts
 
 

@@ -129,7 +129,9 @@ class SiteSettings(Section):
         (), "Which are targets: `key=value`, `key`, or a shorthand such as `crossings`."
     )
     mast_tags: tuple[str, ...] = setting(
-        (), "Which are masts. On OpenStreetMap, unset is communication:mobile_phone."
+        (),
+        "Which are masts; `a=1&b=2` asks for both. On OpenStreetMap, unset is "
+        "communication:mobile_phone.",
     )
     camera_columns: CameraColumns = CameraColumns()
     target_columns: TargetColumns = TargetColumns()

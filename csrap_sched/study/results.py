@@ -58,6 +58,7 @@ class Results:
             words = (
                 "scheduler",
                 "error",
+                *runs.filter(["input_warnings"]),
                 *runs.filter(regex="^note_").select_dtypes(exclude="number"),
             )
             self.runs = runs.assign(**{name: runs[name].map(unguard) for name in words})

@@ -68,7 +68,7 @@ def _run_study(
     notes: list[str] = []
     for number, point in enumerate(study.points):
         inputs = read_inputs(point.scenario)
-        notes = notes or list(inputs.notes)
+        notes = notes or inputs.remarks
         units += bench.units(point.scenario, inputs, study.seeds)
         points += [number] * len(study.schedulers)
     with bench.claimed(notes):

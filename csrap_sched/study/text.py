@@ -198,7 +198,10 @@ def verdicts(results: Results) -> list[str]:
 
 def warnings(results: Results) -> list[str]:
     off_rate = int(is_off_rate(results.runs).sum()) if "encoded_kbps" in results.runs else 0
-    found = [f"In {off_rate} of the {len(results.runs)} runs, {OFF_RATE}"] if off_rate else []
+    said = results.runs.get("input_warnings", pd.Series()).dropna().unique()
+    lines = dict.fromkeys(line for each in said for line in each.splitlines())
+    found = [f"Warning: {line}" for line in lines]
+    found += [f"In {off_rate} of the {len(results.runs)} runs, {OFF_RATE}"] if off_rate else []
     found += [BY_LEAST_ERROR] * chose_by_least_error(results.runs)
     if results._target:  # its unsettled runs are not used
         return found

@@ -17,8 +17,8 @@ from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.world.radio import tr38901
 from csrap_sched.world.radio.channel import reach_m
-from csrap_sched.world.radio.mast_file import layout_from_file
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
+from csrap_sched.world.radio.register.layout import layout_from_file
 from csrap_sched.world.site.buildings import Buildings, make_buildings
 from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
 from csrap_sched.world.site.listed import check_optics, has_optics, listed_cameras, listed_targets
@@ -39,6 +39,11 @@ class Inputs:
     too_wide: str | None = None  # why the cells cannot serve the site
     layout: Layout | None = None  # from a file of masts
     scenes: tuple[Scene, ...] = ()
+    warnings: tuple[str, ...] = ()  # why the results may not mean what the user thinks
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def read_inputs(scenario: Scenario) -> Inputs:
@@ -84,8 +89,9 @@ def _read_site(scenario: Scenario) -> Inputs:
         return Inputs(clip=clip, ground=find_ground(site, []), notes=tuple(notes))
     ground = find_ground(site, [(places.points, places.are_degrees) for places in files.values()])
     cameras = targets = buildings = too_wide = layout = None
+    warnings: list[str] = []
     if "mast" in files:
-        layout = layout_from_file(scenario, files["mast"], ground, notes)
+        layout = layout_from_file(scenario, files["mast"], ground, notes, warnings)
     masts = (layout or built_in_layout(scenario)).live
     if "camera" in files:
         ids, xy_m, rows = _crop(files["camera"], "camera", MAX_CAMERAS, ground, notes)
@@ -123,7 +129,8 @@ def _read_site(scenario: Scenario) -> Inputs:
         notes.append(f"{Path(site.buildings).name}: {count} buildings block {what}{skipped}.")
         if blocks_radio and cameras and (inside := buildings.is_indoors(cameras.xy_m).sum()):
             notes.append(f"{inside} cameras lie inside an outline, and have the loss of its walls.")
-    return Inputs(cameras, targets, buildings, clip, ground, tuple(notes), too_wide, layout)
+    found = cameras, targets, buildings, clip, ground
+    return Inputs(*found, tuple(notes), too_wide, layout, warnings=tuple(warnings))
 
 
 def _crop(

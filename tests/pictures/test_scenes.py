@@ -6,6 +6,7 @@ from films import filmed, write_film
 from helpers import csrap, sets, small, world_of
 
 from csrap_sched import InputError, load_scenario, simulate, sweep
+from csrap_sched.pictures.client import open_scene
 from csrap_sched.pictures.codec import footage
 from csrap_sched.report.text import run_text
 
@@ -155,3 +156,17 @@ def test_a_studys_grid_finds_its_scenes_beside_its_file(tmp_path):
     )
     (tmp_path / "s.toml").write_text(study + '[grid]\n"video.scene" = ["door.mkv", "synthetic"]')
     assert sweep(tmp_path / "s.toml").runs.video_gap_ms.round().tolist() == [100, 67]
+
+
+def test_a_scene_and_a_trace_read_joined_and_paused_recordings_alike(tmp_path):
+    write_film(tmp_path / "part.ts", codec="libx264", bf="2")
+    (tmp_path / "joined.ts").write_bytes((tmp_path / "part.ts").read_bytes() * 2)
+    times_ms = [100 * n + 5000 * (n >= 10) for n in range(20)]
+    write_film(tmp_path / "paused.mkv", times_ms=times_ms, codec="libx264")
+    for name, fps, said in (("joined.ts", 10, "starts over"), ("paused.mkv", 19 / 6.9, "of 5.1 s")):
+        scene = open_scene(str(tmp_path / name), 30, None, None)
+        clip = world_of(small({"video.trace": tmp_path / name})).inputs.clip
+        assert (scene.fps, clip.fps) == pytest.approx((fps, fps), abs=0.001)
+        assert said in scene.describe() and said in clip.remarks[0]
+    closed = open_scene(str(tmp_path / "paused.mkv"), 30, None, 10)
+    assert (closed.fps, closed.pictures) == (10, 20)

@@ -72,7 +72,7 @@ def test_masts_outside_the_window_are_the_background(tmp_path):
     ("text", "message"),
     [
         ("x_m,y_m,tilt\n0,0,120\n", "line 2: tilt '120' must be from -20 to 45"),
-        ("x_m,y_m\n0,0\n0,0\n", "faces the same way"),
+        ("x_m,y_m\n" + "0,0\n" * 501, "line 2: the rows at this place are over the limit of 500"),
         ("x_m,y_m,height_ft\n0,0,80\n", "convert 'height_ft'"),
         ("x_m,y_m\n" + "".join(f"{100 * n},0\n" for n in range(22)), "66 cells are over the limit"),
         (TOWERS.replace("256", "256-"), "cell '256-01'"),

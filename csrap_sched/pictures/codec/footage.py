@@ -13,7 +13,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.pictures import cache, travel
+from csrap_sched.pictures import cache, timing, travel
 from csrap_sched.pictures.codec import synthetic
 from csrap_sched.pictures.codec.containers import bare_rate, is_bare, opened, steady_rate
 from csrap_sched.pictures.scene import SYNTHETIC, Footage, Scene
@@ -106,22 +106,31 @@ def _survey(footage: Footage) -> _Original:
 
 
 def _survey_stream(stream: Any, footage: Footage) -> _Original:
-    packets = (packet for packet in stream.container.demux(stream) if packet.size)
+    every = (packet for packet in stream.container.demux(stream) if packet.size)
+    packets = itertools.dropwhile(lambda packet: not packet.is_keyframe, every)
     most = math.ceil(footage.length_s * 1000)
-    stamps = [p.dts if p.pts is None else p.pts for p in itertools.islice(packets, most)]
-    if len(stamps) < 2:
+    rows = [
+        (p.dts if p.pts is None else p.pts, p.is_keyframe) for p in itertools.islice(packets, most)
+    ]
+    if len(rows) < 2:
         raise InputError(f"{footage.path}: it is too short: a scene needs more than one picture.")
-    width, height = stream.codec_context.width, stream.codec_context.height
-    if is_bare(stream) or None in stamps or len(set(stamps)) < 2:
-        if not (fps := bare_rate(stream) or footage.fps or 0):
+    size = stream.codec_context.width, stream.codec_context.height
+    stamps, is_key = np.array(rows, float).T
+    if is_bare(stream) or np.isnan(stamps).any() or not np.ptp(stamps):
+        if not (fps := bare_rate(stream) or footage.fps):
             raise InputError(f"{footage.path}: it has no frame rate. Give it as video.scene_fps.")
-    else:
-        times = (np.sort(stamps) - min(stamps)) * float(stream.time_base)
-        near = times[: max(np.searchsorted(times, footage.length_s), 2)]
-        if not (fps := steady_rate(near, stream.guessed_rate) or 0):
-            fps = float(f"{(len(near) - 1) / (near[-1] or math.inf):.4g}")
-            return _Original(width, height, fps, times, [], False)
-    return _Original(width, height, fps, np.arange(len(stamps)) / fps, [])
+        return _Original(*size, fps, np.arange(len(stamps)) / fps, [])
+    times, remarks = timing.on_one_clock((stamps - stamps.min()) * float(stream.time_base), is_key)
+    times = np.sort(times) - times.min()
+    if footage.fps and (paused := timing.pauses(times)).any():
+        times[1:] -= np.where(paused, paused - np.median(np.diff(times)), 0).cumsum()
+        remarks.append(f"its pause of {paused.max():,.3g} s is closed")
+    used = max(int(np.searchsorted(times, footage.length_s)), 2)
+    remarks += timing.pause_remarks(times[:used], "video.scene_fps")
+    if fps := steady_rate(times[:used], stream.guessed_rate):
+        return _Original(*size, fps, np.arange(len(times)) / fps, remarks)
+    fps = float(f"{timing.frame_rate(times[:used])[0]:.4g}")
+    return _Original(*size, fps, times, remarks, False)
 
 
 def _form(footage: Footage, original: _Original) -> tuple[int, int, float]:

@@ -11,6 +11,7 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.codec.containers import bare_rate, is_bare, opened
+from csrap_sched.pictures.timing import on_one_clock
 from csrap_sched.progress import Advance
 
 _UNCOMPRESSED = "rawvideo", "v210", "v308", "v410", "yuv4"
@@ -59,11 +60,7 @@ def read(
                 else times[kept]
             )
             times = np.sort(times)[np.argsort(shown)]
-    remarks = []
-    for first in np.flatnonzero((is_key[1:] > 0) & (times[1:] < times[:-1])) + 1:
-        before = np.sort(times[:first])
-        times[first:] += before[-1] + np.median(np.diff(before) if first > 1 else 0) - times[first]
-        remarks = ["its clock starts over, so its parts are joined up"]
+    times, remarks = on_one_clock(times, is_key)
     is_kept = times >= times[0]  # an open GOP's first B frames refer to what came before
     skipped += int(np.count_nonzero(~is_kept))
     remarks += [f"{skipped} before its first I frame are left out"] if skipped else []

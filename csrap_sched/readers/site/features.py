@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
 from csrap_sched.readers.records import WGS84, Record, Records
-from csrap_sched.readers.shapes import shape_of
+from csrap_sched.readers.shapes import is_geometry, shape_of
 
 MALFORMED = "its coordinates are malformed"
 
@@ -25,6 +25,9 @@ def read_geojson(document: dict[str, Any], path: Path) -> Records:
         place = f"feature {number}"
         try:
             values = dict(feature.get("properties") or {})
+            for key in [key for key, value in values.items() if isinstance(value, dict)]:
+                if not is_geometry(values[key]):
+                    values |= {f"{key}.{name}": inner for name, inner in values.pop(key).items()}
             if feature.get("id") is not None:
                 values.setdefault("id", feature["id"])
             items.append(Record(place, values, *shape_of(feature.get("geometry"))))

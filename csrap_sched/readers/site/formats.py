@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from csrap_sched.errors import InputError
+from csrap_sched.errors import InputError, suggestion
 from csrap_sched.readers import code_pages, limits, shapes, table
-from csrap_sched.readers.records import NAMES, Records, Wish
+from csrap_sched.readers.records import NAMES, Record, Records, Wish, some
 from csrap_sched.readers.site import archives, features, gdal, opencellid, osm, trees
-from csrap_sched.readers.site.tags import SHORTHANDS, Tags
+from csrap_sched.readers.site.tags import SHORTHANDS, Tags, listed_values
 from csrap_sched.readers.site.workbooks import read_workbook
 from csrap_sched.text import as_text, parse_json, read_bytes
 
@@ -33,11 +33,28 @@ def read_records(wish: Wish, words: tuple[str, ...] = ()) -> Records:
     if not words and records.is_osm and wish.role in EXPORT_TAGS:
         usual = Tags(EXPORT_TAGS[wish.role])
         words = EXPORT_TAGS[wish.role] if any(usual.match(r.values) for r in records.items) else ()
+    rows, by_default = records.items, OSM_TAGS.get(wish.role, ()) if records.is_osm else ()
+    tags = Tags(words or by_default, wish.role == "mast")
     if words:
-        tags, before = Tags(words), len(records.items)
-        records.items = [r for r in records.items if tags.match(r.values) or r.fault]
-        records.skipped.add(f"they are not {tags.text}", count=before - len(records.items))
+        tags = tags.spelt_as(records.headers)
+        records.items = [r for r in rows if tags.match(r.values) or r.fault]
+        records.skipped.add(f"they are not {tags.text}", count=len(rows) - len(records.items))
+    records.tags = words or (by_default if rows and tags.match(rows[0].values) else ())
+    if not records.items and tags.keys and wish.role != "building":
+        raise _none_picked(wish, words or by_default, tags, rows)
     return records
+
+
+def _none_picked(wish: Wish, words: tuple[str, ...], tags: Tags, rows: list[Record]) -> InputError:
+    hints = [suggestion(word, SHORTHANDS) for word in words if word not in SHORTHANDS]
+    for key in tags.keys if rows else ():
+        values = sorted({value for row in rows for value in listed_values(row.values.get(key))})
+        hints.append(f" {key!r} has {some(values)}." if values else f" No row has {key!r}.")
+    example = ", such as 'man_made=mast'" * (wish.role == "mast" and not rows)
+    return InputError(
+        f"{wish.path}: it holds no {wish.role}s with the tags {list(words)}.{''.join(hints)} "
+        f"Name others with site.{wish.role}_tags{example}."
+    )
 
 
 class _Opener:
@@ -165,7 +182,7 @@ class _Opener:
                 f"{self.path}: say which map features are targets with site.target_tags: tags "
                 f"such as 'amenity=bank', or any of {', '.join(SHORTHANDS)}."
             )
-        return Tags(self.words or OSM_TAGS[self.wish.role])
+        return Tags(self.words or OSM_TAGS[self.wish.role], self.wish.role == "mast")
 
 
 def _is_feature(value: Any) -> bool:

@@ -1,7 +1,6 @@
 """OpenCelliD's layout: a row per cell, of any radio, each at its own estimated position."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.errors import InputError
+from csrap_sched.readers import table
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
-from csrap_sched.readers.records import Record, Records, plain
+from csrap_sched.readers.records import Record, Records, Wish, match_fields, plain
 from csrap_sched.readers.site.positions import NO_POSITION, skip_faults
 
 HEADER = (
     "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal"
 )
+ENB_ID = "eNB"
 CELLS_PER_ENB = 256  # an LTE cell's id is its eNB's, with 8 more bits (TS 36.413, 9.2.1.38)
 
 
@@ -30,18 +31,29 @@ def is_opencellid(records: Records) -> bool:
     return headers >= {"mcc", "net", "cell", "lon", "lat"}
 
 
-def as_masts(records: Records, path: Path, decimal: str | None) -> Records:
-    """One record per LTE eNB, at the mean position of its cells."""
-    names = {plain(header): header for header in records.headers}
-    if "radio" not in names:
-        raise InputError(f"{path}: this is OpenCelliD's layout, but without its column `radio`.")
-    lte = [
-        r for r in records.items if r.fault or tidy(r.values.get(names["radio"])).upper() == "LTE"
-    ]
+def only_lte(records: Records) -> None:
+    radio = next((header for header in records.headers if plain(header) == "radio"), None)
+    if radio is None:
+        records.remarks.append("it has no column 'radio', so all its cells are taken as LTE")
+        return
+    lte = [r for r in records.items if r.fault or tidy(r.values.get(radio)).upper() == "LTE"]
     records.skipped.add("they are not LTE", count=len(records.items) - len(lte))
+    records.items = lte
+
+
+def has_estimates(records: Records, wish: Wish) -> bool:
+    """A sheet in this layout that has bearings, or other positions, is an operator's own."""
+    named = {plain(wish.named.get(field, "")) for field in table.POSITION_FIELDS}
+    fields = match_fields(records.headers, ["heading"], wish.named, str(wish.path), wish.key)
+    return bool(records.items) and not fields and named <= {"", "lon", "lat"}
+
+
+def by_enb(records: Records, path: Path, decimal: str | None) -> Records:
+    """Each cell at the mean position of its eNB's cells, and under that eNB's name."""
+    names, lte = {plain(header): header for header in records.headers}, records.items
     positions = (row.values.get(names[name]) for row in lte for name in ("lon", "lat"))
     numbers = Numbers(positions, records.delimiter, decimal, "site.decimal")
-    enbs: dict[tuple[int, ...], list[tuple[str, float, float]]] = {}
+    enbs: dict[tuple[int, ...], list[tuple[Record, float, float]]] = {}
     faults = []
     for row in lte:
         cells = {name: row.values.get(names[name]) for name in ("mcc", "net", "cell", "lon", "lat")}
@@ -52,25 +64,27 @@ def as_masts(records: Records, path: Path, decimal: str | None) -> Records:
                 mcc, net, cell, lon, lat = (_number(numbers, *each) for each in cells.items())
                 if lon or lat:
                     key = int(mcc), int(net), int(cell) // CELLS_PER_ENB
-                    enbs.setdefault(key, []).append((row.place, lon, lat))
+                    enbs.setdefault(key, []).append((row, lon, lat))
                     continue
             records.skipped.add(NO_POSITION, row.place)
         except ValueError as error:
             faults.append((row.place, str(error)))
     cell_count = sum(map(len, enbs.values()))
     skip_faults(faults, cell_count, records.skipped, path)
-    operators = Counter(net for _, net in sorted({key[:2] for key in enbs}))
-    if operators.total() > 1:
+    operators = sorted({key[:2] for key in enbs})
+    if len(operators) > 1:
+        mcc, net = operators[0]
+        tag = f"mcc={mcc}&" * (len({mcc for mcc, _ in operators}) > 1) + f"net={net}"
         raise InputError(
             f"{path}: it has the LTE cells of several operators, which do not share a carrier. "
-            f"Pick one with site.mast_tags, such as 'net={next(iter(operators))}'."
+            f"Pick one with site.mast_tags, such as {tag!r}."
         )
-    records.skipped.add("they are further cells of one eNB", count=cell_count - len(enbs))
     items = []
     for (*_, enb), own in enbs.items():
         lon, lat = np.mean([cell[1:] for cell in own], axis=0).tolist()
-        items.append(Record(own[0][0], {"id": f"eNB {enb}", "lon": lon, "lat": lat}))
-    return replace(records, items=items)
+        place = {ENB_ID: f"eNB {enb}", names["lon"]: lon, names["lat"]: lat}
+        items += [Record(row.place, {**row.values, **place}) for row, _, _ in own]
+    return replace(records, items=items, has_shapes=False)
 
 
 def _number(numbers: Numbers, name: str, cell: Any) -> float:

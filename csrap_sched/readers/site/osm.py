@@ -25,7 +25,7 @@ def read_elements(elements: Sequence[Item], path: Path, tags: Tags) -> Records:
         for (kind, number), element in by_id.items():
             if tags.match(element.get("tags") or {}):
                 _add(records, f"{kind}/{number}", element, by_id)
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{path}: an OpenStreetMap element is malformed: {error!r}") from None
     check_row_count(len(records.items), path)
     return records
@@ -65,7 +65,7 @@ def xml_elements(root: Element) -> list[Item]:
         if node.tag not in ("node", "way", "relation") or is_gone:
             continue
         element: Item = {**node.attrib, "type": node.tag, "geometry": corners(node)}
-        element["tags"] = {tag.get("k"): tag.get("v") for tag in node.iterfind("tag")}
+        element["tags"] = {tag.get("k"): tag.get("v") for tag in node.iterfind("tag[@k]")}
         element["nodes"] = [nd.get("ref") for nd in node.iterfind("nd")]
         if node.tag == "relation":
             element["members"] = [

@@ -6,20 +6,20 @@ elsewhere in a city's list does no harm.
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from csrap_sched.errors import InputError, suggestion
+from csrap_sched.errors import InputError
 from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
-from csrap_sched.readers.records import Record, Wish, match_fields, plain, where
+from csrap_sched.readers.records import LOOKALIKES, Record, Wish, match_fields, plain, where
 from csrap_sched.readers.site import opencellid
 from csrap_sched.readers.site.formats import ENCODING_REMEDY, read_records
 from csrap_sched.readers.site.positions import METRES, Positions
-from csrap_sched.readers.site.tags import SHORTHANDS
 from csrap_sched.scenario import optics
 from csrap_sched.scenario.loading import anchored_scene
 from csrap_sched.scenario.settings import Scenario
@@ -43,8 +43,11 @@ FIELDS = {
 }
 _ALL_ROUND = "dome", "panning", "panorama", "ptz"
 _ANY_WAY = re.compile(
-    rf"(?i)omni.*|{'|'.join(_ALL_ROUND)}|(all|both|various|multiple)([ -](directions|round|ways))?"
+    rf"(?i)omni.*|{'|'.join(_ALL_ROUND)}"
+    r"|(all|any|both|various|multiple)([ -](directions?|round|ways?))?"
 )
+_NO_WAY = re.compile(r"(?i)(unknown|unspecified|undefined|not?)([ -][a-z ]*)?")
+_DASHED = re.compile(r"[\d.]+( ?- ?[\d.]+)+")
 # field: (what may follow the number, least, most)
 _AMOUNTS = {
     "fov": ("°|deg|degrees", 0.1, 360),
@@ -66,6 +69,10 @@ def wish_of(path: Path, role: str, site: SiteSettings) -> Wish:
     return Wish(path, role, named, getattr(site, f"{role}_sheet"), site.encoding)
 
 
+class _FaultyRowError(InputError):
+    cause = ""
+
+
 class Places:
     """`points` is [place, 2]: longitude and latitude if `are_degrees`, and else plain metres."""
 
@@ -73,63 +80,98 @@ class Places:
         site, self.path, self._role = scenario.site, path, role
         wish, tags = wish_of(path, role, site), getattr(site, f"{role}_tags")
         records = read_records(wish, tags)
+        self._is_by_enb = False
         if role == "mast" and opencellid.is_opencellid(records):
-            records = opencellid.as_masts(records, path, site.decimal)
-            wish = Wish(path, role, {}, None, None)
+            opencellid.only_lte(records)
+            if opencellid.has_estimates(records, wish):
+                records, self._is_by_enb = opencellid.by_enb(records, path, site.decimal), True
+                wish = replace(wish, named={"id": opencellid.ENB_ID, **wish.named})
         if not records.items:
-            by_tags = f" with the tags {list(tags)}" if tags else ""
-            hints = "".join(suggestion(tag, SHORTHANDS) for tag in tags if tag not in SHORTHANDS)
-            raise InputError(f"{path}: it holds no {role}s{by_tags}.{hints}")
-        self._records, self._wish, self._is_map = records, wish, records.has_shapes
+            skipped = "".join(f"; {remark}" for remark in records.skipped.remarks())
+            raise InputError(f"{path}: it holds no {role}s{skipped}.")
+        self.records, self._wish, self._is_map = records, wish, records.has_shapes
         positions = Positions(records, wish, site.crs)
         self._headers = [h for h in records.headers if h not in positions.fields.values()]
-        self._fields = self._match()
-        counted = [h for name, h in (self._fields | positions.fields).items() if name != "id"]
+        self.fields = self._match()
+        counted = [h for name, h in (self.fields | positions.fields).items() if name != "id"]
         cells = (row.values.get(header) for header in counted for row in records.items)
         self._numbers = Numbers(cells, records.delimiter, site.decimal, "site.decimal")
         self.points, self._rows = positions.points(self._numbers)
         self.are_degrees = positions.crs is not None
+        self._unreadable = 0
         self._asked = {"pixels": site.detail, "detail": site.pixels, "scene": scenario.video.scene}
+
+    def rows(self, places: Iterable[int]) -> list[Record]:
+        return [self.records.items[self._rows[place]] for place in places]
+
+    def readable(self, places: Iterable[int]) -> list[int]:
+        """Those whose details can be read. The others are skipped, and shown."""
+        sound = []
+        for place, row in zip(places := list(places), self.rows(places), strict=True):
+            try:
+                self._details(row, {})
+                sound.append(place)
+            except _FaultyRowError as error:
+                self.records.skipped.add("they cannot be read", f"{row.place}: {error.cause}")
+                self._unreadable += 1
+        return sound
 
     def take(self, places: Sequence[int]) -> tuple[list[str], list[dict[str, Any]]]:
         """The ids of those places, and by field what else their rows give. Call it once."""
-        numbers = [self._rows[place] for place in places]
-        rows = [self._records.items[number] for number in numbers]
-        for name in self._asked.keys() & self._fields.keys() - self._wish.named.keys():
+        numbers, rows = [self._rows[place] for place in places], self.rows(places)
+        for name in self._asked.keys() & self.fields.keys() - self._wish.named.keys():
             if not (self._asked[name] or self._means(name, rows)):
-                del self._fields[name]
+                del self.fields[name]
+        if self._role == "mast" and not self.records.is_osm:
+            self._check_commas(rows)
         unreadable: dict[str, list[str]] = {}
         ids, details = self._ids(numbers), [self._details(row, unreadable) for row in rows]
-        remarks = self._records.remarks
+        remarks = self.records.remarks
         for name, faulty in unreadable.items():
             remarks.append(
                 f"{len(faulty)} have an unreadable {name}, which is ignored{where(faulty)}"
             )
         if drawn := [row.place for row in rows if row.lines]:
             remarks.append(f"{len(drawn)} are lines or areas, taken at their centres{where(drawn)}")
-        if not self._records.is_osm:
+        if not self.records.is_osm:
             self._remark_on_columns(rows)
         return ids, details
 
     def note(self, *outcome: str) -> str:
         """What was read, skipped and assumed, around what came of it."""
-        records = self._records
-        read = f"{len(self.points) + records.skipped.total:,} rows read"
+        records = self.records
+        read = f"{len(self.points) + records.skipped.total - self._unreadable:,} rows read"
         parts = read, *records.skipped.remarks(), *outcome, *records.remarks
         return f"{self.path.name}: {'; '.join(parts)}."
 
     def _match(self) -> dict[str, str]:
         headers, named = self._headers, self._wish.named
-        if self._records.is_osm:  # on a map, most tags that sound right mean something else
+        if self.records.is_osm:  # on a map, most tags that sound right mean something else
             own = "id", "@id", "camera:direction", "priority", "height", *named.values()
             headers = [h for h in headers if h in own or ("_" in h and ":" not in h)]
-        return match_fields(
-            headers, ["id", *FIELDS[self._role]], named, str(self.path), self._wish.key
-        )
+        wanted = "id", *FIELDS[self._role]
+        fields = match_fields(headers, wanted, named, str(self.path), self._wish.key)
+        if "total" in plain(fields.get("tilt")) and "mechanical_tilt" not in named:
+            fields.pop("mechanical_tilt", None)  # it is a part of that
+        return fields
+
+    def lookalikes(self, name: str) -> list[str]:
+        """The unused headers that sound like that field."""
+        unused = (h for h in self._headers if h not in self.fields.values())
+        return [h for h in unused if LOOKALIKES[name].search(plain(h))]
+
+    def _check_commas(self, rows: list[Record]) -> None:
+        if self._numbers.doubts_bearings(self._cell(row, "heading") for row in self.records.items):
+            for row in (row for row in rows if str(self._cell(row, "heading")).count(",") == 1):
+                raise InputError(
+                    f"{self.path}, {row.place}: heading {self._cell(row, 'heading')!r} is "
+                    "ambiguous: it may be two bearings, or one with decimals. Set site.decimal to "
+                    "'.' for two, or to ',' for one."
+                )
 
     def _means(self, name: str, rows: list[Record]) -> bool:
         """Such a header often stands for something else. Then its values do not fit."""
-        values = [row.values.get(self._fields[name]) for row in rows]
+        values = [row.values.get(self.fields[name]) for row in rows]
         try:
             read = [self._detail(name, value)[name] for value in values if not is_blank(value)]
             return name != "scene" or any(one == SYNTHETIC or Path(one).is_file() for one in read)
@@ -139,22 +181,26 @@ class Places:
     def _remark_on_columns(self, rows: list[Record]) -> None:
         guessed = [
             f"{header!r} as the {name.replace('_', ' ')}"
-            for name, header in self._fields.items()
+            for name, header in self.fields.items()
             if name not in ("id", *self._wish.named) and not plain(header).startswith(plain(name))
         ]
         if guessed:
-            self._records.remarks.append(f"{', '.join(guessed)} ({self._wish.key})")
-        unused = [h for h in self._headers if h not in self._fields.values()]
+            self.records.remarks.append(f"{', '.join(guessed)} ({self._wish.key})")
+        unused = [h for h in self._headers if h not in self.fields.values()]
         if unused := [h for h in unused if any(row.values.get(h) is not None for row in rows)]:
-            listed = ", ".join(map(repr, unused[:12])) + ", ..." * (len(unused) > 12)
-            self._records.remarks.append(f"columns not used: {listed}")
+            telling = {h for name in LOOKALIKES for h in self.lookalikes(name)}
+            shown = [h for n, h in enumerate(unused) if n < 12 or h in telling]
+            listed = ", ".join(map(repr, shown)) + ", ..." * (len(shown) < len(unused))
+            self.records.remarks.append(f"columns not used: {listed}")
 
     def _ids(self, numbers: list[int]) -> list[str]:
         """An id that is missing or repeats gets its row's number, from 1."""
-        rows, remarks = self._records.items, self._records.remarks
+        rows, remarks = self.records.items, self.records.remarks
         given = [self._id(rows[number]) for number in numbers]
+        if self._is_by_enb:
+            return given
         # Map features often share a name, and so do a mast's sectors. That is no fault in the file.
-        is_name = self._is_map and plain(self._fields.get("id")) in ("name", "label", "title")
+        is_name = self._is_map and plain(self.fields.get("id")) in ("name", "label", "title")
         is_name = is_name or self._role == "mast"
         counts = Counter(map(self._id, rows) if is_name else given)
         ids: dict[str, None] = {}
@@ -173,8 +219,11 @@ class Places:
             )
         return list(ids)
 
+    def _cell(self, row: Record, name: str) -> Any:
+        return row.values.get(self.fields[name]) if name in self.fields else None
+
     def _id(self, row: Record) -> str:
-        value = row.values.get(self._fields.get("id", ""))
+        value = self._cell(row, "id")
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         text = "" if value is None else re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(value)).strip()
@@ -184,9 +233,9 @@ class Places:
 
     def _details(self, row: Record, unreadable: dict[str, list[str]]) -> dict[str, Any]:
         details: dict[str, Any] = {}
-        is_osm = self._records.is_osm
+        is_osm = self.records.is_osm
         for name in FIELDS[self._role]:
-            value = row.values.get(self._fields.get(name, ""))
+            value = self._cell(row, name)
             if name == "heading" and is_osm and is_blank(value) and name not in self._wish.named:
                 value = row.values.get("direction")
             try:
@@ -207,11 +256,17 @@ class Places:
     def _refusal(self, row: Record, name: str, cause: str) -> InputError:
         """A default in its place would change what the camera sees or sends."""
         remedy = f"Mend it, or turn the column off with {self._wish.key}.{name} = false."
-        return InputError(f"{self.path}, {row.place}: {cause} {remedy}")
+        error = _FaultyRowError(f"{self.path}, {row.place}: {cause} {remedy}")
+        error.cause = cause.rstrip(".")
+        return error
 
     def _detail(self, name: str, value: Any) -> dict[str, Any]:
         if name == "heading" and isinstance(value, list):
             value = ";".join(map(str, value))
+        if name == "heading" and self._role == "mast" and _DASHED.fullmatch(tidy(value)):
+            value = "omni" if tidy(value) == "0-360" else tidy(value).replace("-", ";")  # no arc
+        if name == "heading" and _NO_WAY.fullmatch(tidy(value)):
+            return {}
         if name == "heading" and _ANY_WAY.fullmatch(tidy(value)):
             return {"heading": [np.nan]} if self._role == "mast" else {"turns": True}
         if name == "heading":
@@ -227,6 +282,6 @@ class Places:
             raise ValueError(f"must be from {least:g} to {most:g}.")
         if name == "views" and not number.is_integer():
             raise ValueError("is not a whole number.")
-        if name == "rate" and number < 20 and "kb" not in plain(f"{self._fields[name]}{value}"):
+        if name == "rate" and number < 20 and "kb" not in plain(f"{self.fields[name]}{value}"):
             raise ValueError("has no unit, and looks like Mbit/s. Give kbit/s, under rate_kbps.")
         return {name: number}

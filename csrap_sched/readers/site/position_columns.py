@@ -98,11 +98,14 @@ def _with_shape(row: Record, cell: Any, field: str) -> Record:
         raise
     except ValueError as error:
         return replace(row, fault=str(error))
-    if not (
-        numbers := shapes.pair(
-            re.sub(r"(?i)^\s*POINT", "", cell) if isinstance(cell, str) else cell
-        )
-    ):
+    if not (numbers := shapes.pair(_bare_pair(cell) if isinstance(cell, str) else cell)):
         is_address = isinstance(cell, str) and not re.search(r"\d\.\d", cell)
         return row if is_address else replace(row, fault=f"{cell!r:.60} is no pair of numbers")
     return Record(row.place, row.values, numbers[::-1] if field == "lat_lon" else numbers)
+
+
+def _bare_pair(text: str) -> str:
+    """Without the word POINT before it, or a height behind it."""
+    text = re.sub(r"(?i)^\s*POINT", "", text)
+    three = re.fullmatch(r"[(\[]?(-?\d+\.\d+[,; ]+-?\d+\.\d+)[,; ]+-?[\d.]+[)\]]?", text.strip())
+    return three[1] if three else text

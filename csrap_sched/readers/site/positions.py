@@ -52,6 +52,9 @@ class Positions:
         own = records.crs
         if records.has_shapes and not any(row.point or row.lines for row in records.items):
             records.has_shapes = not table.names_a_position(records.headers, wish.named)
+        if records.has_shapes and wish.role != "building" and _is_named(records, wish):
+            records.has_shapes = False
+            records.items = [Record(row.place, row.values) for row in records.items]
         if not records.has_shapes:
             records.crs = None
             self.fields = two_columns(records.headers, wish, given_crs) or one_column(records, wish)
@@ -165,6 +168,12 @@ class Positions:
             )
         if verdict is None or not names:
             self.records.remarks.append(f"{what} are taken as plain metres (site.crs)")
+
+
+def _is_named(records: Records, wish: Wish) -> bool:
+    """Whether the user names columns of this file as the position, in place of its shapes."""
+    named = {plain(wish.named.get(field, "")) for field in table.POSITION_FIELDS} - {""}
+    return bool(named) and not named.isdisjoint(map(plain, records.headers))
 
 
 def _is_near_origin(points: Array, crs: str) -> bool:

@@ -3,57 +3,91 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers import shapes, table
 from csrap_sched.readers.limits import check_row_count
-from csrap_sched.readers.records import Record, Records, Wish
+from csrap_sched.readers.records import Record, Records, Wish, some
+from csrap_sched.readers.site.nested_rows import (
+    DEEPEST,
+    Path,
+    Tree,
+    flat_rows,
+    has_positions,
+    holds_rows,
+)
 
-DEEPEST = 12
 SAMPLE = 200  # rows of a list in which a position is looked for
 TOP = "the top"
-_WRAPPERS = frozenset(("properties", "attributes", "fields", "tags", "record", "data"))
-
-Tree = dict[str, Any]
+ALL = "*"
 
 
 def read_tree(document: Any, wish: Wish) -> Records:
-    lists: dict[str, list[Tree]] = {}
-    for path, row in _rows(document, "", 0):
-        lists.setdefault(path or TOP, []).append(row)
-    fitting = [path for path, rows in lists.items() if _has_positions(rows[:SAMPLE], wish)]
-    if not lists and isinstance(document, dict) and _has_positions([document], wish):
-        lists[TOP], fitting = [document], [TOP]
+    lists: dict[Path, list[Tree]] = {}
+    for path, row in _rows(document, (), 0):
+        lists.setdefault(path, []).append(row)
+    fitting = [path for path, rows in lists.items() if has_positions(rows[:SAMPLE], wish)]
+    if not lists and isinstance(document, dict) and has_positions([document], wish):
+        lists[()], fitting = [document], [()]
     # A list that is named after the role is meant, even if only a district's centre is readable.
-    meant = [path for path in lists if re.search(rf"(?i){wish.role}s?(list|data)?$", path)]
-    if wish.sheet is None and (meant or TOP in fitting):
-        fitting = [path for path in fitting if path in (meant or [TOP])]
-    if (chosen := wish.choose(lists, fitting, "list")) is None:
+    meant = [p for p in lists if re.search(rf"(?i){wish.role}s?(list|data)?$", _key(p))]
+    if wish.sheet is None and (meant or () in fitting):
+        fitting = [path for path in fitting if path in (meant or [()])]
+    if not (chosen := _choose(list(lists), fitting, wish)):
         rows = lists[meant[0]] if meant else max(lists.values(), key=len, default=[document])
-        raise table.no_header(
-            wish, ", ".join(_flat(rows[0], wish) if isinstance(rows[0], dict) else ())
-        )
-    check_row_count(len(lists[chosen]), wish.path)
-    records = Records(
-        [Record(f"item {n}", _flat(row, wish)) for n, row in enumerate(lists[chosen], 1)]
-    )
-    if chosen != TOP:
-        records.remarks.append(wish.chosen("list", chosen))
+        first = flat_rows(rows[:1], wish)[0] if isinstance(rows[0], dict) else {}
+        raise table.no_header(wish, ", ".join(first))
+    rows = [row for path in chosen for row in lists[path]]
+    check_row_count(len(rows), wish.path)
+    records = Records([Record(f"item {n}", row) for n, row in enumerate(flat_rows(rows, wish), 1)])
+    if len(chosen) > 1:
+        names = some([*map(_name, chosen)], 4)
+        records.remarks.append(f"its lists {names} are read as one (site.{wish.role}_sheet)")
+    elif chosen != [()]:
+        records.remarks.append(wish.chosen("list", _key(chosen[0])))
     return records
 
 
-def _rows(value: Any, path: str, depth: int) -> Iterator[tuple[str, Tree]]:
-    """Each object that stands in a list, with that list's key. Lists of one key count as one."""
+def _key(path: Path) -> str:
+    return path[-1] if path else TOP
+
+
+def _name(path: Path) -> str:
+    return ".".join(path) or TOP
+
+
+def _choose(paths: list[Path], fitting: list[Path], wish: Wish) -> list[Path]:
+    """Lists of one key are groups of one list, if that key is the role's or the only one."""
+    likely = [path for path in fitting if wish.role in _key(path).lower()] or fitting
+    if wish.sheet == ALL:
+        return fitting
+    if wish.sheet is not None:
+        named = [p for p in paths if _name(p) == wish.sheet] or [
+            p for p in paths if _key(p) == wish.sheet
+        ]
+        if not named:
+            wish.choose([*map(_name, paths)], [], "list")  # says that there is no such list
+        named = [path for path in named if path in fitting]
+        if len(named) < 2 or set(named) == set(likely) or wish.role in wish.sheet.lower():
+            return named
+        likely = named
+    elif len({*map(_key, likely)}) < 2:
+        return likely
+    raise InputError(
+        f"{wish.path}: the lists {some([*map(_name, likely)])} have positions. "
+        f"Choose with site.{wish.role}_sheet, or set it to {ALL!r} for all."
+    )
+
+
+def _rows(value: Any, path: Path, depth: int) -> Iterator[tuple[Path, Tree]]:
+    """Each object that stands in a list, with the keys that lead to that list."""
     if depth > DEEPEST:
         return
     if isinstance(value, dict) and not shapes.is_geometry(value):
         if (rows := _table(value) or _keyed(value)) is None:
-            for key, inner in value.items():
-                if isinstance(inner, dict | list):
-                    yield from _rows(inner, str(key), depth + 1)
+            yield from _rows_within(value, path, depth)
             return
         value = rows
     if isinstance(value, list):
@@ -61,9 +95,13 @@ def _rows(value: Any, path: str, depth: int) -> Iterator[tuple[str, Tree]]:
             value = _table({"columns": value[0], "data": value[1:]}) or []
         for item in (item for item in value if isinstance(item, dict)):
             yield path, item
-            for key, inner in item.items():
-                if isinstance(inner, dict | list):
-                    yield from _rows(inner, str(key), depth + 1)
+            yield from _rows_within(item, path, depth)
+
+
+def _rows_within(tree: Tree, path: Path, depth: int) -> Iterator[tuple[Path, Tree]]:
+    for key, inner in tree.items():
+        if isinstance(inner, dict | list):
+            yield from _rows(inner, (*path, str(key)), depth + 1)
 
 
 def _table(value: Tree) -> list[Tree] | None:
@@ -88,56 +126,9 @@ def _keyed(value: Tree) -> list[Tree] | None:
     if len(rows) < 2 or not all(isinstance(row, dict) for row in rows):
         return None
     shared = rows[0].keys() & rows[1].keys()
-    if 2 * len(shared) <= len(rows[0]) or any(_holds_rows(rows[0][key]) for key in shared):
+    if 2 * len(shared) <= len(rows[0]) or any(holds_rows(rows[0][key]) for key in shared):
         return None
     return [{"id": key, **row} for key, row in value.items()]
-
-
-def _holds_rows(value: Any) -> bool:
-    return isinstance(value, list) and any(isinstance(each, dict) for each in value[:1])
-
-
-def _leaves(row: Tree, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
-    for key, value in row.items():
-        if isinstance(value, dict) and len(path) < DEEPEST and not shapes.is_geometry(value):
-            yield from _leaves(value, (*path, str(key)))
-        elif not _holds_rows(value):
-            yield (*path, str(key)), value
-
-
-def _flat(row: Tree, wish: Wish) -> Tree:
-    """A nested value goes by its whole path, as `wind.direction`, and so is no field.
-
-    It goes by its own key if it stands beside the row's position, or in a mere wrapper.
-    """
-    if not any(isinstance(value, dict | list) for value in row.values()):
-        return row
-    groups: dict[tuple[str, ...], Tree] = {}
-    for path, value in _leaves(row):
-        groups.setdefault(path[:-1], {})[path[-1]] = value
-    placed = (
-        path
-        for path in sorted(groups, key=len)
-        if _names_a_position(tuple(groups[path]), tuple(wish.named.items()))
-    )
-    home, flat = next(placed, ()), {}
-    for path in sorted(groups, key=lambda path: (bool(path), path != home)):
-        is_plain = path == home[: len(path)] or _WRAPPERS.issuperset(path)
-        for key, value in groups[path].items():
-            flat[key if is_plain and key not in flat else ".".join((*path, key))] = value
-    return flat
-
-
-@lru_cache(maxsize=256)
-def _names_a_position(keys: tuple[str, ...], named: tuple[tuple[str, str], ...]) -> bool:
-    return table.names_a_position(keys, dict(named))
-
-
-def _has_positions(rows: list[Tree], wish: Wish) -> bool:
-    flat = [_flat(row, wish) for row in rows]
-    headers = {name for row in flat for name in row}
-    has_cell = any(shapes.kind_of(cell) for row in flat for cell in row.values())
-    return has_cell or table.names_a_position(headers, wish.named)
 
 
 def from_xml(root: Element, wish: Wish) -> Any:

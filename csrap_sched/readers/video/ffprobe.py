@@ -68,7 +68,7 @@ def as_table(entries: list[Entry], path: Path) -> str:
 
 def filled_times(cells: list[Any]) -> list[str] | None:
     """Frames that have none follow on at the usual gap. None if that is most of them."""
-    known = [n for n, cell in enumerate(cells) if re.fullmatch(r"-?\d+\.?\d*", str(cell))]
+    known = [n for n, cell in enumerate(cells) if re.fullmatch(r"-?\d{1,20}(\.\d*)?", str(cell))]
     if len(known) < max(2, len(cells) / 2):
         return None
     times, rows = np.array([cells[n] for n in known], float), np.arange(len(cells))

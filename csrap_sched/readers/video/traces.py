@@ -12,6 +12,7 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.client import call
+from csrap_sched.pictures.timing import frame_rate, pause_remarks
 from csrap_sched.readers.limits import MAX_ROWS, check_row_count
 from csrap_sched.readers.numbers import Numbers
 from csrap_sched.readers.video import ffprobe
@@ -177,22 +178,16 @@ def _clip(
             f"{path}: its largest video frame has {sizes.max():,.0f} bytes; "
             f"the limits are 1 and {MAX_FRAME_BYTES:,}."
         )
-    gaps = np.diff(np.sort(times))
-    usual = gaps[np.abs(gaps - np.median(gaps)) <= np.median(gaps) / 4]
-    # A few odd gaps are a trace's cut ends. Many are a variable frame rate, whose times are kept.
-    is_steady = len(usual) >= 0.9 * len(gaps) and gaps.max() < 5 * np.median(gaps)
-    mean_gap = usual.mean() if is_steady else gaps.mean()
-    fps = video.trace_fps or (1 / mean_gap if mean_gap else np.inf)
+    own_fps, is_steady = frame_rate(times)
+    fps = video.trace_fps or own_fps
     if not 0.1 <= fps <= 300:
         raise InputError(
             f"{path}: its times give {fps:.3g} video frames per s, so they may be in another unit. "
             "Give the frame rate as video.trace_fps."
         )
-    if is_steady or sent or video.trace_fps or not gaps.all():
+    if is_steady or sent or video.trace_fps or len(np.unique(times)) < len(times):
         # Ties in sending times are settled by the frame types.
         rank = np.argsort(display_order(kinds))
         times = np.argsort(np.lexsort((rank, times))) / fps
-    pause = np.diff(np.sort(times)).max()
-    remark = f"its pause of {pause:,.3g} s counts toward those rates (video.trace_fps closes it)"
-    remarks = (remark,) if pause > max(20 * np.median(gaps), 1) and not video.trace_fps else ()
+    remarks = () if video.trace_fps else tuple(pause_remarks(times, "video.trace_fps"))
     return Clip(times - times.min(), kinds, sizes.astype(float), float(fps), remarks)

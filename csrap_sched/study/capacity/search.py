@@ -59,7 +59,7 @@ def capacity(
     labels = [spec.label for spec in study.schedulers]
     searches = [Searches(rates, coverage, study.seeds) for _ in labels]
     rows: dict[tuple[int, int, int], Row] = {}  # by rung, scheduler and seed
-    with bench.claimed(inputs.notes) as folder:
+    with bench.claimed(inputs.remarks) as folder:
         for number in itertools.count(1):
             asked: dict[tuple[int, int, int], list[int]] = {}
             for who, own in enumerate(searches):

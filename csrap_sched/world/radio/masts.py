@@ -35,6 +35,14 @@ class Masts:
     def site_xy_m(self) -> Array:
         return self.xy_m[self.first_cells]
 
+    @property
+    def site_height_m(self) -> Array:
+        """Midway between its lowest sector and its highest."""
+        low, high = (
+            end.reduceat(self.height_m, self.first_cells) for end in (np.minimum, np.maximum)
+        )
+        return (low + high) / 2
+
     def of_sites(self, sites: Array) -> Self:
         kept = np.isin(self.site, sites)
         part = replace(self, **{f.name: getattr(self, f.name)[kept] for f in fields(self)})

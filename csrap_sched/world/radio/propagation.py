@@ -99,7 +99,7 @@ def _tr38901(
         outdoor_m = ground_m - (is_indoors * indoors.depth_m)[:, None]
         is_los = uniform[0] < tr38901.los_chance(model, outdoor_m, height_m)
     clutter_m = tr38901.clutter_height_m(model, ground_m, height_m, uniform[1:])
-    mast_m = masts.height_m[masts.first_cells]
+    mast_m = masts.site_height_m
     loss_db = tr38901.path_loss_db(
         model, channel.carrier_ghz, ground_m, mast_m, height_m, is_los, clutter_m
     )
