@@ -2,6 +2,7 @@
 
 import psutil
 import pytest
+from helpers import wait_for
 
 from csrap_sched import aside
 from csrap_sched.pictures import client
@@ -15,6 +16,7 @@ def helpers():
 def test_a_process_started_ahead(fate):
     pytest.importorskip("av")
     with client.ahead():
+        wait_for(helpers)  # a new process has no command line at first
         (early,) = helpers()
         if fate == "killed":
             early.kill()

@@ -12,7 +12,7 @@ from pages import FIGURES, data_folder, markdown, put
 
 from csrap_sched import load_scenario
 from csrap_sched.arrays import Array
-from csrap_sched.world.radio.masts import built_in_layout, in_hexagons
+from csrap_sched.world.radio.masts import built_in_layout, in_hexagons, lines_to
 from csrap_sched.world.radio.propagation import Ues, losses_db
 from csrap_sched.world.seeds import stream
 
@@ -26,26 +26,15 @@ def calibration_drops(model: str, drops: int) -> dict[str, Array]:
     """Each UE's coupling loss to its strongest sector, and its SIR there, in dB."""
     spacing_m, least_m = LAYOUTS[model]
     settings = {"channel.model": model, "channel.carrier_ghz": 6, "channel.indoor_share": 0.8}
-    scenario = load_scenario(
-        "paper", settings | {"network.sites": 19, "network.spacing_m": spacing_m}
-    )
+    grid = {"network.sites": 19, "network.spacing_m": spacing_m, "network.wrap_around": True}
+    scenario = load_scenario("paper", settings | grid)
     masts = built_in_layout(scenario).live
-    # Wrap-around: six copies of the 19 sites tile the plane around them, √19 spacings away.
-    turn = np.arctan2(np.sqrt(3), 4) + np.radians(60) * np.arange(6)
-    shifts = np.vstack(
-        [[0, 0], np.sqrt(19) * spacing_m * np.column_stack([np.sin(turn), np.cos(turn)])]
-    )
     by_drop = []
     for seed in range(drops):
         xy_m = in_hexagons(stream(seed, "cameras"), UES_PER_DROP, masts.site_xy_m, spacing_m)
-        copies = xy_m[:, None, None] - masts.site_xy_m[:, None] - shifts  # [ue, site, copy, 2]
-        distance_m = np.linalg.norm(copies, axis=3)
-        offsets_m = np.take_along_axis(copies, distance_m.argmin(axis=2)[..., None, None], 2)[
-            :, :, 0
-        ]
-        kept = distance_m.min(axis=(1, 2)) >= least_m
+        kept = np.linalg.norm(lines_to(scenario, masts, xy_m), axis=2).min(axis=1) >= least_m
         ues = Ues(xy_m[kept], 1.5, partial(stream, seed, "shadowing"))
-        by_drop.append(losses_db(scenario, masts, ues, offsets_m=offsets_m[kept]))
+        by_drop.append(losses_db(scenario, masts, ues))
     power = 10 ** (-np.vstack(by_drop) / 10)
     best = power.max(axis=1)
     return {"loss": -10 * np.log10(best), "sir": 10 * np.log10(best / (power.sum(axis=1) - best))}

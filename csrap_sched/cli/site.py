@@ -23,6 +23,7 @@ def site(
 ) -> None:
     """Show a scenario's cameras, targets and coverage before simulating it."""
     from csrap_sched.report.site_text import site_json, site_text
+    from csrap_sched.results.radio_warnings import radio_warnings
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
     from csrap_sched.world.inputs import read_inputs
     from csrap_sched.world.world import World, check_seed
@@ -41,6 +42,8 @@ def site(
         out = out or options.default_folder(Path(scenario).stem, f"seed{seed}", "site.png")
     for warning in filter(None, (*world.inputs.warnings, world.inputs.too_wide)):
         options.tell(f"Warning: {warning}")
+    for warning in radio_warnings({"cameras_on_weaker_cell": world.cameras_on_weaker_cell}):
+        options.tell(warning)
     if out:
         from csrap_sched.report.page import Plot
         from csrap_sched.report.site_map import MastMarks, draw_site

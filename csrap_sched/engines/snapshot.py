@@ -34,8 +34,17 @@ def drop(world: World) -> Frame:
 
 def _cells(world: World, solution: Solution) -> CellResults:
     grants = solution.grants + solution.traffic_grants
-    rbs = np.bincount([g.camera for g in grants], [g.length for g in grants], world.ues)
-    return CellResults(world, rbs, world.expected_over_noise())
+    ues = np.array([grant.camera for grant in grants], int)
+    rbs = np.bincount(ues, [grant.length for grant in grants], world.ues)
+    return CellResults(world, rbs, np.bincount(ues, None, world.ues), world.expected_over_noise())
+
+
+def _tx_power_mw(frame: Frame, solution: Solution) -> float:
+    assert frame._problem.powers
+    total_dbm = frame._problem.powers.total_dbm(frame.rbs)
+    return float(
+        sum(10 ** (total_dbm[g.camera, g.length] / 10) for g in solution.grants) / frame.slots
+    )
 
 
 def measure(
@@ -61,6 +70,7 @@ def measure(
             "views_planned": float(np.mean(solution.views)),
             "cameras_selected": len(solution.served),
             "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
+            "tx_power_mw": _tx_power_mw(frame, solution),
             **_cells(world, solution).metrics(),
             **notes.means(),
             "scheduler_p50_ms": solution.solve_ms,

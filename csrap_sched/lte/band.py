@@ -54,11 +54,15 @@ class Band:
             done += more
         return worst
 
-    def mean_sinr(self, sinr_db: Array) -> Array:
-        """As `worst_rb`, for one row: the SINR of a flat channel with each run's mean capacity."""
-        sums = np.concatenate([[0], np.log1p(10 ** (sinr_db.astype(float) / 10)).cumsum()])
+    def mean_sinr(self, sinr_db: Array, is_equalised: bool = False) -> Array:
+        """As `worst_rb`, for one row: the SINR of a flat channel with each run's mean capacity.
+
+        Behind SC-FDMA's equaliser, it is the mean of 1 / (1 + SINR) that counts instead.
+        """
+        sinr = 10 ** (sinr_db.astype(float) / 10)
+        sums = np.append(0, (1 / (1 + sinr) if is_equalised else np.log1p(sinr)).cumsum())
         start, length = np.arange(self.rbs), np.arange(1, self.rbs + 1)[:, None]
-        capacity = (sums[np.minimum(start + length, self.rbs)] - sums[start]) / length
+        mean = (sums[np.minimum(start + length, self.rbs)] - sums[start]) / length
+        flat = (1 / np.maximum(mean, 1e-15) - 1).clip(0) if is_equalised else np.expm1(mean)
         is_legal = (start >= self.usable.start) & (start + length <= self.usable.stop)
-        flat_db = 10 * np.log10(np.expm1(capacity) + 1e-30)
-        return np.where(is_legal, flat_db, -np.inf).astype(sinr_db.dtype)
+        return np.where(is_legal, 10 * np.log10(flat + 1e-30), -np.inf).astype(sinr_db.dtype)

@@ -11,7 +11,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
-from csrap_sched.lte.tables import BLOCK_BITS, MAX_MCS, REQUIRED_SINR_DB, STEPS_PER_DB
+from csrap_sched.lte.tables import BLOCK_BITS, MAX_MCS, STEPS_PER_DB, thresholds_db
 
 
 class Link(Protocol):
@@ -64,12 +64,14 @@ class LteLink:
     _FLOOR_DB, _CEILING_DB = -16, 32
     _DEMANDS_KEPT = 10_000
 
-    def __init__(self, band: Band, gain_db: Array, max_mcs: int = MAX_MCS) -> None:
-        self.max_mcs = max_mcs
+    def __init__(
+        self, band: Band, gain_db: Array, max_mcs: int = MAX_MCS, has_receiver: bool = False
+    ) -> None:
+        self.max_mcs, self._has_receiver = max_mcs, has_receiver
         self._rbs = band.rbs
         # On the reports' own grid, all comparisons are exact in floating point.
         self.gain_db = on_grid(gain_db)
-        self._required = REQUIRED_SINR_DB[: max_mcs + 1, : band.rbs + 1]
+        self._required = thresholds_db(has_receiver)[: max_mcs + 1, : band.rbs + 1]
         self._sizes = BLOCK_BITS[: max_mcs + 1, : band.rbs + 1]
         self._required_rows = self._required.T.tolist()
         self._least: dict[float, Array] = {}  # by bits: the SINR that each length needs
@@ -96,9 +98,9 @@ class LteLink:
         return self._bits_by_step.take(steps)
 
     def mean_runs(self, band: Band, ue: int, sinr_db: Array) -> Array:
-        """[length - 1, start]: what each run would sound like on a flat channel of its capacity."""
+        """[length - 1, start]: what each run would sound like on a flat channel as good."""
         narrow_db = self.gain_db[ue, 1]
-        return on_grid(band.mean_sinr(sinr_db + narrow_db) - narrow_db)
+        return on_grid(band.mean_sinr(sinr_db + narrow_db, self._has_receiver) - narrow_db)
 
     def rates(self, quality: Array) -> Array:
         return np.asarray(self._bits_by_step[-1][self._steps(quality)] / self._rbs)

@@ -22,7 +22,13 @@ class OuterLoop:
     # Offsets fade in about 5 s, or a camera dropped for one bad spell would never return.
     FADE_FRAMES, KEPT = 25, 0.95
 
-    def __init__(self, ues: int, bler_target: float) -> None:
+    # What our receiver gains against interference is not in the sounded SINR. So there an offset
+    # has more room above, and a positive one does not fade.
+    RECEIVER_LIMITS_DB = -10.0, 20.0
+
+    def __init__(self, ues: int, bler_target: float, has_receiver: bool = False) -> None:
+        self._limits_db = self.RECEIVER_LIMITS_DB if has_receiver else self.LIMITS_DB
+        self._gain_kept = 1 if has_receiver else self.KEPT
         self.offsets_db = np.zeros(ues, np.float32)  # on the grid of the SINR reports
         self._ues = range(ues)
         self._rounded: Any = self.offsets_db.data
@@ -32,12 +38,12 @@ class OuterLoop:
 
     def update(self, acks: Sequence[int], nacks: Sequence[int]) -> None:
         """Take one frame's feedback on first transmissions."""
-        exact, (least, most) = self._exact, self.LIMITS_DB
+        exact, (least, most) = self._exact, self._limits_db
         self._frames += 1
         # Few UEs have feedback that counts, so a plain loop beats array arithmetic.
         changed: Iterable[int] = compress(self._ues, map(or_, acks, nacks))
         if self._frames % self.FADE_FRAMES == 0:
-            exact[:] = [offset * self.KEPT for offset in exact]
+            exact[:] = [each * (self._gain_kept if each > 0 else self.KEPT) for each in exact]
             changed = self._ues
         for ue in changed:
             offset = exact[ue] + acks[ue] * self._up - nacks[ue] * self.STEP_DB

@@ -1,10 +1,11 @@
 """The uplink's tables, indexed [MCS, RBs].
 
-`analysis/benchmarks/link_tables.py` measures both from ns-3.
+`analysis/benchmarks/link_tables.py` measures them from ns-3.
 
 BLOCK_BITS is TS 36.213 table 7.1.7.2.1-1 through table 8.6.1-1, except that MCS 6 on one RB has
 ns-3's 88 bits for the standard's 328. REQUIRED_SINR_DB is the least flat SINR, in steps of 1/8 dB,
-at which LENA's error model loses at most one first transmission in ten.
+at which LENA's error model loses at most one first transmission in ten. TRUE_SINR_DB is the same
+for our receiver, at the uplink's own modulations and code rates.
 """
 
 from pathlib import Path
@@ -30,3 +31,8 @@ def _load(name: str, no_rbs: float) -> Array:
 
 BLOCK_BITS: Array = _load("block_bits.csv", 0).astype(np.int32)
 REQUIRED_SINR_DB: Array = _load("required_sinr_db.csv", np.inf)
+TRUE_SINR_DB: Array = _load("true_sinr_db.csv", np.inf)
+
+
+def thresholds_db(has_receiver: bool) -> Array:
+    return TRUE_SINR_DB if has_receiver else REQUIRED_SINR_DB

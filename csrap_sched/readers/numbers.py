@@ -16,7 +16,7 @@ _GROUPED = re.compile(
 _NOTHING = {"", "null", "none", "n/a", "na", "nan", "-", "unknown", "#n/a", "<null>", "\\n"}
 _ROSE = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 _DMS = re.compile(
-    r"""(?P<sign>-)?(?P<d>\d+)\s*[°:d ]\s*(?P<m>[\d.,]+)\s*"""
+    r"""(?P<sign>-)?(?P<d>\d{1,9})\s*[°:d ]\s*(?P<m>[\d.,]+)\s*"""
     r"""(?:['′’:m ]\s*(?:(?P<s>[\d.,]+)\s*(?:"|″|”|'')?)?)?"""
 )
 

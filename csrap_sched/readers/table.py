@@ -52,12 +52,15 @@ def read_delimited(text: str, wish: Wish, encoding_is_open: bool = False) -> Rec
         first = next((line for line in lines if line.strip()), "")
         raise no_header(wish, first, encoding_is_open)
     number, delimiter = found
-    body = "\n" * number + text.split("\n", number)[-1]
-    records = table_records(
-        itertools.islice(split_rows(body, delimiter), number, None), wish, "line"
-    )
+    records = table_records(rows_from(text, number, delimiter), wish, "line")
     records.delimiter = delimiter
     return records
+
+
+def rows_from(text: str, first: int, delimiter: str) -> Iterator[Row]:
+    """From the line with this index on, whatever quotes stand above it."""
+    body = "\n" * first + text.split("\n", first)[-1]
+    return itertools.islice(split_rows(body, delimiter), first, None)
 
 
 def _by_names(lines: list[str], named: Mapping[str, str]) -> tuple[int, str] | None:

@@ -8,6 +8,7 @@ from csrap_sched.columns import aligned
 from csrap_sched.engines.snapshot import drop
 from csrap_sched.results.common import input_facts
 from csrap_sched.toolkit import shortest
+from csrap_sched.world.radio.masts import lines_to
 from csrap_sched.world.world import World
 
 
@@ -62,7 +63,10 @@ def site_text(world: World) -> str:
     covers, frame = world.site.covers, drop(world)
     views, rbs = covers.sum(axis=0), shortest(frame.candidates)
     usable = np.isfinite(rbs)
-    distance_m = np.hypot(*(world.xy_m - world.masts.xy_m[world.cell_of])[: world.cameras].T)
+    lines = lines_to(world.scenario, world.masts, world.xy_m)
+    distance_m = np.hypot(
+        *lines[np.arange(world.ues), world.masts.site[world.cell_of]][: world.cameras].T
+    )
     unseen = [world.site.targets.ids[t] for t in np.flatnonzero(views == 0)]
     rows = [
         ("Cameras", f"{world.cameras}, of which {np.sum(covers.sum(axis=1) > 0)} see a target"),
@@ -84,7 +88,9 @@ def site_text(world: World) -> str:
             (
                 "Cells",
                 f"{world.cells} live, with {ues.min()} to {ues.max()} UEs each; "
-                f"{len(others) if others else 'none'} in the background",
+                f"{len(others) if others else 'none'} in the background"
+                + "; the grid wraps around"
+                * world.scenario.network.wrap_around,
             )
         )
     if unseen:

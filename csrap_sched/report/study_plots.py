@@ -35,6 +35,7 @@ _UNITS = {
     "db": "dB",
     "dbm": "dBm",
     "kbps": "kbit/s",
+    "mw": "mW",
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from csrap_sched.columns import aligned
 from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
+from csrap_sched.results.radio_warnings import radio_warnings
 from csrap_sched.results.run import Run
 from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.results.settling import UNSETTLED
@@ -42,6 +43,15 @@ def run_rows(run: Run) -> list[tuple[str, str]]:
     if "load" in summary:
         rise = f"interference and noise {show('interference_rise_db', '.1f')} dB over thermal"
         planned.append(("Load", f"{show('load', '.1%')} of the usable RBs; {rise}"))
+    if "tx_power_mw" in summary:
+        planned += [
+            ("Grants", f"{show('grants_per_subframe', '.1f')} per cell and subframe"),
+            ("Power", f"{show('tx_power_mw', ',.1f')} mW from all cameras together"),
+        ]
+    if antennas := run.scenario.receiver.antennas:
+        combining, loss_db = run.scenario.receiver.combining, run.scenario.receiver.loss_db
+        several = f"s, {combining.upper()}" * (antennas > 1)
+        planned.append(("Receiver", f"{antennas} antenna{several}, a loss of {loss_db:g} dB"))
     if summary["engine"] != "ns3":
         return [in_view, *planned, ("Cameras selected", show("cameras_selected"))]
     offered = summary["offered_bytes"]
@@ -107,6 +117,7 @@ def run_rows(run: Run) -> list[tuple[str, str]]:
 
 def run_warnings(summary: Mapping[str, Any]) -> list[str]:
     found = [f"Warning: {line}" for line in summary.get("input_warnings", "").splitlines()]
+    found += radio_warnings(summary)
     found += [] if summary.get("settled", True) else [f"Not settled: {UNSETTLED}"]
     found += [BY_LEAST_ERROR] * chose_by_least_error(summary)
     return found + [OFF_RATE] * ("encoded_kbps" in summary and is_off_rate(summary))

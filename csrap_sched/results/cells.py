@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.arrays import Array
+from csrap_sched.lte.control_channel import most_grants_per_subframe
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.results.tables import text, write_table
 from csrap_sched.world.radio.channel import band_of, rb_scale
@@ -13,19 +14,26 @@ from csrap_sched.world.world import World
 
 
 class CellResults:
-    """`rbs_per_frame` is by UE. `over_noise` is the mean interference, [cell, rb]."""
+    """RBs and grants are by UE. `over_noise` is the mean interference, [cell, rb]."""
 
-    def __init__(self, world: World, rbs_per_frame: Array, over_noise: Array) -> None:
+    def __init__(
+        self, world: World, rbs_per_frame: Array, grants_per_frame: Array, over_noise: Array
+    ) -> None:
         scenario, usable = world.scenario, band_of(world.scenario.radio).usable
         self._world = world
         self._rbs = np.bincount(world.cell_of, rbs_per_frame, world.cells)
+        self._grants = np.bincount(world.cell_of, grants_per_frame, world.cells) / SLOTS
         self._load = self._rbs / (SLOTS * len(usable))
         # The receiver's noise holds the margins that stand for what is not simulated.
         margins = 10 ** (scenario.channel.interference_margin_db / 10) / rb_scale(scenario)
         self._rise = ((1 + over_noise) * margins)[:, usable.start : usable.stop].mean(axis=1)
 
     def metrics(self) -> dict[str, Any]:
+        most_grants = most_grants_per_subframe(self._world.scenario.radio.rbs)
         return {
+            "grants_per_subframe": float(self._grants.mean()),
+            "control_channel_load": float(self._grants.max() / most_grants),
+            "cameras_on_weaker_cell": self._world.cameras_on_weaker_cell,
             "load": float(self._load.mean()),
             "interference_rise_db": float(10 * np.log10(self._rise.mean())),
         }
@@ -46,6 +54,7 @@ class CellResults:
             "rbs_per_frame": self._rbs,
             "load": self._load,
             "interference_rise_db": 10 * np.log10(self._rise),
+            "grants_per_subframe": self._grants,
         }
         write_table(folder, "cells", cells)
         ue, cell = np.indices(world.links_db.shape, np.int32).reshape(2, -1)

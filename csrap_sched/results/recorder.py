@@ -64,6 +64,7 @@ class Recorder:
             name: np.zeros(world.ues, int)
             for name in (
                 "rbs",
+                "grants",
                 "first_tx",
                 "first_tx_failed",
                 "at_top_mcs",
@@ -72,6 +73,7 @@ class Recorder:
                 "starts",
             )
         }
+        self.sent_mw = 0.0  # by the cameras, summed over the subframes
         self.notes = NoteBook()
         self.planned_frames = np.zeros(self._covers.shape[1], int)  # by target
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
@@ -151,11 +153,13 @@ class Recorder:
         first = (sent["attempt"] == 0) & (sent["outcome"] != EMPTY)
         for name, values in (
             ("rbs", sent["length"]),
+            ("grants", None),
             ("first_tx", first),
             ("at_top_mcs", first & (sent["mcs"] >= self._top_mcs)),
             ("first_tx_failed", first & (sent["outcome"] != OK)),
         ):
             self.by_ue[name] += np.bincount(sent["ue"], values, len(self.by_ue[name])).astype(int)
+        self.sent_mw += np.nansum(10 ** (sent["power"][is_camera].astype(float) / 10))
         for change in (MOVED, SHORTENED):
             self.changed[CHANGES[change]] += int((sent["change"] == change).sum())
 

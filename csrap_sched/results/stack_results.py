@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.arrays import Array
+from csrap_sched.lte.tables import SLOTS
 from csrap_sched.progress import Report
 from csrap_sched.results import common
 from csrap_sched.results.cells import CellResults
@@ -73,7 +74,8 @@ def write_results(
     quality = Quality(world, cameras, report) if world.inputs.scenes else None
     _write_small_tables(folder, world, recorder, cameras, video, coverage, quality)
     recorder.notes.write(folder)
-    cells = CellResults(world, recorder.by_ue["rbs"] / recorder.frames, over_noise)
+    rbs, grants = (recorder.by_ue[name] / recorder.frames for name in ("rbs", "grants"))
+    cells = CellResults(world, rbs, grants, over_noise)
     cells.write(folder)
     summary: dict[str, Any] = {
         **common.identity(world, scheduler),
@@ -132,6 +134,7 @@ def _camera_metrics(
         "video_rate_kbps": mean_over_time(cameras, "rate_kbps", duration_s),
         "latency_p50_ms": percentile(video["latency_ms"], 50),
         "latency_p99_ms": percentile(video["latency_ms"], 99),
+        "tx_power_mw": float(recorder.sent_mw / (SLOTS * recorder.frames)),
         "first_tx_bler": float(share(blocks["first_tx_failed"], blocks["first_tx"])),
         "top_mcs_share": float(share(blocks["at_top_mcs"], blocks["first_tx"])),
         "residual_bler": float(share(blocks["blocks_lost"], blocks["first_tx"])),

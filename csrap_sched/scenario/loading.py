@@ -21,7 +21,15 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside the package.
 BUILT_IN_FOLDER = (_PACKAGE if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent) / "scenarios"
 STUDY_FOLDER = BUILT_IN_FOLDER / "studies"
-FILE_KEYS = ("site.cameras", "site.targets", "site.buildings", "network.sites", "video.trace")
+FILE_KEYS = (
+    "site.cameras",
+    "site.targets",
+    "site.buildings",
+    "network.sites",
+    "video.trace",
+    "channel.losses",
+)
+MOST_BASES = 20
 SCENE_KEY = "video.scene"  # a file, a list of them, or a word
 
 
@@ -81,7 +89,7 @@ def load_scenario(
             values["channel.interference_margin_db"] = source.channel.interference_margin_db
     else:
         path = find_file(source, "scenario", BUILT_IN_FOLDER)
-        place, values = str(source), anchor_files(flatten(read_toml(path)), path.parent)
+        place, values = str(source), _with_its_bases(path, ())
     if "schedulers" in values:
         raise wrong_kind(place, "study")
     changes = anchor_files(flatten(overrides or {}), Path())
@@ -96,6 +104,25 @@ def load_scenario(
     ):
         values["video.scale_trace"] = True
     return validated(Scenario, nest(values), place, overridden=changes)
+
+
+def _with_its_bases(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
+    """A file's settings, over those of the scenario or file that its `base` names."""
+    values = anchor_files(flatten(read_toml(path)), path.parent)
+    if (name := values.pop("base", None)) is None:
+        return values
+    heirs = (*heirs, path.resolve())
+    try:
+        base = find_file(name, "scenario", BUILT_IN_FOLDER, path.parent)
+        if base.resolve() in heirs or len(heirs) > MOST_BASES:
+            raise InputError(f"{name}: the bases go round in a circle, or over {MOST_BASES} deep.")
+        inherited = _with_its_bases(base, heirs)
+        if "schedulers" in inherited:
+            raise wrong_kind(name, "study")
+        check_version(inherited.get("format_version"), str(name))
+    except InputError as error:
+        raise InputError(f"{path}: base: {error}") from None
+    return inherited | values
 
 
 def check_version(version: Any, place: str) -> None:

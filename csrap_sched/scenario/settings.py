@@ -30,6 +30,15 @@ class NetworkSettings(Section):
     background_load: float = setting(
         0, "Share of their RBs that the surrounding cells grant.", ge=0, le=1
     )
+    wrap_around: bool = setting(
+        False, "Copies of a grid of 7 or 19 sites surround it. They replace the background."
+    )
+    live_is_strongest: bool = setting(
+        False, "Draw a UE's shadowing and line of sight again until no background cell is stronger."
+    )
+    loss_error_db: float = setting(
+        0, "Deviation of a fixed error in each loss that a scheduler is told.", ge=0, le=20
+    )
     height_m: float | None = setting(
         None, "Of the masts. Unset: 25, or 10 under `umi`.", ge=2, le=300
     )
@@ -58,12 +67,17 @@ class NetworkSettings(Section):
     def _consistent(self) -> Self:
         if self.sites is None and self.background_load:
             raise ValueError("background_load needs network.sites")
+        if self.wrap_around and self.sites not in GRID_SIZES[1:]:
+            raise ValueError("wrap_around needs network.sites = 7 or 19")
         return self
 
 
 class ChannelSettings(Section):
     model: Literal["tr36814", "uma", "umi", "free-space"] = setting(
         "tr36814", "Path loss: TR 36.814's macro cell, TR 38.901's urban macro or micro, or Friis."
+    )
+    losses: str | None = setting(
+        None, "A file of `camera`, `cell` and `loss_db`, in place of the model's losses."
     )
     carrier_ghz: float = setting(2, "For all models but `tr36814`, which is at 2.", ge=0.5, le=100)
     indoor_share: float = setting(
@@ -142,6 +156,22 @@ class RadioSettings(Section):
         return self
 
 
+class ReceiverSettings(Section):
+    antennas: Literal[1, 2, 4] | None = setting(
+        None, "Of our SC-FDMA receiver in each cell. Unset: LENA's own decoding."
+    )
+    combining: Literal["mrc", "irc"] = setting(
+        "mrc", "Maximum ratio combining, or interference rejection combining."
+    )
+    loss_db: float = setting(0, "Implementation loss, taken from each RB's SINR.", ge=0, le=20)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.antennas is None and (self.loss_db or self.combining != "mrc"):
+            raise ValueError("combining and loss_db need receiver.antennas")
+        return self
+
+
 class PhoneSettings(Section):
     count: int = setting(0, "Phones that share the cells, placed anywhere.", ge=0, le=MAX_CAMERAS)
     traffic: Literal["constant", "bursty", "full-buffer"] = setting(
@@ -196,6 +226,7 @@ class Scenario(Section):
     network: NetworkSettings = NetworkSettings()
     channel: ChannelSettings = ChannelSettings()
     radio: RadioSettings = RadioSettings()
+    receiver: ReceiverSettings = ReceiverSettings()
     video: VideoSettings = VideoSettings()
     phones: PhoneSettings = PhoneSettings()
     failures: tuple[Failure, ...] = setting((), "Cameras that fail during the run.")
@@ -221,6 +252,8 @@ class Scenario(Section):
     def _consistent(self) -> Self:
         if self.site.deployment == "grid" and isinstance(self.network.sites, int):
             raise ValueError("site.deployment = 'grid' fills a square, and not a grid's hexagons")
+        if self.network.wrap_around and self.site.buildings:
+            raise ValueError("site.buildings cannot be wrapped; turn network.wrap_around off")
         if self.network.sites is None and self.phones.count > MAX_UES:
             raise ValueError(f"phones.count is over one cell's limit of {MAX_UES}")
         if len(self.channel.interference_db) not in (0, self.radio.rbs):

@@ -9,9 +9,22 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
-from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, REQUIRED_SINR_DB
+from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, thresholds_db
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import Problem, Reports, age_ms
+
+
+class _RequiredSinr:
+    """A method that also works on the class, where it gives LENA's thresholds."""
+
+    def __get__(self, frame: "Frame | None", owner: type) -> Callable[[int, int], float]:
+        table = thresholds_db(bool(frame and frame.antennas))
+
+        def required_sinr_db(mcs: int, length: int) -> float:
+            """The SINR, on a flat channel, at which nine such blocks in ten decode at once."""
+            return float(table[_block(mcs, length)])
+
+        return required_sinr_db
 
 
 class Frame:
@@ -178,10 +191,20 @@ class Frame:
 
     @property
     def loss_db(self) -> Array:
-        """[camera, cell]: the slow loss to each live cell, antennas included."""
+        """[camera, cell]: the slow loss to each live cell as it is known, antennas included."""
         if self._problem.loss_db is None:
             raise InputError("This frame has rates per RB, and no losses.")
         return self._of_cameras(self._problem.loss_db)
+
+    @property
+    def antennas(self) -> int | None:
+        """Of our receiver, which has SC-FDMA's equaliser. None where LENA decodes."""
+        return self._problem.antennas
+
+    @property
+    def receiver_gain_db(self) -> float:
+        """The antennas' gain less the receiver's loss. SNRs include it; interference does not."""
+        return self._problem.receiver_gain_db
 
     @property
     def has_power_control(self) -> bool:
@@ -301,10 +324,7 @@ class Frame:
         """The transport block size of TS 36.213."""
         return int(BLOCK_BITS[_block(mcs, length)])
 
-    @staticmethod
-    def required_sinr_db(mcs: int, length: int) -> float:
-        """The SINR, on a flat channel, at which nine such blocks in ten decode at once."""
-        return float(REQUIRED_SINR_DB[_block(mcs, length)])
+    required_sinr_db = _RequiredSinr()
 
     @cached_property
     def _quality(self) -> Array:

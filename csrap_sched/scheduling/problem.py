@@ -52,6 +52,8 @@ class Problem:
     loss_db: Array | None = None  # [ue, cell]
     powers: Powers | None = None
     mean_snr_db: Array | None = None  # [ue]
+    antennas: int | None = None  # of our receiver; None where LENA decodes
+    receiver_gain_db: float = 0
     rungs_kbps: tuple[float, ...] = ()
     own_rates_kbps: Array | None = None  # [camera], at the start; unset if the video is not ours
     rates_kbps: Array | None = None  # [camera], now

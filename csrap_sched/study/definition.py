@@ -122,7 +122,7 @@ def load_study(
     path = find_file(source, "study", STUDY_FOLDER)
     values = read_toml(path)
     check_version(values.get("format_version"), str(source))
-    if "schedulers" not in values and values.keys() <= Scenario.model_fields.keys():
+    if "schedulers" not in values and values.keys() <= {"base", *Scenario.model_fields}:
         raise wrong_kind(source, "scenario")
     file = validated(_File, values, str(source))
     changes = flatten(overrides or {})

@@ -35,6 +35,9 @@ METRICS = (
     "frozen_share",
     "grade",
     "in_view_coverage",
+    "tx_power_mw",
+    "grants_per_subframe",
+    "cameras_on_weaker_cell",
 )
 SHARES = (
     "delivered_coverage",

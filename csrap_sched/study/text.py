@@ -8,6 +8,7 @@ import pandas as pd
 
 from csrap_sched.columns import aligned
 from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
+from csrap_sched.results.radio_warnings import radio_warnings
 from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
@@ -201,6 +202,7 @@ def warnings(results: Results) -> list[str]:
     said = results.runs.get("input_warnings", pd.Series()).dropna().unique()
     lines = dict.fromkeys(line for each in said for line in each.splitlines())
     found = [f"Warning: {line}" for line in lines]
+    found += radio_warnings(results.runs)
     found += [f"In {off_rate} of the {len(results.runs)} runs, {OFF_RATE}"] if off_rate else []
     found += [BY_LEAST_ERROR] * chose_by_least_error(results.runs)
     if results._target:  # its unsettled runs are not used

@@ -17,9 +17,11 @@ from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.world.radio import tr38901
 from csrap_sched.world.radio.channel import reach_m
+from csrap_sched.world.radio.listed_losses import listed_losses
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
 from csrap_sched.world.radio.register.layout import layout_from_file
 from csrap_sched.world.site.buildings import Buildings, make_buildings
+from csrap_sched.world.site.deployment import Area, placed_ids
 from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
 from csrap_sched.world.site.listed import check_optics, has_optics, listed_cameras, listed_targets
 from csrap_sched.world.site.views import Cameras, Targets
@@ -39,6 +41,7 @@ class Inputs:
     too_wide: str | None = None  # why the cells cannot serve the site
     layout: Layout | None = None  # from a file of masts
     scenes: tuple[Scene, ...] = ()
+    losses_db: Array | None = None  # [ue, cell], from a file: of the cameras, or of the phones too
     warnings: tuple[str, ...] = ()  # why the results may not mean what the user thinks
 
     @property
@@ -65,7 +68,30 @@ def read_inputs(scenario: Scenario) -> Inputs:
         and not has_optics(scenario.site, inputs.cameras)
     ):
         notes.append("The targets' detail has no effect, as no camera has pixels (site.pixels).")
-    return replace(inputs, scenes=scenes, notes=(*inputs.notes, *notes))
+    losses_db = _read_radio(scenario, inputs, notes)
+    return replace(inputs, scenes=scenes, losses_db=losses_db, notes=(*inputs.notes, *notes))
+
+
+def _read_radio(scenario: Scenario, inputs: Inputs, notes: list[str]) -> Array | None:
+    """The losses from a file, if there is one."""
+    site, network, cameras = scenario.site, scenario.network, inputs.cameras
+    layout = inputs.layout or built_in_layout(scenario)
+    grid = Area(network.spacing_m, layout.live.site_xy_m)
+    for what, listed in (("cameras", cameras), ("targets", inputs.targets)):
+        if network.wrap_around and listed and (outside := grid.is_outside(listed.xy_m).sum()):
+            raise InputError(
+                f"{getattr(site, what)}: {outside} of its {what} lie outside the grid, where "
+                "network.wrap_around would bring them in from the other side. Crop them with "
+                "site.window_m, widen network.spacing_m, or turn the wrap-around off."
+            )
+    if scenario.engine == "snapshot" and scenario.receiver.combining == "irc":
+        notes.append("A snapshot knows only the mean interference, so IRC gains nothing over MRC.")
+    if not scenario.channel.losses:
+        return None
+    if not cameras and site.seed is None:
+        notes.append("The losses are the same on every seed, but the cameras move (site.seed).")
+    ids = cameras.ids if cameras else placed_ids(site)
+    return listed_losses(Path(scenario.channel.losses), ids, scenario.phones.count, layout, notes)
 
 
 def _read_site(scenario: Scenario) -> Inputs:
@@ -170,6 +196,8 @@ def _too_wide(
         f"{far} of its {len(xy_m)} {what} lie beyond the uplink's reach of {reach / 1000:.1f} km, "
         f"up to {distance_m.max() / 1000:,.1f} km from the {'eNB' if is_alone else 'nearest mast'}"
     )
+    if scenario.channel.losses:  # and not the distances decide
+        return None
     if far > FAR_SHARE * len(xy_m):
         who = "no one cell can" if is_alone else "these cells cannot"
         return (

@@ -25,7 +25,9 @@ def make_problem(
     by_paper, has_packets = radio.link_model == "paper", scenario.engine == "ns3"
     lte = None
     if has_packets or not by_paper:
-        lte = LteLink(band, powers.gain_db(band.rbs), radio.max_mcs)
+        lte = LteLink(
+            band, powers.gain_db(band.rbs), radio.max_mcs, bool(scenario.receiver.antennas)
+        )
     return Problem(
         site.cameras.ids,
         site.targets.ids,
@@ -50,7 +52,9 @@ def make_problem(
         frames=scenario._frames,
         cells=links_db.shape[1],
         cell_of=links_db.argmin(axis=1),
-        loss_db=links_db,
+        loss_db=links_db + channel.loss_errors_db(scenario, links_db.shape, seed),
         powers=powers,
         mean_snr_db=channel.mean_snr_db(scenario, links_db.min(axis=1)),
+        antennas=scenario.receiver.antennas,
+        receiver_gain_db=channel.receiver_gain_db(scenario.receiver),
     )

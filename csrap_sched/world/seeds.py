@@ -17,9 +17,13 @@ _PURPOSES = (
     "background",
     "background shadowing",
     "background grants",
+    "sector phases",
+    "background fading",
+    "loss errors",
 )
 
 
-def stream(seed: int, purpose: str, item: int = 0) -> np.random.Generator:
-    key = _PURPOSES.index(purpose), item
+def stream(seed: int, purpose: str, item: int = 0, part: int = 0) -> np.random.Generator:
+    """`part` is for an item's further antennas or draws."""
+    key = _PURPOSES.index(purpose), item, *([part] if part else [])
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))

@@ -15,10 +15,10 @@ from csrap_sched.scheduling.problem import Problem
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.problem import make_problem
 from csrap_sched.world.radio import channel
+from csrap_sched.world.radio.attachment import WEAKER_BY_DB, Links, draw_links
 from csrap_sched.world.radio.background import Senders, draw_background, senders
 from csrap_sched.world.radio.fading import Fading, draw_fading
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
-from csrap_sched.world.radio.propagation import Ues, losses_db
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site import deployment
 from csrap_sched.world.site.views import Site, in_view
@@ -99,15 +99,27 @@ class World:
     @cached_property
     def links_db(self) -> Array:
         """[ue, cell]: the slow loss."""
-        cameras, phones = np.split(self.xy_m, [self.cameras])
-        groups = (
-            Ues(
-                cameras, self.scenario.site.camera_height_m, partial(stream, self.seed, "shadowing")
-            ),
-            Ues(phones, PHONE_HEIGHT_M, partial(stream, self.seed, "phone shadowing")),
-        )
-        buildings = self.inputs.buildings
-        return np.vstack([losses_db(self.scenario, self.masts, ues, buildings) for ues in groups])
+        given = self.inputs.losses_db
+        if given is not None and len(given) == self.ues:
+            return given
+        cameras = self._camera_links.live_db if given is None else given
+        phones = self._links(self.xy_m[self.cameras :], PHONE_HEIGHT_M, "phone shadowing")
+        return np.vstack([cameras, phones.live_db])
+
+    @property
+    def cameras_on_weaker_cell(self) -> int | float:
+        """NaN with losses from a file, which has none to the background."""
+        if self.inputs.losses_db is not None:
+            return 0 if self.layout.background is None else np.nan
+        return int((self._camera_links.shortfall_db > WEAKER_BY_DB).sum())
+
+    @cached_property
+    def _camera_links(self) -> Links:
+        return self._links(self.site.cameras.xy_m, self.scenario.site.camera_height_m, "shadowing")
+
+    def _links(self, xy_m: Array, height_m: float, purpose: str) -> Links:
+        around = self.scenario, self.layout, self.inputs.buildings
+        return draw_links(*around, xy_m, height_m, self.seed, purpose)
 
     @cached_property
     def cell_of(self) -> Array:
@@ -123,7 +135,8 @@ class World:
     def fading(self) -> Fading:
         scenario, sites = self.scenario, len(self.masts.first_cells)
         counts = self.cameras, scenario.phones.count
-        return draw_fading(scenario.channel, scenario.radio.rbs, *counts, self.seed, sites)
+        masts = sites, self.cells, scenario.receiver.antennas or 1
+        return draw_fading(scenario.channel, scenario.radio.rbs, *counts, self.seed, *masts)
 
     @cached_property
     def background(self) -> Senders:

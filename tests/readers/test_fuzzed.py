@@ -28,6 +28,7 @@ def read(folder, key, text):
             FEATURE.format("{}", "LineString", f"[[{LONG[:400]}, 1], [2, 3]]"),
             "malformed",
         ),
+        ("site.cameras", f"lat,lon\n{LONG[:400]}°12'N,16°22'E\n", "line 2: latitude"),
     ],
     ids=lambda value: value[:20],
 )

@@ -83,7 +83,10 @@ def test_a_plot_draws_the_runs_numbers_on_the_axes_that_it_is_given(run):
     ax = Figure().add_subplot()
     assert plots.plot_coverage(run, ax=ax) is ax
     assert (ax.lines[1].get_ydata()[:-1] == 100 * run.frames.delivered_coverage).all()
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (s)", "targets covered (%)")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (
+        "time (s)",
+        "targets in view that are covered (%)",
+    )
     image = plots.plot_sinr(run, 9, ax=Figure().add_subplot()).images[0].get_array()
     assert (image == run.sinr_array()[9]).all()
 

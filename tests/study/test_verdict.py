@@ -23,7 +23,7 @@ def test_it_names_the_direction_and_what_is_unclear():
         rbs_per_frame=([200, 300, 400], [150, 255, 345]),
         latency_p50_ms=([50, 60, 70], [80, 40, 75]),
     ) == (
-        "Against a, b has more coverage in view and fewer RBs, beyond the noise, "
+        "Against a, b has fewer RBs and more coverage in view, beyond the noise, "
         "and no clear difference in median latency of what arrived."
     )
     assert "takes 3 paired seeds" in said(rbs_per_frame=([1, 2], [50, 51]))

@@ -14,7 +14,7 @@ from csrap_sched.engines.ns3.layout import FIELDS
 from csrap_sched.engines.ns3.rungs import Rungs
 from csrap_sched.lte.interference import InterferenceMeter
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
-from csrap_sched.lte.tables import GRANT_DELAY_MS, REQUIRED_SINR_DB, SLOTS
+from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS, thresholds_db
 from csrap_sched.scenario.settings import RadioSettings
 from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.decision import Referee
@@ -57,7 +57,7 @@ class Exchange:
         self._referee = Referee()
         self.use(problem)
         ours = not observe_only
-        self._loop = OuterLoop(ues, radio.bler_target)
+        self._loop = OuterLoop(ues, radio.bler_target, problem.antennas is not None)
         self._adapts = radio.outer_loop and ours
         self._feedback = tuple(self._status[FIELDS[name]].data for name in ("PROBE_ACKS", "NACKS"))
         self._arrays = layout.Record(
@@ -72,7 +72,9 @@ class Exchange:
         )
         self._rules = layout.Record(
             layout.RULES,
-            required=np.ascontiguousarray(REQUIRED_SINR_DB[: radio.max_mcs + 1].T, np.float32),
+            required=np.ascontiguousarray(
+                thresholds_db(bool(problem.antennas))[: radio.max_mcs + 1].T, np.float32
+            ),
             offsets=self._loop.offsets_db,
             levels=radio.max_mcs + 1,
             probe_margin_db=PROBE_MARGIN_DB,

@@ -18,7 +18,7 @@ from pathlib import Path
 from csrap_sched.errors import RunError
 
 SOURCES = Path(__file__).with_name("cpp")
-_FLAGS = "-std=c++20", "-O2", "-fPIC", "-shared", "-fvisibility-inlines-hidden"
+_FLAGS = "-std=c++20", "-O2", "-ffp-contract=off", "-fPIC", "-shared", "-fvisibility-inlines-hidden"
 
 
 def compiler() -> list[str]:

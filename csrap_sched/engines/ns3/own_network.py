@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from csrap_sched.arrays import Array
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
+from csrap_sched.engines.ns3.air import add_receiver
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.spec import resolve
@@ -25,6 +26,7 @@ from csrap_sched.results.records import block_columns, grant_columns
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.problem import Problem, phone_ids
+from csrap_sched.world.radio.channel import loss_errors_db, receiver_gain_db
 from csrap_sched.world.video.sources import demand_bits
 
 _installed: list["Bridge"] = []  # ns-3 calls back into these for as long as it runs
@@ -71,7 +73,7 @@ class Bridge:
             self._powers = powers
             problem = problem.with_powers(_as_powers(powers, problem.powers.offsets_db))
         with np.errstate(divide="ignore"):  # inf until a UE has reported a cell
-            loss_db = -10 * np.log10(self._gains)
+            loss_db = self._loss_errors_db - 10 * np.log10(self._gains)
         if (exchange.cell_of != problem.serving).any() or (loss_db != problem.loss_db).any():
             problem = replace(problem, cell_of=exchange.cell_of.astype(int), loss_db=loss_db)
         if problem is not exchange.problem:
@@ -94,11 +96,14 @@ class Bridge:
                 f"the {count} UEs, and a column for each target."
             )
         self._session.Watch(enbs, ues)
+        add_receiver(self._session, scenario.receiver)
         meter = self._listen(cells, count, band.rbs)
         self._powers = np.empty(count, layout.POWERS)
         self._session.ReadPowers(self._powers.ctypes.data)
         powers = _as_powers(self._powers, np.zeros(count))
-        lte = LteLink(band, powers.gain_db(band.rbs), radio.max_mcs)
+        lte = LteLink(
+            band, powers.gain_db(band.rbs), radio.max_mcs, bool(scenario.receiver.antennas)
+        )
         problem = Problem(
             tuple(f"c{i}" for i in range(len(covers))),
             tuple(f"t{i}" for i in range(covers.shape[1])),
@@ -114,6 +119,8 @@ class Bridge:
             seed=load().ns3.RngSeedManager.GetRun(),
             cells=cells,
             powers=powers,
+            antennas=scenario.receiver.antennas,
+            receiver_gain_db=receiver_gain_db(scenario.receiver),
         )
         return Exchange(
             self._session,
@@ -142,6 +149,8 @@ class Bridge:
     def _listen(self, cells: int, ues: int, rbs: int) -> InterferenceMeter:
         meter = InterferenceMeter(cells, rbs, self._scenario.network.interference_memory_ms)
         self._gains = np.zeros((ues, cells))
+        seed = load().ns3.RngSeedManager.GetRun()
+        self._loss_errors_db = loss_errors_db(self._scenario, (ues, cells), seed)
         sums = {"gains": self._gains, "lately": meter.heard, "samples": meter.subframes}
         unused = dict.fromkeys(("zero_tti", "window_ttis", "summed", "noise", "window"), 0)
         self._links = layout.Record(layout.CROSS_LINKS, **sums, **unused)
@@ -170,9 +179,15 @@ def install_bridge(
     that of their installation. `covers` is a table of cameras by targets; UEs past its last row
     are phones, and without it each UE is a camera with a target of its own. `scenario` gives the
     demand and the scheduler's side of the radio settings. The bandwidth and the powers are read
-    from your network.
+    from your network. Of our receiver, it offers that with one antenna.
     """
     spec, settings = resolve(scheduler, params), load_scenario(scenario)
+    if (settings.receiver.antennas or 1) > 1:
+        raise InputError(
+            f"receiver.antennas = {settings.receiver.antennas}: the channel of your network is "
+            "ns-3's, and gives one SINR per RB, so there are no antennas to combine. With "
+            "receiver.antennas = 1 the bridge adds the equaliser, the true code rates and the loss."
+        )
     session = load().csrap.Session
     if session.FindDevices(True).GetN():
         if lte_helper.GetUplinkSpectrumChannel():  # which a helper makes for its first device

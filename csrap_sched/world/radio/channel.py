@@ -4,13 +4,15 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
+from csrap_sched.lte.link import on_grid
 from csrap_sched.lte.power import MIN_POWER_DBM, Powers
-from csrap_sched.lte.tables import REQUIRED_SINR_DB
-from csrap_sched.scenario.settings import ChannelSettings, RadioSettings, Scenario
+from csrap_sched.lte.tables import thresholds_db
+from csrap_sched.scenario.settings import ChannelSettings, RadioSettings, ReceiverSettings, Scenario
 from csrap_sched.world.radio.antenna import peak_gain_db
 from csrap_sched.world.radio.fading import RB_HZ
 from csrap_sched.world.radio.masts import Masts
 from csrap_sched.world.radio.propagation import median_loss_db
+from csrap_sched.world.seeds import stream
 
 THERMAL_DBM_PER_HZ = -174
 
@@ -27,7 +29,23 @@ def mean_snr_db(scenario: Scenario, loss_db: Array) -> Array:
     """What sounding would report without fading."""
     sounding_dbm = powers_of(scenario.radio, loss_db).sounding_dbm
     spread = 10 * np.log10(scenario.radio.rbs)
-    return np.asarray(sounding_dbm - spread - loss_db - noise_dbm(scenario.channel))
+    return np.asarray(
+        sounding_dbm - spread - loss_db - noise_dbm(scenario.channel)
+    ) + receiver_gain_db(scenario.receiver)
+
+
+def receiver_gain_db(receiver: ReceiverSettings) -> float:
+    """Sounding adds up the antennas' powers, and knows the implementation loss."""
+    return float(10 * np.log10(receiver.antennas or 1)) - sounded_loss_db(receiver)
+
+
+def sounded_loss_db(receiver: ReceiverSettings) -> float:
+    return float(on_grid(np.array(receiver.loss_db)))
+
+
+def loss_errors_db(scenario: Scenario, shape: tuple[int, ...], seed: int) -> Array:
+    """[ue, cell]: what a scheduler is told of each loss, less the truth."""
+    return scenario.network.loss_error_db * stream(seed, "loss errors").standard_normal(shape)
 
 
 def reach_m(scenario: Scenario, masts: Masts) -> float:
@@ -36,9 +54,11 @@ def reach_m(scenario: Scenario, masts: Masts) -> float:
     if not np.isnan(masts.bearing_deg).all():
         gain_db = peak_gain_db(scenario.network.antenna_elements)
     budget = scenario.radio.tx_power_dbm + gain_db - noise_dbm(scenario.channel)
+    budget += receiver_gain_db(scenario.receiver)
+    needed_db = thresholds_db(bool(scenario.receiver.antennas))[0, 1]
     decades = np.linspace(0, 8, 801)
     loss_db = median_loss_db(scenario, 10**decades, masts.height_m.max())
-    return float(10 ** np.interp(budget - REQUIRED_SINR_DB[0, 1], loss_db, decades))
+    return float(10 ** np.interp(budget - needed_db, loss_db, decades))
 
 
 def noise_dbm(channel: ChannelSettings) -> float:

@@ -70,8 +70,25 @@ def built_in_layout(scenario: Scenario) -> Layout:
     count = int(network.sites)
     points = hexagonal_grid(2 if count < GRID_SITES else 3) * network.spacing_m
     every = masts_at(scenario, points, "site {}")
-    background = every.of_sites(np.arange(count, len(points))) if network.background_load else None
+    has_background = network.background_load and not network.wrap_around
+    background = every.of_sites(np.arange(count, len(points))) if has_background else None
     return Layout(every.of_sites(np.arange(count)), background)
+
+
+def lines_to(scenario: Scenario, masts: Masts, xy_m: Array) -> Array:
+    """[point, site, 2]: from each site, or with wrap-around from its nearest copy."""
+    lines = xy_m[:, None] - masts.site_xy_m
+    if not scenario.network.wrap_around:
+        return lines
+    # Six copies of the grid tile the plane around it. One lies rings + 1 sites north, and then
+    # as many as there are rings along the line at 60°.
+    rings = 1 if scenario.network.sites == 7 else 2
+    east, north = rings * np.sqrt(3) / 2, rings + 1 + rings / 2
+    turn = np.arctan2(east, north) + np.radians(60) * np.arange(6)
+    away_m = np.hypot(east, north) * scenario.network.spacing_m
+    shifts = np.vstack([[0, 0], away_m * np.column_stack([np.sin(turn), np.cos(turn)])])
+    nearest = np.linalg.norm(lines[:, :, None] - shifts, axis=3).argmin(axis=2)
+    return lines - shifts[nearest]
 
 
 def hexagonal_grid(rings: int) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from csrap_sched.arrays import Array
 from csrap_sched.scenario.settings import ChannelSettings, Scenario
 from csrap_sched.world.radio import antenna, tr38901
-from csrap_sched.world.radio.masts import Masts
+from csrap_sched.world.radio.masts import Masts, lines_to
 from csrap_sched.world.site.buildings import Buildings
 from csrap_sched.world.site.views import bearing_deg
 
@@ -35,16 +35,14 @@ def losses_db(
     masts: Masts,
     ues: Ues,
     buildings: Buildings | None = None,
-    offsets_m: Array | None = None,
+    mapped_sites: int | None = None,
 ) -> Array:
-    """[ue, cell]. `offsets_m`, [ue, site, 2], replaces the lines from the sites to the UEs."""
-    channel = scenario.channel
-    if offsets_m is None:
-        offsets_m = ues.xy_m[:, None] - masts.site_xy_m
+    """[ue, cell]. The buildings are known around the first `mapped_sites`, or else around all."""
+    channel, offsets_m = scenario.channel, lines_to(scenario, masts, ues.xy_m)
     ground_m = np.hypot(offsets_m[..., 0], offsets_m[..., 1])  # [ue, site]
     height_m = np.full(len(ground_m), float(ues.height_m))
     if channel.model in tr38901.SHADOWING:
-        loss_db, height_m = _tr38901(channel, masts, ues, ground_m, buildings)
+        loss_db, height_m = _tr38901(channel, masts, ues, ground_m, buildings, mapped_sites)
     else:
         loss_db = median_loss_db(scenario, ground_m) + _plain_shadowing_db(scenario, ues, masts)
     below_deg = np.degrees(np.arctan2(masts.height_m - height_m[:, None], ground_m[:, masts.site]))
@@ -80,7 +78,12 @@ def _plain_shadowing_db(scenario: Scenario, ues: Ues, masts: Masts) -> Array:
 
 
 def _tr38901(
-    channel: ChannelSettings, masts: Masts, ues: Ues, ground_m: Array, buildings: Buildings | None
+    channel: ChannelSettings,
+    masts: Masts,
+    ues: Ues,
+    ground_m: Array,
+    buildings: Buildings | None,
+    mapped_sites: int | None,
 ) -> tuple[Array, Array]:
     """The loss by [ue, site], and each UE's height."""
     model, (count, sites) = channel.model, ground_m.shape
@@ -92,12 +95,12 @@ def _tr38901(
     normal = np.column_stack([rng.standard_normal(count) for rng in generators])
     uniform = np.stack([rng.random((3, count)) for rng in generators], axis=2)  # [3, ue, site]
 
+    outdoor_m = ground_m - (is_indoors * indoors.depth_m)[:, None]
+    is_los = uniform[0] < tr38901.los_chance(model, outdoor_m, height_m)
     if buildings and ues.is_map_known:
         is_indoors = is_indoors | buildings.is_indoors(ues.xy_m)
-        is_los = buildings.in_sight(ues.xy_m, masts.site_xy_m)
-    else:
-        outdoor_m = ground_m - (is_indoors * indoors.depth_m)[:, None]
-        is_los = uniform[0] < tr38901.los_chance(model, outdoor_m, height_m)
+        is_los[:, :mapped_sites] = True
+        is_los &= buildings.in_sight(ues.xy_m, masts.site_xy_m)
     clutter_m = tr38901.clutter_height_m(model, ground_m, height_m, uniform[1:])
     mast_m = masts.site_height_m
     loss_db = tr38901.path_loss_db(

@@ -43,13 +43,13 @@ class Area:
         if self.sites is None:
             reach = np.maximum(self.size_m / 2, np.abs(homes))
             return np.clip(points, -reach, reach)
-        can_return = ~self._is_outside(homes)
+        can_return = ~self.is_outside(homes)
         for _ in range(MOST_HALVINGS):
-            is_out = can_return & self._is_outside(points)
+            is_out = can_return & self.is_outside(points)
             points = np.where(is_out[:, None], (points + homes) / 2, points)
         return points
 
-    def _is_outside(self, points: Array) -> Array:
+    def is_outside(self, points: Array) -> Array:
         normals = hexagonal_grid(1)[1:]  # of a hexagon's sides
         return (self._from_nearest(points) @ normals.T).max(axis=1) > self.size_m / 2
 
@@ -82,9 +82,8 @@ def place_cameras(
     else:
         xy, heading = _partial(site, area, count, targets.xy_m, seed)
     same = np.ones(len(xy))
-    ids = tuple(f"c{i}" for i in range(len(xy)))
     return Cameras(
-        ids,
+        placed_ids(site),
         xy,
         heading,
         same * site.fov_deg,
@@ -92,6 +91,15 @@ def place_cameras(
         same * np.nan,
         focal_pixels=same * site._focal_pixels,
     )
+
+
+def placed_ids(site: SiteSettings) -> tuple[str, ...]:
+    """Of the cameras that we place."""
+    count = int(site.cameras)
+    if site.deployment == "grid":
+        side, per_pole = grid_shape(site)
+        count = side * side * per_pole
+    return tuple(f"c{i}" for i in range(count))
 
 
 def _offsets(radius: Array, bearing_rad: Array) -> Array:

@@ -5,7 +5,7 @@
 // scheduler meets the same ones.
 #pragma once
 
-#include "fading.h"
+#include "antennas.h"
 
 #include <array>
 
@@ -18,7 +18,8 @@ class Background
         : m_draw(draw),
           m_fading(fading),
           m_liveCells(liveCells),
-          m_rbs(rbs)
+          m_rbs(rbs),
+          m_responses(Fading::Responses(draw.responses, draw.responseCount, rbs))
     {
         for (size_t i = 0; i < m_fades.size(); ++i)
         {
@@ -28,6 +29,19 @@ class Background
 
     // Adds to heard[live cell][rb], in W/Hz. `subframe` counts from the measured window.
     void Add(int subframe, double* heard) const
+    {
+        ForEachRun(subframe, [&](auto... run) { AddRun(run..., heard); });
+    }
+
+    // The same runs, to each live cell's antennas. `noise` is in W/Hz.
+    void Add(int subframe, std::vector<Antennas>& antennas, double noise) const
+    {
+        ForEachRun(subframe, [&](auto... run) { AddRun(run..., antennas, noise); });
+    }
+
+  private:
+    template <class Visit>
+    void ForEachRun(int subframe, Visit visit) const
     {
         const auto* firstUe = At<int32_t>(m_draw.firstUe);
         int stop = m_rbs - m_draw.edgeRbs;
@@ -43,13 +57,12 @@ class Background
                 {
                     int first = std::max<int>(start, m_draw.edgeRbs);
                     int end = std::min<int>(start + m_draw.runRbs, stop);
-                    AddRun(firstUe[cell] + uint32_t(draw) % ues, first, end, draw, heard);
+                    visit(firstUe[cell] + uint32_t(draw) % ues, first, end, draw);
                 }
             }
         }
     }
 
-  private:
     static constexpr uint64_t kGolden = 0x9e3779b97f4a7c15;
     static constexpr uint64_t kPerSubframe = 1 << 20; // more draws than a subframe takes
 
@@ -82,10 +95,33 @@ class Background
         }
     }
 
+    // Here each antenna of each cell gets a fresh multipath fade, so the run is not flat.
+    void AddRun(int ue,
+                int first,
+                int end,
+                uint64_t state,
+                std::vector<Antennas>& antennas,
+                double noise) const
+    {
+        const double* density = At<double>(m_draw.densities) + size_t(ue) * m_liveCells;
+        double power[kRow] = {};
+        std::fill(power + first, power + end, 1 / noise);
+        for (int cell = 0; cell < m_liveCells; ++cell)
+        {
+            const Response* h[kMaxAntennas];
+            for (int antenna = 0; antenna < m_fading.Antennas(); ++antenna)
+            {
+                h[antenna] = &m_responses[Next(state) % m_responses.size()];
+            }
+            antennas[cell].AddOther(h, power, density[cell], first, end);
+        }
+    }
+
     BackgroundDraw m_draw;
     const Fading& m_fading;
     int m_liveCells;
     int m_rbs;
+    std::vector<Response> m_responses;
     std::array<float, 4096> m_fades; // the quantiles of a Rayleigh fade's power
 };
 } // namespace csrap

@@ -77,7 +77,7 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
         m_station.monitor.OnCqi(report);
         if (m_uplink.stock)
         {
-            m_next->SchedUlCqiInfoReq(m_station.monitor.WithInterference(report));
+            m_next->SchedUlCqiInfoReq(m_station.monitor.ForStock(report));
         }
     }
 

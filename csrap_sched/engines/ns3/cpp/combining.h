@@ -5,11 +5,11 @@
 // 3 dB and can beat Shannon's limit. We keep its model, but interpolate between the curves.
 #pragma once
 
+#include "curves.h"
 #include "private_access.h"
 
 #include "ns3/integer.h"
 #include "ns3/lte-chunk-processor.h"
-#include "ns3/lte-mi-error-model.h"
 #include "ns3/object-factory.h"
 #include "ns3/random-variable-stream.h"
 
@@ -21,62 +21,6 @@
 namespace csrap
 {
 using namespace ns3;
-
-// LENA's BLER curves, by their code rates. Each modulation has three for retransmissions, and then
-// one for each of its MCSs.
-class Curves
-{
-  public:
-    // The chance that a block is still undecoded after `attempts`, whose mutual information per
-    // code bit adds up to `information`.
-    static double ErrorRate(int mcs, int bytes, int attempts, double information)
-    {
-        int modulation = (mcs > MI_QPSK_MAX_ID) + (mcs > MI_16QAM_MAX_ID);
-        int below = mcs + kExtraCurves * (modulation + 1);
-        double rate = kRates[below] / attempts;
-        while (kRates[below] > rate + 1e-9)
-        {
-            --below;
-        }
-        // Code block segmentation, TS 36.212, 5.1.2.
-        int bits = 8 * bytes;
-        int blocks = bits <= kLongestCodeBlock ? 1 : (bits - 1) / (kLongestCodeBlock - kCrc) + 1;
-        int size = blocks == 1 ? bits : (bits - 1) / blocks + 1 + kCrc;
-
-        double mean = information / attempts;
-        if (rate > kRates[below] + 1e-9)
-        {
-            double way = (rate - kRates[below]) / (kRates[below + 1] - kRates[below]);
-            mean -= way * (Midpoint(below + 1, size) - Midpoint(below, size));
-        }
-        return 1 - std::pow(1 - LteMiErrorModel::MappingMiBler(mean, below, size), blocks);
-    }
-
-  private:
-    // The mutual information at which a curve loses every other code block.
-    static double Midpoint(int curve, int size)
-    {
-        double low = 0;
-        double high = 1;
-        while (high - low > 1e-5)
-        {
-            double middle = (low + high) / 2;
-            (LteMiErrorModel::MappingMiBler(middle, curve, size) > 0.5 ? low : high) = middle;
-        }
-        return high;
-    }
-
-    static constexpr int kExtraCurves = 3;
-    static constexpr int kLongestCodeBlock = 6144;
-    static constexpr int kCrc = 24;
-    // clang-format off
-    static constexpr double kRates[] = {
-        .01, .026, .04,     .08, .1, .11, .15, .19, .24, .3, .37, .44, .51,         // QPSK
-        .075, .1, .15,      .3, .33, .37, .42, .48, .54, .6,                        // 16QAM
-        .1075, .143, .215,  .43, .45, .5, .55, .6, .65, .7, .75, .8, .85, .89, .92, // 64QAM
-    };
-    // clang-format on
-};
 
 // Gets a subframe's SINR just before the PHY decodes, but only if `wanted` says so.
 class BeforeDecoding : public LteChunkProcessor
@@ -147,21 +91,33 @@ class Combiner
     template <class Block>
     void Decide(const Block& block, const SpectrumValue& sinr)
     {
-        auto* history = History(block.rnti, kOnAir);
-        if (!history)
+        if (!History(block.rnti, kOnAir))
         {
             return;
         }
         std::vector<int> rbs(block.length);
         std::iota(rbs.begin(), rbs.end(), block.start);
         double information = block.information + LteMiErrorModel::Mib(sinr, rbs, block.mcs);
-        double before = Curves::ErrorRate(block.mcs, block.bytes, block.attempt, block.information);
-        double now = Curves::ErrorRate(block.mcs, block.bytes, block.attempt + 1, information);
-        // The block is known to have failed before, so a retry is no second throw of the same dice.
-        bool decodes = now == 0 || m_random->GetValue() * before > now;
-        // LENA weighs the history with this attempt. No sum, wrapped or not, outweighs this.
-        history->front().m_mi = decodes ? kCertain : -kCertain;
-        history->front().m_codeBits = 8;
+        double before = LenasErrorRate(block.mcs, block.bytes, block.attempt, block.information);
+        double now = LenasErrorRate(block.mcs, block.bytes, block.attempt + 1, information);
+        Impose(block.rnti, Decodes(before, now));
+    }
+
+    // From the chances that a block is undecoded before this attempt and after it. It is known to
+    // have failed before, so a retry is no second throw of the same dice.
+    bool Decodes(double before, double now)
+    {
+        return now == 0 || m_random->GetValue() * before > now;
+    }
+
+    // LENA weighs a retransmission with its history. No sum, wrapped or not, outweighs this.
+    void Impose(uint16_t rnti, bool decodes)
+    {
+        if (auto* history = History(rnti, kOnAir))
+        {
+            history->front().m_mi = decodes ? kCertain : -kCertain;
+            history->front().m_codeBits = 8;
+        }
     }
 
   private:

@@ -4,7 +4,7 @@
 // also takes their place, as one signal, which saves the channel's work for each pair.
 #pragma once
 
-#include "background.h"
+#include "receivers.h"
 
 #include "ns3/lte-spectrum-phy.h"
 #include "ns3/lte-spectrum-signal-parameters.h"
@@ -31,9 +31,19 @@ class Interference
         Simulator::Schedule(MilliSeconds(1), &Interference::Tick, this);
     }
 
+    // From here on, LENA's own sums are not used.
+    const Receivers& AddReceivers(bool rejects)
+    {
+        return m_receivers.emplace(m_uplink.ues, m_fading, m_links, m_cells, rejects);
+    }
+
     // A UE starts to send a block.
     void OnData(int ue, Ptr<SpectrumSignalParameters> signal)
     {
+        if (m_receivers)
+        {
+            return m_receivers->OnData(ue, *signal->psd);
+        }
         int own = m_uplink.ues.Status(CELL, ue);
         m_ownSignal[own] = signal;
         auto [first, end] = Occupied(*signal->psd);
@@ -59,8 +69,6 @@ class Interference
     }
 
   private:
-    static constexpr int kMaxRbs = 100;
-
     // The UEs' events of this instant were all queued a subframe ago, so they come before Deliver.
     void Tick()
     {
@@ -71,7 +79,14 @@ class Interference
     void Deliver()
     {
         int subframe = NowTti() - m_links.zeroTti;
-        m_background.Add(subframe, m_fromBackground.data());
+        if (m_receivers)
+        {
+            m_receivers->Combine(m_background, subframe, m_fromLive.data());
+        }
+        else
+        {
+            m_background.Add(subframe, m_fromBackground.data());
+        }
         bool inWindow = subframe >= 0 && subframe < m_links.windowTtis;
         double* lately = At<double>(m_links.lately);
         double* window = At<double>(m_links.window);
@@ -114,6 +129,7 @@ class Interference
     int m_cells;
     int m_rbs;
     Background m_background;
+    std::optional<Receivers> m_receivers;
     std::vector<double> m_fromLive; // [cell][rb], in W/Hz
     std::vector<double> m_fromBackground;
     std::vector<Ptr<SpectrumSignalParameters>> m_ownSignal; // by cell: any of this subframe

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cell.h"
-#include "combining.h"
+#include "decoder.h"
 
 #include "ns3/ff-mac-sched-sap.h"
 #include "ns3/lte-common.h"
@@ -45,16 +45,23 @@ class Monitor
                                         MakeCallback(&Monitor::OnReception, this));
         m_combiner.emplace(*m_cell.enb, m_cell.index);
         auto hook = Create<BeforeDecoding>([this] {
-            return std::ranges::any_of(OnAir(), [](auto& block) { return block.attempt > 0; });
+            return m_decoder ||
+                   std::ranges::any_of(OnAir(), [](auto& block) { return block.attempt > 0; });
         });
         hook->AddCallback(MakeCallback(&Monitor::OnSinr, this));
         phy->AddDataSinrChunkProcessor(hook);
     }
 
+    // After Listen.
+    void AddDecoder(TrueCurves& curves, const ReceiverRules& rules, const double* combined)
+    {
+        m_decoder.emplace(*m_cell.enb->GetUlSpectrumPhy(), *m_combiner, curves, rules, combined);
+    }
+
     void OnCqi(const CqiReport& report)
     {
         const auto& sinr = report.m_ulCqi.m_sinr;
-        if (report.m_ulCqi.m_type == UlCqi_s::PUSCH)
+        if (report.m_ulCqi.m_type == UlCqi_s::PUSCH && !m_decoder)
         {
             for (auto& block : Due())
             {
@@ -68,19 +75,28 @@ class Monitor
         }
         if (int ue = Sounder(report); ue >= 0)
         {
-            std::transform(sinr.begin(), sinr.end(), m_ues.Snr(ue), Decibels);
+            float lossDb = m_decoder ? m_decoder->soundingLossDb : 0;
+            std::ranges::transform(
+                sinr, m_ues.Snr(ue), [=](auto s) { return Decibels(s) - lossDb; });
             m_ues.Status(SOUNDED_TTI, ue) = NowTti() - 1;
         }
     }
 
-    // A stock scheduler picks its MCS from sounding alone, so that must hold the interference.
-    CqiReport WithInterference(CqiReport report)
+    // After OnCqi. A stock scheduler picks its MCS from the reports alone, so they must hold the
+    // interference, and be those of our receiver.
+    CqiReport ForStock(CqiReport report)
     {
+        if (report.m_ulCqi.m_type == UlCqi_s::PUSCH && m_decoder)
+        {
+            std::ranges::transform(m_decoder->sinr, report.m_ulCqi.m_sinr.begin(), [](double sinr) {
+                return LteFfConverter::double2fpS11dot3(10 * std::log10(sinr));
+            });
+        }
         if (int ue = Sounder(report); ue >= 0)
         {
             for (int rb = 0; rb < m_ues.rbs; ++rb)
             {
-                float sinr = Decibels(report.m_ulCqi.m_sinr[rb]) - m_ues.Interference(ue)[rb];
+                float sinr = m_ues.Snr(ue)[rb] - m_ues.Interference(ue)[rb];
                 report.m_ulCqi.m_sinr[rb] = LteFfConverter::double2fpS11dot3(sinr);
             }
         }
@@ -122,6 +138,10 @@ class Monitor
 
     void OnSinr(const SpectrumValue& sinr)
     {
+        if (m_decoder)
+        {
+            return m_decoder->Decide(OnAir(), sinr);
+        }
         for (const auto& block : OnAir())
         {
             if (block.attempt > 0)
@@ -201,7 +221,8 @@ class Monitor
         {
             failed->outcome = RETRIED;
             block.attempt = failed->attempt + 1;
-            block.information = failed->information + m_combiner->JustFailed(block.rnti);
+            block.information =
+                failed->information + (m_decoder ? 0 : m_combiner->JustFailed(block.rnti));
         }
         m_ues.Status(GRANTED_RBS, block.ue) += block.length;
         Deduct(block);
@@ -306,6 +327,7 @@ class Monitor
     Ues& m_ues;
     Log& m_log;
     std::optional<Combiner> m_combiner;
+    std::optional<Decoder> m_decoder; // with our receiver
     std::vector<Transmission> m_inFlight[kFeedbackDelay];
     std::vector<Transmission> m_answered;
 };

@@ -83,12 +83,21 @@ struct FadingDraw
 {
     int32_t zeroTti;
     int32_t sites;
+    int32_t antennas;
     int32_t taps;
     int32_t rays;
-    uint64_t speeds;   // double [ue][site][tap][ray]
+    uint64_t speeds;   // double [ue][site][antenna][tap][ray]
     uint64_t phases;   // the same
     uint64_t steering; // complex double [tap][rb]
+    uint64_t turns;    // complex double [cell][antenna][tap]: for other cells' UEs
     uint64_t siteOf;   // int32 [cell]
+};
+
+struct ReceiverRules
+{
+    int32_t rejects; // IRC, and else MRC
+    double lossDb;
+    float soundingLossDb; // the same, on the grid of the reports
 };
 
 struct CrossLinks
@@ -114,6 +123,8 @@ struct BackgroundDraw
     uint64_t firstUe;   // int32 [cell + 1]: a cell's UEs are numbered together
     uint64_t densities; // double [ue][live cell], in W/Hz: received from a run, without fading
     uint64_t rbScale;   // double [rb]
+    int32_t responseCount;
+    uint64_t responses; // complex double [response][rb]: for our receiver, fades to draw from
 };
 
 // One row of the plan that Python writes.
@@ -145,7 +156,7 @@ struct Transmission
     float predicted = NAN;
     float measured = NAN;
     float power = NAN;     // dBm: all that the UE sent
-    float information = 0; // mutual information per code bit, summed over the earlier attempts
+    float information = 0; // mutual information per code bit, summed over the attempts so far
 };
 
 // One row of the eNB's UlPhyReception trace.

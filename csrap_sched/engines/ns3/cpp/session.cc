@@ -84,6 +84,7 @@ struct Session::Parts
     Ptr<Fading> fading;
     std::optional<Interference> interference;
     std::optional<Listening> listening;
+    TrueCurves curves;
 };
 
 Session::Session(const char* stockType, bool observeOnly)
@@ -355,6 +356,45 @@ Session::AddInterference(address crossLinks, address backgroundDraw)
                                   *m_parts->fading,
                                   *At<CrossLinks>(crossLinks),
                                   *At<BackgroundDraw>(backgroundDraw));
+}
+
+void
+Session::AddReceiver(address receiverRules)
+{
+    const auto& rules = *At<ReceiverRules>(receiverRules);
+    const Receivers* receivers = nullptr;
+    if (m_parts->interference)
+    {
+        receivers = &m_parts->interference->AddReceivers(rules.rejects);
+        m_parts->fading->LeaveData();
+    }
+    for (auto& station : m_parts->uplink.stations)
+    {
+        const double* combined =
+            receivers ? receivers->antennas[station.cell.index].Sinr() : nullptr;
+        station.monitor.AddDecoder(m_parts->curves, rules, combined);
+    }
+}
+
+double
+Session::CombinedSinr(int antennas, address h, address r, bool rejects)
+{
+    auto* wanted = At<Complex>(h);
+    auto* covariance = At<Complex>(r);
+    return rejects ? IrcSinr(antennas, wanted, covariance) : MrcSinr(antennas, wanted, covariance);
+}
+
+double
+Session::EqualisedSinr(address byRb, int rbs)
+{
+    return csrap::EqualisedSinr({At<double>(byRb), size_t(rbs)});
+}
+
+double
+Session::ErrorRate(int mcs, int rbs, int bytes, int attempts, double sinr)
+{
+    static TrueCurves curves;
+    return curves.ErrorRate(mcs, rbs, bytes, attempts, attempts * curves.Information(mcs, sinr));
 }
 
 void

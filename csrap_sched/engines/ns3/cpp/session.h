@@ -65,6 +65,13 @@ class Session
     void AddFading(address draw);
     // After AddFading.
     void AddInterference(address crossLinks, address backgroundDraw);
+    // After Watch. After AddInterference it has the fading's antennas, and else LENA's SINR.
+    void AddReceiver(address receiverRules);
+    // The receiver's formulas, for its table of thresholds and for tests. h is complex double
+    // [antenna] and r [antenna][antenna], both in units of the noise; byRb is double.
+    static double CombinedSinr(int antennas, address h, address r, bool rejects);
+    static double EqualisedSinr(address byRb, int rbs);
+    static double ErrorRate(int mcs, int rbs, int bytes, int attempts, double sinr);
     // From here on, signals of that kind reach the receivers of their own cell only.
     void SeparateSounding();
     void SeparateData();

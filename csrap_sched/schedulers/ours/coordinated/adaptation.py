@@ -1,6 +1,6 @@
 """Link adaptation for a scheduler that knows what its other cells will send.
 
-A run's SINR is that of a flat channel with the same mean capacity, or else that of its worst RB.
+A run's SINR is that of a flat channel that is as good, or else that of its worst RB.
 Powers are over the noise.
 """
 
@@ -17,12 +17,14 @@ LEAST_UNEXPLAINED = 0.15  # of the measured interference: the neighbours' fades 
 ERROR_TARGET = 0.1
 STEP_DB = 0.3  # of the outer loop, on a failure
 LIMITS_DB = -10, 5
+RECEIVER_LIMITS_DB = -10, 20  # what its antennas gain against interference is not sounded
 GRID_DB = np.arange(-10, 25, 0.25)  # on which MCSs are looked up
 
 
 class Adaptation:
     def __init__(self, frame: Frame, band: Band, known_grants: bool, mean_sinr: bool) -> None:
         self._band, self._known_grants, self._mean_sinr = band, known_grants, mean_sinr
+        self._has_receiver = frame.antennas is not None
         levels, lengths = range(frame.max_mcs + 1), band.length.tolist()
         required = np.array([[frame.required_sinr_db(m, n) for m in levels] for n in lengths])
         sizes = np.array([[frame.block_bits(m, n) for m in levels] for n in lengths])
@@ -44,8 +46,8 @@ class Adaptation:
         band, offsets_db = self._band, frame.power_offsets_db[cameras, None]
         gain_db = power_gain_db(frame, cameras, offsets_db, band.length)  # [camera, run]
         narrow_db = gain_db[:, :1].astype(np.float32)
-        by_rb = np.log1p(linear(frame.sinr_db[cameras] + narrow_db))
-        sinr_db = _flat_db(
+        by_rb = self._worth(linear(frame.sinr_db[cameras] + narrow_db))
+        sinr_db = self._flat_db(
             by_rb @ band.averaging if self._mean_sinr else _least(by_rb[:, None], band.rbs)
         )
         sinr_db = sinr_db + gain_db - narrow_db + self._offset_db[cameras, None]
@@ -58,14 +60,15 @@ class Adaptation:
         gain_db = power_gain_db(
             frame, camera, frame.power_offsets_db[camera, None], length[:, None]
         )
-        caused = self._interference(frame, picks, linear(frame.mean_snr_db[camera] + gain_db[:, 0]))
+        at_one_antenna_db = frame.mean_snr_db[camera] - frame.receiver_gain_db
+        caused = self._interference(frame, picks, linear(at_one_antenna_db + gain_db[:, 0]))
         heard = linear(frame.interference_db)[cell]
         if self._known_grants:
             heard = self.from_others(frame)[cell] + caused[slot, cell]
         self._caused += (caused.mean(axis=0) - self._caused) / MEMORY_FRAMES
-        capacity = np.log1p(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
+        capacity = self._worth(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
         by_run = (capacity * rbs).sum(axis=1) / length if self._mean_sinr else _least(capacity, rbs)
-        sinr_db = _flat_db(by_run) + self._offset_db[camera]
+        sinr_db = self._flat_db(by_run) + self._offset_db[camera]
         mcs = self._mcs[run, _step(sinr_db)]
         grants = np.bincount(camera, minlength=frame.cameras)
         below_top = np.bincount(camera, mcs < frame.max_mcs, frame.cameras)
@@ -82,16 +85,22 @@ class Adaptation:
     def _learn(self, frame: Frame) -> None:
         """A success at the top MCS says nothing about where the link ends."""
         rise = frame.acks * self._could_rise * ERROR_TARGET / (1 - ERROR_TARGET)
-        self._offset_db = np.clip(self._offset_db + STEP_DB * (rise - frame.nacks), *LIMITS_DB)
-        self._offset_db *= 0.998  # or a camera that has stopped getting grants would never return
+        limits_db = RECEIVER_LIMITS_DB if self._has_receiver else LIMITS_DB
+        self._offset_db = np.clip(self._offset_db + STEP_DB * (rise - frame.nacks), *limits_db)
+        # Or a camera that has stopped getting grants would never return.
+        self._offset_db[(self._offset_db < 0) | (not self._has_receiver)] *= 0.998
+
+    def _worth(self, sinr: Array) -> Array:
+        """What an RB counts for in its run's mean: its capacity, or less the equaliser's error."""
+        return -1 / (1 + sinr) if self._has_receiver else np.log1p(sinr)
+
+    def _flat_db(self, worth: Array) -> Array:
+        sinr = (-1 / worth - 1).clip(0) if self._has_receiver else np.expm1(worth)
+        return 10 * np.log10(sinr + 1e-6)
 
 
 def _least(capacity: Array, rbs: Array) -> Array:
     return np.where(rbs, capacity, np.inf).min(axis=-1)
-
-
-def _flat_db(capacity: Array) -> Array:
-    return 10 * np.log10(np.expm1(capacity) + 1e-6)
 
 
 def _step(sinr_db: Array) -> Array:

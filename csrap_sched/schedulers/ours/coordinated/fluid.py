@@ -63,7 +63,8 @@ class Model:
         cameras = np.arange(frame.cameras)
         length = min(TYPICAL_LENGTH, len(frame.usable_rbs))
         self._gain_db = power_gain_db(frame, cameras, self._offsets_db, length)
-        self._arriving = linear(frame.mean_snr_db[:, None] + self._gain_db)  # at its own cell
+        at_one_antenna_db = frame.mean_snr_db - frame.receiver_gain_db
+        self._arriving = linear(at_one_antenna_db[:, None] + self._gain_db)  # at its own cell
         self._leakage = leakage(frame)
         # Per RB and up to a factor: a UE with more headroom sends less.
         sent_db = np.minimum(self._offsets_db - frame.headroom_db[:, None], -10 * np.log10(length))

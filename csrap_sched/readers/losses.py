@@ -1,0 +1,97 @@
+"""A user's table of losses: `camera`, `cell` and `loss_db`, as text or in Parquet."""
+
+import io
+import itertools
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from csrap_sched.errors import InputError
+from csrap_sched.readers import code_pages, table
+from csrap_sched.readers.limits import check_row_count
+from csrap_sched.readers.numbers import Numbers, is_blank, tidy
+from csrap_sched.readers.records import Record, Wish, plain
+from csrap_sched.spreadsheet import unguard
+from csrap_sched.text import as_text, read_bytes
+
+COLUMNS = "camera", "cell", "loss_db"
+MOST_DB = 400
+
+
+class Loss(NamedTuple):
+    place: str
+    camera: str  # a number or an id
+    cell: str
+    loss_db: float  # inf where no signal arrives
+
+
+def read_losses(path: Path) -> list[Loss]:
+    data = read_bytes(path)
+    rows, delimiter = (_parquet(data, path), "") if data.startswith(b"PAR1") else _text(data, path)
+    if not rows:
+        raise InputError(f"{path}: it holds no losses.")
+    headers = _headers(list(next((row.values for row in rows if row.values), COLUMNS)), path)
+    numbers = Numbers((row.values.get(headers[2]) for row in rows), delimiter)
+    losses = []
+    for row in rows:
+        try:
+            if row.fault:
+                raise ValueError(f"{row.fault}.")
+            camera, cell, loss = map(row.values.get, headers)
+            losses.append(Loss(row.place, _name(camera), _name(cell), _decibels(loss, numbers)))
+        except ValueError as error:
+            raise InputError(f"{path}, {row.place}: {error}") from None
+    return losses
+
+
+def _headers(found: list[str], path: Path) -> list[str]:
+    headers = [[header for header in found if plain(header) == plain(name)] for name in COLUMNS]
+    if any(len(each) != 1 for each in headers):
+        raise InputError(f"{path}: its header must name each of {', '.join(COLUMNS)} once.")
+    return [header for (header,) in headers]
+
+
+def _text(data: bytes, path: Path) -> tuple[list[Record], str]:
+    guessed = None if b"\0" in data[:4096] else code_pages.guess(data)
+    text = as_text(data, path, None if guessed == code_pages.MIXED else guessed)
+    check_row_count(text.count("\n") - text.endswith("\n"), path)
+    lines = text[: 2**20].split("\n")[: table.HEADER_SEARCH_ROWS]
+    for (number, line), delimiter in itertools.product(enumerate(lines), table.DELIMITERS):
+        _, cells = next(table.split_rows(line, delimiter), (0, None))
+        if {*map(plain, COLUMNS)} <= {*map(plain, cells or ())}:
+            rows = table.rows_from(text, number, delimiter)
+            wish = Wish(path, "loss", {}, None, None)
+            return table.table_records(rows, wish, "line").items, delimiter
+    raise InputError(f"{path}: no header names the columns {', '.join(COLUMNS)}.")
+
+
+def _parquet(data: bytes, path: Path) -> list[Record]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(data))
+        check_row_count(file.metadata.num_rows, path)
+        rows = file.read(_headers(file.schema_arrow.names, path)).to_pylist()
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{path}: this is no readable Parquet file: {error}") from None
+    return [Record(f"row {number}", row) for number, row in enumerate(rows, 1)]
+
+
+def _name(cell: Any) -> str:
+    if cell is None or not tidy(cell):
+        raise ValueError("its camera or its cell is missing.")
+    return unguard(tidy(cell))
+
+
+def _decibels(cell: Any, numbers: Numbers) -> float:
+    if is_blank(cell) or tidy(cell).lower() in ("inf", "+inf", "infinity", "∞", "nan"):
+        return math.inf
+    try:
+        loss_db = numbers.read(cell, "db", below_1000=True)
+    except ValueError as error:
+        raise ValueError(f"loss_db {cell!r:.60} {error}") from None
+    if not 0 <= loss_db <= MOST_DB:
+        hint = " A gain or a received power has the other sign." * (loss_db < 0)
+        raise ValueError(f"loss_db {cell!r:.60} must be from 0 to {MOST_DB}.{hint}")
+    return loss_db
