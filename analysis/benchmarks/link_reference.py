@@ -53,6 +53,7 @@ def throughput_shares(
     loss_db = POWER_DBM - 10 * np.log10(rbs) - NOISE_DBM - np.array(snr_db)
     # A band that leaves just the run's RBs, so that a retransmission cannot move to better ones.
     band = next(band for band in BANDWIDTHS if band >= rbs and (band - rbs) % 2 == 0)
+    seed = round(10 * abs(wanted_db))  # so that the points do not all share one sample of fades
     cells, edge = group * len(offsets_db), (band - rbs) // 2
 
     def every_subframe(frame: Frame) -> list[Grant]:
@@ -74,7 +75,7 @@ def throughput_shares(
             "receiver": {"antennas": point["rx_antennas"], **receiver},
             "video": {"rate_kbps": 1.2 * point["payload_bits"], "gop": 1, "size_variation": 0, "deadline_ms": 300},
         }  # fmt: skip
-        blocks = simulate(load_scenario("paper", settings), every_subframe).blocks
+        blocks = simulate(load_scenario("paper", settings), every_subframe, seed).blocks
     assert len(blocks) >= 0.999 * cells * 1000 * seconds, "every UE must send in every subframe"
     delivered = np.bincount(blocks["camera"], blocks["outcome"] == "ok", cells)
     return delivered[::group] / (1000 * seconds)
@@ -100,7 +101,7 @@ def measured(name: str, jobs: dict[str, Any]) -> pd.DataFrame:
 
 def in_noise(point: Point) -> float:
     """Slow fading needs longer runs."""
-    return margin_db(point, (-2.5, 2.5), 6 if point["doppler_hz"] < 20 else 1.5, loss_db=LOSS_DB)
+    return margin_db(point, (-2.5, 2.5), 10 if point["doppler_hz"] < 20 else 2, loss_db=LOSS_DB)
 
 
 def plot(noise: pd.DataFrame, interfered: pd.DataFrame) -> None:

@@ -37,21 +37,18 @@ class Band:
         )
 
     def worst_rb(self, quality: Array, longest: int | None = None) -> Array:
-        """Turn quality[..., rb] into worst[length - 1, ..., start]: -inf where a run is illegal."""
+        """Turn quality[rb, ...] into worst[length - 1, start, ...]: -inf where a run is illegal."""
         longest = longest or self.rbs
-        worst = np.full((longest, *quality.shape), -np.inf, quality.dtype)
-        first, stop = self.usable.start, self.usable.stop
-        worst[0, ..., first:stop] = quality[..., first:stop]
+        worst = np.empty((longest, *quality.shape), quality.dtype)
+        worst[0] = quality
+        worst[0, : self.usable.start] = worst[0, self.usable.stop :] = -np.inf
         # A run of n + d RBs is the run of d at its start joined to the run of n behind that.
         done = 1
         while done < longest:
-            more = min(done, longest - done)
-            np.minimum(
-                worst[done - 1, ..., :-done],
-                worst[:more, ..., done:],
-                out=worst[done : done + more, ..., :-done],
-            )
-            done += more
+            longer = worst[done : done + min(done, longest - done)]
+            np.minimum(worst[done - 1, :-done], worst[: len(longer), done:], out=longer[:, :-done])
+            longer[:, -done:] = -np.inf
+            done += len(longer)
         return worst
 
     def mean_sinr(self, sinr_db: Array, is_equalised: bool = False) -> Array:

@@ -6,7 +6,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import Link, LteLink
 
-_ROWS_AT_ONCE = 128  # keeps the [length, camera, start] array in the processor's cache
+_ROWS_AT_ONCE = 128  # keeps the [length, start, camera] array in the processor's cache
 
 
 def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
@@ -20,10 +20,10 @@ def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
         always = need <= quality[rows].min(axis=1, keepdims=True)
         always[:, -1] = True
         longest = int(always.argmax(axis=1).max()) + 1
-        enough = band.worst_rb(quality[rows], longest) >= need.T[:longest, :, None]
+        enough = band.worst_rb(quality[rows].T, longest) >= need.T[:longest, None].copy()
         # The largest of 256 - length is the shortest run, and 0 wraps to 0.
         countdown = np.arange(255, 255 - longest, -1, dtype=np.uint8)[:, None, None]
-        lengths[rows] = -(enough * countdown).max(axis=0)
+        lengths[rows] = -(enough.view(np.uint8) * countdown).max(axis=0).T
     return lengths.astype(np.int64)
 
 

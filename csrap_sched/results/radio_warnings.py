@@ -24,5 +24,5 @@ def radio_warnings(metrics: Any) -> Iterator[str]:
     if (load := most("control_channel_load")) > 1:
         yield (
             f"Warning: the busiest cell gave {up_to}{load:.1f} times the grants that a real "
-            f"control channel can carry, at {CCES_PER_GRANT} CCEs each. Give fewer and longer grants."
+            f"control channel can carry, at {CCES_PER_GRANT} CCEs each. Give fewer, longer grants."
         )

@@ -49,14 +49,14 @@ class Grid:
         """
         cell, sending = self.cell_of[ue], self._slots_of.get(ue, 0)
         taken = self._taken[cell].copy()
-        for other, slot, start, length, _ in map(plain_grant, avoid):
+        for other, slot, start, length, _ in avoid:
             if self.cell_of[other] == cell:
-                taken[slot] |= ((1 << length) - 1) << start
+                taken[slot] |= ((1 << index(length)) - 1) << index(start)
         for length, start in runs:
             run = _run_bits(index(start), index(length))
             for slot, rbs in enumerate(taken):
                 if not (rbs & run or sending >> slot & 1):
-                    return plain_grant(Grant(ue, slot, start, length))
+                    return Grant(index(ue), slot, index(start), index(length))
         return None
 
     def free(self, cell: int, slot: int) -> int:

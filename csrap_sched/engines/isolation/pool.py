@@ -24,6 +24,13 @@ from csrap_sched.errors import RunError
 from csrap_sched.progress import Advance, Chores
 from csrap_sched.results.scratch import living_folders
 
+# ns-3 makes and frees millions of small objects, all over its heap. Longer free lists and huge
+# pages save a tenth of a large run.
+_MALLOC = "tcache_count=4000", "mxfast=0", "hugetlb=1", "top_pad=16777216"
+_TUNING = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLIBC_TUNABLES": ":".join(f"glibc.malloc.{each}" for each in _MALLOC),
+}
 _START = (
     "import sys; sys.path.append(sys.argv[1]);"
     "from csrap_sched.engines.isolation.worker import serve; serve(*map(int, sys.argv[2:]))"
@@ -50,7 +57,7 @@ class _Worker:
                 stdin=subprocess.DEVNULL,
                 stdout=self.log,
                 stderr=self.log,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+                env={**_TUNING, **os.environ},
                 start_new_session=True,  # Ctrl-C reaches the caller alone, which then cleans up
             )
 

@@ -1,14 +1,9 @@
-// Error rates from LENA's BLER curves: at the downlink's code rates as LENA has them, or at the
-// uplink's true ones.
+// LENA's BLER curves, and a block's error rate by them at the downlink's code rates.
 #pragma once
 
 #include "ns3/lte-mi-error-model.h"
-#include "ns3/lte-spectrum-value-helper.h"
 
-#include <algorithm>
 #include <cmath>
-#include <numbers>
-#include <unordered_map>
 
 namespace csrap
 {
@@ -74,82 +69,4 @@ LenasErrorRate(int mcs, int bytes, int attempts, double information)
     }
     return 1 - std::pow(1 - LteMiErrorModel::MappingMiBler(mean, below, size), count);
 }
-
-// The uplink's own modulations (TS 36.213, table 8.6.1-1) and code rates.
-class TrueCurves
-{
-  public:
-    // Per code bit, on a flat channel.
-    double Information(int mcs, double sinr)
-    {
-        bool isPastTable = Modulation(mcs) == 1 && sinr > kEndOf16Qam;
-        m_flat[0] = isPastTable ? kEndOf16Qam : sinr;
-        double information = LteMiErrorModel::Mib(m_flat, m_firstRb, kLenasMcs[Modulation(mcs)]);
-        return isPastTable ? 1 - std::pow(1 - information, std::pow(sinr / kEndOf16Qam, kGrowth))
-                           : information;
-    }
-
-    // As LenasErrorRate.
-    double ErrorRate(int mcs, int rbs, int bytes, int attempts, double information)
-    {
-        int64_t key = ((int64_t(bytes) * 128 + rbs) * 32 + mcs) * 16 + attempts;
-        auto known = m_curves.find(key);
-        if (known == m_curves.end())
-        {
-            known = m_curves.emplace(key, Interpolate(mcs, rbs, bytes, attempts)).first;
-        }
-        auto [midpoint, width, codeBlocks] = known->second;
-        double each = std::erfc((information / attempts - midpoint) / width / std::numbers::sqrt2);
-        return 1 - std::pow(1 - each / 2, codeBlocks);
-    }
-
-  private:
-    struct Curve
-    {
-        double midpoint;
-        double width;
-        int codeBlocks;
-    };
-
-    static constexpr int kSymbolsPerRb = 144; // 12 subcarriers, and 12 of 14 symbols carry data
-    static constexpr int kLenasMcs[] = {MI_QPSK_MAX_ID, MI_16QAM_MAX_ID, MI_64QAM_MAX_ID};
-    static constexpr int kFirstCurve[] = {0, 13, 23, 38};
-    static constexpr double kOneWidthOut = 0.158655; // the error rate there: a curve is Gaussian
-
-    // LENA's table for 16QAM ends at 0.76 and then jumps to 1, which the downlink's rates never
-    // notice. MCS 19 and 20 need more than that. The power continues the table's last decibel.
-    static constexpr double kEndOf16Qam = 9.99;
-    static constexpr double kGrowth = 0.735;
-
-    static int Modulation(int mcs)
-    {
-        return (mcs > 10) + (mcs > 20);
-    }
-
-    static Curve Interpolate(int mcs, int rbs, int bytes, int attempts)
-    {
-        int modulation = Modulation(mcs);
-        CodeBlocks blocks(8 * bytes + kCrcBits);
-        double codeBits = kSymbolsPerRb * rbs * 2 * (modulation + 1) * attempts;
-        double rate = blocks.count * blocks.size / codeBits;
-        int below = kFirstCurve[modulation];
-        while (below + 2 < kFirstCurve[modulation + 1] && kCurveRates[below + 1] <= rate)
-        {
-            ++below;
-        }
-        double inside = std::clamp(rate, kCurveRates[below], kCurveRates[below + 1]);
-        double way = (inside - kCurveRates[below]) / (kCurveRates[below + 1] - kCurveRates[below]);
-        auto at = [&](double errorRate) {
-            return std::lerp(InformationAt(below, blocks.size, errorRate),
-                             InformationAt(below + 1, blocks.size, errorRate),
-                             way);
-        };
-        // Past a modulation's last curve, the midpoint rises by as much as the rate.
-        return {at(0.5) + rate - inside, at(kOneWidthOut) - at(0.5), blocks.count};
-    }
-
-    SpectrumValue m_flat{LteSpectrumValueHelper::GetSpectrumModel(18100, 6)};
-    std::vector<int> m_firstRb{0};
-    std::unordered_map<int64_t, Curve> m_curves;
-};
 } // namespace csrap

@@ -6,6 +6,7 @@
 #include "combining.h"
 #include "records.h"
 #include "sinr_formulas.h"
+#include "true_curves.h"
 
 namespace csrap
 {
