@@ -101,7 +101,7 @@ def measured(name: str, jobs: dict[str, Any]) -> pd.DataFrame:
 
 def in_noise(point: Point) -> float:
     """Slow fading needs longer runs."""
-    return margin_db(point, (-2.5, 2.5), 10 if point["doppler_hz"] < 20 else 2, loss_db=LOSS_DB)
+    return margin_db(point, (-2.5, 2.5), 10 if point["doppler_hz"] < 20 else 4, loss_db=LOSS_DB)
 
 
 def plot(noise: pd.DataFrame, interfered: pd.DataFrame) -> None:

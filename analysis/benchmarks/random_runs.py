@@ -4,7 +4,9 @@ python analysis/benchmarks/random_runs.py [COUNT [FIRST]]
 """
 
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -26,6 +28,7 @@ CHOICES: dict[str, list[Any]] = {
     "radio.tx_power_dbm": [-10, 33],
     "radio.max_mcs": [0, 10, 28],
     "radio.link_model": ["paper"],
+    "radio.adaptation": ["last-block"],
     "radio.outer_loop": [False],
     "radio.bler_target": [0.01, 0.5],
     "radio.srs_period_ms": [80, 320],
@@ -57,6 +60,8 @@ NETWORK_CHOICES: dict[str, list[Any]] = {
     "network.interference_memory_ms": [1, 5000],
     "site.camera_height_m": [1.5, 22.5],
     "ns3.summed_interference": [True, False],
+    "network.live_is_strongest": [True],
+    "network.loss_error_db": [2, 20],
 }
 SCHEDULERS = [*BUILT_IN, *STOCK]
 
@@ -76,6 +81,12 @@ def draw(case: int) -> tuple[str, dict[str, Any]]:
         settings["channel.interference_db"] = [rng.choice([0, 0, 30]) for _ in range(rbs)]
     if rng.random() < 2 / 3:
         settings |= _network(rng, settings)
+    if rng.random() < 2 / 3:
+        settings["receiver.antennas"] = rng.choice([1, 2, 4])
+        settings["receiver.combining"] = rng.choice(["mrc", "irc"])
+        settings["receiver.loss_db"] = rng.choice([0, 0, 3.1, 20])
+    if settings.get("network.sites", 1) > 1:
+        settings["network.wrap_around"] = rng.random() < 0.5
     name = SCHEDULERS[case % len(SCHEDULERS)]
     return "ilp(time_limit_s=0.05)" if name == "ilp" else name, settings
 
@@ -95,18 +106,35 @@ def _network(rng: Random, others: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
+def _losses(rng: Random, settings: dict[str, Any], path: Path) -> Path:
+    """Any losses at all, with some pairs left out."""
+    cells = settings.get("network.sectors", 3) * settings.get("network.sites", 0) or 1
+    rows = ["camera,cell,loss_db"]
+    for camera in range(settings["site.cameras"]):
+        heard = rng.sample(range(cells), rng.randint(1, cells))
+        rows += [f"{camera},{cell},{rng.uniform(50, 160):.1f}" for cell in heard]
+    path.write_text("\n".join(rows))
+    return path
+
+
 def fault(case: int) -> str | None:
     scheduler, settings = draw(case)
     try:
-        summary = simulate(load_scenario("paper", settings), scheduler, seed=case).summary
+        with tempfile.TemporaryDirectory() as folder:
+            if (rng := Random(-case)).random() < 0.15:
+                settings["channel.losses"] = _losses(rng, settings, Path(folder, "losses.csv"))
+            summary = simulate(load_scenario("paper", settings), scheduler, seed=case).summary
     except CsrapError as error:
         return f"case {case}, {scheduler}, {settings}:\n{error}"
     classified = sum(summary[f"{name}_bytes"] for name in BYTE_CLASSES)
     rbs = summary["rbs_per_frame"] + summary["phone_rbs_per_frame"]
+    most_mw = 10 ** (settings.get("radio.tx_power_dbm", 24) / 10)
     is_sound = (
         classified == summary["offered_bytes"]
         and rbs <= 10 * settings["radio.rbs"] * summary["cells"] + 1e-9
         and summary["interference_rise_db"] >= -1e-9
+        and 0 <= summary["tx_power_mw"] <= 1.001 * summary["cameras"] * most_mw
+        and summary["grants_per_subframe"] <= rbs / 10 / summary["cells"] + 1e-9
         and -1e-9
         <= summary["delivered_coverage"]
         <= summary["targets_in_view"] / summary["targets"] + 1e-9
@@ -114,7 +142,7 @@ def fault(case: int) -> str | None:
     return None if is_sound else f"case {case}, {scheduler}, {settings}:\n{summary}"
 
 
-def main(count: int = 200, first: int = 0) -> None:
+def main(count: int = 300, first: int = 0) -> None:
     with ThreadPoolExecutor(2) as pool:
         faults = [found for found in pool.map(fault, range(first, first + count)) if found]
     print(*faults, f"{count - len(faults)} of {count} runs were sound.", sep="\n\n")

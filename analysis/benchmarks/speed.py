@@ -1,9 +1,10 @@
 """Speed and memory, as ratios measured in one run. Leave the machine idle: about 12 minutes.
 
-python analysis/benchmarks/speed.py [ratios] [network] [start] [length] [scaling]
+python analysis/benchmarks/speed.py [ratios] [network] [release] [start] [length] [scaling]
 """
 
 import contextlib
+import os
 import statistics
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import time
 from functools import partial
 
 import psutil
-from pages import hardware, markdown, put
+from pages import ROOT, hardware, markdown, put
 from yardstick import plain_lena
 
 from csrap_sched import load_scenario, simulate, solve
@@ -25,6 +26,7 @@ from csrap_sched.world.world import World
 PAGE = "docs/speed.md"
 SCHEDULERS = "mramc", "steady", "lena-rr"
 PARTS = "scheduler", "bridge", "tracing"
+RELEASE, RELEASE_ROUNDS = "77d0b3f", 7
 # cameras: (rounds, seconds of the yardstick). Our own runs are always the scenario's 10 s.
 SIZES = {17: (3, 2), 50: (3, 2), 150: (1, 1), 300: (1, 0.5)}
 
@@ -118,6 +120,34 @@ def network() -> None:
     )
 
 
+def release() -> None:
+    """Against the second release, from the project's history. The three runs take turns."""
+    script = (
+        "import sys; from csrap_sched import load_scenario, simulate;"
+        "run = simulate(load_scenario(sys.argv[1], {'duration_s': 2}));"
+        "print(run.summary['wall_s_per_sim_s'])"
+    )
+
+    def wall_s(code: object, name: str) -> float:
+        env = os.environ | {"PYTHONPATH": str(code)}
+        return float(subprocess.check_output([sys.executable, "-P", "-c", script, name], env=env))
+
+    with tempfile.TemporaryDirectory() as old:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+        rounds = [
+            (wall_s(ROOT, "city"), wall_s(old, "city"), wall_s(ROOT, "macro-21"))
+            for _ in range(RELEASE_ROUNDS)
+        ]
+    rows = [["Under `mramc`", "Median of the rounds", "Least", "Greatest"]]
+    for title, each in (
+        (f"`city` at `{RELEASE}`, over `city`", [then / city for city, then, _ in rounds]),
+        (f"`macro-21`, over `city` at `{RELEASE}`", [macro / then for _, then, macro in rounds]),
+    ):
+        rows.append([title, *(f"{f(each):.2f}" for f in (statistics.median, min, max))])
+    put(PAGE, "release", f"{markdown(rows)}\n\n{RELEASE_ROUNDS} rounds on {hardware()}.")
+
+
 def process(*arguments: str) -> tuple[float, float]:
     """A whole Python process: its seconds, and the peak MiB of the largest one in its family."""
     peak, began = 0, time.perf_counter()
@@ -179,6 +209,6 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    for part in (ratios, network, start, length, scaling):
+    for part in (ratios, network, release, start, length, scaling):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

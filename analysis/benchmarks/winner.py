@@ -7,7 +7,9 @@ The channel is that of ITU-R M.2135-1, and enters as a file of losses. Nothing i
 
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,19 +24,25 @@ from csrap_sched.world.site.views import bearing_deg
 UES, DROPS, CARRIER_GHZ, BAND_HZ = 570, 4, 2.5, 10e6
 MAST_M, UE_M = 10, 1.5
 SETTINGS = {
-    "warmup_s": 1,
-    "duration_s": 1,
+    "warmup_s": 0.3,
+    "duration_s": 1.5,
     "traces": ["blocks"],
     # Phones have full buffers of their own accord, and a scenario needs one camera.
     "site": {"cameras": 1, "targets": 1},
     "phones": {"count": UES - 1},
-    "video": {"rate_kbps": 10_000, "gop": 1, "deadline_ms": 150},
+    "video": {"rate_kbps": 10_000, "gop": 1, "deadline_ms": 50},
     "network": {"sites": 19, "spacing_m": 200, "wrap_around": True},
     "channel": {"fading": "eva", "doppler_hz": 7, "noise_figure_db": 5},
     "radio": {"pucch_rbs": 2, "power_control": True, "p0_dbm": -106, "path_loss_compensation": 1},
     "receiver": {"antennas": 2},
 }
 SCENARIO = load_scenario("paper", SETTINGS)
+# The case asks for sounding every 5 ms, which LENA cannot give ten UEs. The first stands for that.
+ADAPTATIONS: dict[str, dict[str, Any]] = {
+    "by the last block": {"radio.adaptation": "last-block", "radio.outer_loop": False},
+    "the same with the outer loop": {"radio.adaptation": "last-block"},
+    "by sounding every 20 or 40 ms, with the outer loop": {},
+}
 
 
 def losses_db(seed: int) -> Array:
@@ -80,18 +88,17 @@ def equal_shares(frame: Frame) -> Plan:
     return Plan(grants)
 
 
-def drop(seed: int) -> Array:
+def drop(changes: dict[str, Any], seed: int) -> Array:
     """[ue]: the bit/s/Hz of its decoded blocks."""
     loss_db = losses_db(seed)
     ue, cell = np.indices(loss_db.shape).reshape(2, -1)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "losses.parquet")
         pd.DataFrame({"camera": ue, "cell": cell, "loss_db": loss_db.ravel()}).to_parquet(file)
-        run = simulate(load_scenario(SCENARIO, {"channel.losses": file}), equal_shares, seed)
+        run = simulate(
+            load_scenario(SCENARIO, changes | {"channel.losses": file}), equal_shares, seed
+        )
     good = run.blocks[run.blocks["outcome"] == "ok"]
-    shown = "load", "interference_rise_db", "wall_s"
-    first = run.blocks["outcome"][run.blocks["attempt"] == 0]
-    print(seed, {name: run.summary[name] for name in shown}, (first != "ok").mean(), flush=True)
     return np.bincount(good["camera"], 8 * good["block_bytes"], UES) / SCENARIO.duration_s / BAND_HZ
 
 
@@ -99,8 +106,6 @@ def main() -> None:
     reference = pd.read_csv(data_folder() / "lte/winner_uplink_cdf.csv").query(
         "environment == 'UMi'"
     )
-    with ThreadPoolExecutor(2) as pool:
-        ours = np.concatenate([*pool.map(drop, range(1, DROPS + 1))])
     figure = Figure((6, 3.9), layout="constrained")
     ax, figures = figure.add_subplot(), {}
     for (name, own), style in zip(reference.groupby("organisation"), ("--", ":"), strict=True):
@@ -108,8 +113,19 @@ def main() -> None:
         ax.plot(users, shares, style, color="black", label=f"WINNER+, {name}")
         figures[f"WINNER+, {name}"] = np.trapezoid(users, shares) / 10, np.interp(5, shares, users)
     partners = np.mean([*figures.values()], axis=0)
-    figures["Ours"] = 10 * ours.mean(), np.percentile(ours, 5)
-    ax.plot(np.sort(ours), np.linspace(0, 100, len(ours)), color="#0072B2", label="ours")
+    rows = [[name, f"{cell:.3f}", f"{edge:.4f}"] for name, (cell, edge) in figures.items()]
+    for (name, changes), colour in zip(
+        ADAPTATIONS.items(), ("#0072B2", "#56B4E9", "#BBBBBB"), strict=True
+    ):
+        with ThreadPoolExecutor(2) as pool:
+            ours = np.concatenate([*pool.map(partial(drop, changes), range(1, DROPS + 1))])
+        cell, edge = 10 * ours.mean(), np.percentile(ours, 5)
+        gaps = (cell, edge) / partners - 1
+        rows.append(
+            [f"Ours, {name}", f"{cell:.3f} ({gaps[0]:+.1%})", f"{edge:.4f} ({gaps[1]:+.1%})"]
+        )
+        print(rows[-1], flush=True)
+        ax.plot(np.sort(ours), np.linspace(0, 100, len(ours)), color=colour, label=f"ours, {name}")
     ax.set(
         xlabel="a user's throughput (bit/s/Hz of 10 MHz)",
         ylabel="users at or below (%)",
@@ -119,13 +135,6 @@ def main() -> None:
     ax.grid(alpha=0.25)
     ax.legend(fontsize=8)
     figure.savefig(FIGURES / "winner.png", dpi=95)
-    rows = [[name, f"{cell:.3f}", f"{edge:.4f}"] for name, (cell, edge) in figures.items()]
-    rows.append(
-        [
-            "Ours, from the partners' mean",
-            *(f"{gap:+.1%}" for gap in figures["Ours"] / partners - 1),
-        ]
-    )
     put("docs/receiver.md", "winner", markdown([["bit/s/Hz", "A cell", "The 5% user"], *rows]))
 
 

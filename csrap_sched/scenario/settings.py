@@ -131,6 +131,11 @@ class RadioSettings(Section):
     link_model: Literal["lte", "paper"] = setting(
         "lte", "What fills the candidate table: real block sizes, or the authors' seven rates."
     )
+    adaptation: Literal["sounding", "last-block"] = setting(
+        "sounding",
+        "What the MCS of a grant without one goes by. `last-block` takes the SINR of the UE's "
+        "block that has just arrived, if that shares half of its RBs.",
+    )
     outer_loop: bool = setting(True, "Correct each UE's SINR from its HARQ feedback.")
     bler_target: float = setting(
         0.1, "First-transmission error rate that the outer loop aims at.", ge=0.001, le=0.5

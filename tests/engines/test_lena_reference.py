@@ -59,7 +59,7 @@ class StockRules:
         return Plan(grants)
 
 
-def build(ns, scheduler, ues, distance, defaults=LENA_TEST):
+def build(ns, scheduler, ues, distance, defaults=LENA_TEST, changes=None):
     import cppyy
 
     cppyy.include("ns3/radio-bearer-stats-calculator.h")
@@ -68,7 +68,7 @@ def build(ns, scheduler, ues, distance, defaults=LENA_TEST):
     lte = ns.CreateObject[ns.LteHelper]()
     bridge = None
     if scheduler:
-        scenario = load_scenario("paper", {"radio.max_mcs": 28})
+        scenario = load_scenario("paper", {"radio.max_mcs": 28} | (changes or {}))
         bridge = install_bridge(lte, scheduler, scenario=scenario)
     else:
         lte.SetSchedulerType("ns3::RrFfMacScheduler")
@@ -213,3 +213,36 @@ def test_the_bridge_runs_lenas_two_cell_test_in_a_users_network():
     assert np.abs(told_db - expected_db).max() < 0.25 and (blocks.power_dbm.round(3) == 10).all()
     friis_db = 20 * np.log10(4 * np.pi * np.array([[50, 200], [200, 50]]) * 2.12e9 / 3e8)
     assert loss_db == pytest.approx(friis_db, abs=0.05)
+
+
+def test_your_own_network_gets_the_receiver_with_one_antenna_and_no_more():
+    def measure(ns):
+        found, errors = [], LENA_TEST | {"LteSpectrumPhy::DataErrorModelEnabled": "true"}
+
+        def top_of_16qam(frame):
+            return [Grant(0, slot, 0, 25, 20) for slot in range(10)]
+
+        for changes in (
+            {},
+            {"receiver.antennas": 1},
+            {"receiver.antennas": 1, "receiver.loss_db": 2},
+        ):
+            _, bridge = build(ns, top_of_16qam, 1, 6100, errors, changes)
+            run_for(ns, 0.3)
+            ns.Simulator.Destroy()
+            first = bridge.blocks.query("frame >= 15 and attempt == 0")
+            found.append(
+                (
+                    first.sinr_db.mean(),
+                    first.predicted_sinr_db.mean(),
+                    (first.outcome == "ok").mean(),
+                )
+            )
+        with pytest.raises(InputError, match="no antennas to combine"):
+            build(ns, top_of_16qam, 1, 6100, errors, {"receiver.antennas": 2})
+        return found
+
+    lenas, ours, lossy = in_ns3(measure)
+    assert 11 < lenas[0] < 12  # between what 16QAM needs for this block, and what 64QAM does
+    assert ours == pytest.approx((*lenas[:2], 1), abs=0.13) and lenas[2] < 0.1
+    assert lossy == pytest.approx((ours[0] - 2, ours[1] - 2, 0), abs=0.01)

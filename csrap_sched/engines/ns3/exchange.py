@@ -79,6 +79,7 @@ class Exchange:
             levels=radio.max_mcs + 1,
             probe_margin_db=PROBE_MARGIN_DB,
             edge_rbs=problem.band.edge_rbs,
+            follows_blocks=radio.adaptation == "last-block",
             dft_lengths=problem.band.dft_lengths,
         )
         session.Share(self._arrays.address)

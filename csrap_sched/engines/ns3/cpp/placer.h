@@ -32,12 +32,9 @@ class Placer
         grant.ue = row.ue;
         grant.start = row.start;
         grant.length = row.length;
-        float sinr = m_ues.Worst(grant.ue, grant.start, grant.length) +
-                     m_ues.Gain(grant.ue, grant.length) + At<float>(m_rules.offsets)[grant.ue];
-        const float* required = At<float>(m_rules.required) + grant.length * m_rules.levels;
-        int supported = std::upper_bound(required, required + m_rules.levels, sinr) - required;
-        grant.mcs = row.mcs != kAnyMcs ? row.mcs : std::max(supported - 1, 0);
-        grant.probe = sinr - required[grant.mcs] < m_rules.probeMarginDb;
+        grant.mcs = row.mcs;
+        grant.isAdapted = row.mcs == kAnyMcs;
+        Adapt(grant, m_ues.Worst(grant.ue, grant.start, grant.length));
         m_planned[row.slot].push_back(grant);
     }
 
@@ -50,8 +47,12 @@ class Placer
         std::vector<Transmission> fresh;
         std::vector<Transmission> displaced;
         fresh.swap(m_planned[slot]);
-        for (const auto& grant : fresh)
+        for (auto& grant : fresh)
         {
+            if (m_rules.followsBlocks && grant.isAdapted)
+            {
+                FollowLastBlock(grant, answered);
+            }
             if (m_cell.RntiOf(grant.ue) == 0)
             {
                 m_log.dropped.push_back({NowTti() + kGrantDelay});
@@ -76,6 +77,30 @@ class Placer
   private:
     static constexpr int kMaxRetransmissions = 3;
     static constexpr float kMoveToleranceDb = 1; // a moved grant keeps its MCS
+
+    // `sinr` is at the sounded power.
+    void Adapt(Transmission& grant, float sinr)
+    {
+        sinr = sinr + m_ues.Gain(grant.ue, grant.length) + At<float>(m_rules.offsets)[grant.ue];
+        const float* required = At<float>(m_rules.required) + grant.length * m_rules.levels;
+        int supported = std::upper_bound(required, required + m_rules.levels, sinr) - required;
+        grant.mcs = grant.isAdapted ? std::max(supported - 1, 0) : grant.mcs;
+        grant.probe = sinr - required[grant.mcs] < m_rules.probeMarginDb;
+    }
+
+    // The block that has just been decoded is the eNB's freshest measure of its RBs.
+    void FollowLastBlock(Transmission& grant, const std::vector<Transmission>& answered)
+    {
+        auto last = std::ranges::find(answered, grant.ue, &Transmission::ue);
+        if (last != answered.end() && std::isfinite(last->measured))
+        {
+            RbSet shared = RbRun(grant.start, grant.length) & RbRun(last->start, last->length);
+            if (2 * int(shared.count()) >= std::max(grant.length, last->length))
+            {
+                Adapt(grant, last->measured - m_ues.Gain(grant.ue, last->length));
+            }
+        }
+    }
 
     static bool Has(const std::vector<Transmission>& grants, int ue)
     {

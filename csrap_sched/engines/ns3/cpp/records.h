@@ -75,8 +75,9 @@ struct Rules
     uint64_t offsets = 0;  // float [ue], in dB
     int32_t levels = 0;
     float probeMarginDb = 0;
-    int32_t edgeRbs = 0;    // kept for PUCCH at each end of the band
-    int32_t dftLengths = 0; // whether only lengths 2^a 3^b 5^c are allowed
+    int32_t edgeRbs = 0;       // kept for PUCCH at each end of the band
+    int32_t followsBlocks = 0; // whether an MCS goes by the UE's last block, where it can
+    int32_t dftLengths = 0;    // whether only lengths 2^a 3^b 5^c are allowed
 };
 
 struct FadingDraw
@@ -150,7 +151,8 @@ struct Transmission
     int32_t bytes = 0;
     int32_t attempt = 0; // 0 for new data
     int32_t change = UNCHANGED;
-    int32_t probe = 0; // whether an ACK says something about the link's margin
+    int32_t probe = 0;     // whether an ACK says something about the link's margin
+    int32_t isAdapted = 0; // whether link adaptation chose its MCS
     int32_t outcome = EMPTY;
     int32_t payload = 0; // bytes decoded
     float predicted = NAN;
