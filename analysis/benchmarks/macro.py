@@ -59,15 +59,11 @@ def below_the_top(run: Run) -> pd.DataFrame:
 def errors() -> None:
     names, seeds = ["mramc", "fixed-cover", "steady", "coordinated"], range(1, 5)
     rows = [["First transmissions that fail", *(f"`{name}`" for name in names)]]
-    for combining in ("mrc", "irc"):
-        changes = {
-            "receiver.combining": combining,
-            "warmup_s": 1,
-            "duration_s": 3,
-            "traces": ["blocks"],
-        }
-        results = compare(load_scenario("macro-3", changes), names, seeds, out=RUNS / "errors")
-        rows.append([combining.upper()])
+    lifted = {"receiver.combining": "irc", "radio.max_mcs": 28, "radio.p0_dbm": -86, "warmup_s": 3}
+    for label, changes in (("MRC", {}), ("IRC, up to MCS 28 and with P0 at -86 dBm", lifted)):
+        scenario = load_scenario("macro-3", {"duration_s": 3, "traces": ["blocks"]} | changes)
+        results = compare(scenario, names, seeds, out=RUNS / "errors")
+        rows.append([label])
         for name in names:
             first = pd.concat(below_the_top(results.run(name, seed)) for seed in seeds)
             rows[-1].append(f"{(first['outcome'] != 'ok').mean():.1%} of {len(first):,}")

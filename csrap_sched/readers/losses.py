@@ -16,6 +16,7 @@ from csrap_sched.text import as_text, read_bytes
 
 COLUMNS = "camera", "cell", "loss_db"
 MOST_DB = 400
+WAYS = "id", "number"  # a header may say how its column names them, as `camera_id` does
 
 
 class Loss(NamedTuple):
@@ -25,7 +26,8 @@ class Loss(NamedTuple):
     loss_db: float  # inf where no signal arrives
 
 
-def read_losses(path: Path) -> list[Loss]:
+def read_losses(path: Path) -> tuple[list[Loss], list[str]]:
+    """The rows, and the way that the headers give for the cameras and for the cells, or ""."""
     data = read_bytes(path)
     rows, delimiter = (_parquet(data, path), "") if data.startswith(b"PAR1") else _text(data, path)
     if not rows:
@@ -41,11 +43,19 @@ def read_losses(path: Path) -> list[Loss]:
             losses.append(Loss(row.place, _name(camera), _name(cell), _decibels(loss, numbers)))
         except ValueError as error:
             raise InputError(f"{path}, {row.place}: {error}") from None
-    return losses
+    ways = [next((way for way in WAYS if plain(h).endswith(way)), "") for h in headers[:2]]
+    return losses, ways
+
+
+def _column(header: str) -> str | None:
+    for name, way in itertools.product(COLUMNS, ("", *WAYS)):
+        if plain(header) == plain(name + way):
+            return name
+    return None
 
 
 def _headers(found: list[str], path: Path) -> list[str]:
-    headers = [[header for header in found if plain(header) == plain(name)] for name in COLUMNS]
+    headers = [[header for header in found if _column(header) == name] for name in COLUMNS]
     if any(len(each) != 1 for each in headers):
         raise InputError(f"{path}: its header must name each of {', '.join(COLUMNS)} once.")
     return [header for (header,) in headers]
@@ -58,7 +68,7 @@ def _text(data: bytes, path: Path) -> tuple[list[Record], str]:
     lines = text[: 2**20].split("\n")[: table.HEADER_SEARCH_ROWS]
     for (number, line), delimiter in itertools.product(enumerate(lines), table.DELIMITERS):
         _, cells = next(table.split_rows(line, delimiter), (0, None))
-        if {*map(plain, COLUMNS)} <= {*map(plain, cells or ())}:
+        if {*COLUMNS} <= {*map(_column, cells or ())}:
             rows = table.rows_from(text, number, delimiter)
             wish = Wish(path, "loss", {}, None, None)
             return table.table_records(rows, wish, "line").items, delimiter

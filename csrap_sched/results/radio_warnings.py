@@ -18,11 +18,13 @@ def radio_warnings(metrics: Any) -> Iterator[str]:
         yield (
             f"Warning: {up_to}{weaker:.0f} cameras have a background cell that is over "
             f"{WEAKER_BY_DB} dB stronger than their own. A real network would attach them there, "
-            "so here they cost too many RBs. Make those cells live, with a wider site.window_m or "
-            "more network.sites; or set network.live_is_strongest = true, as `macro-3` does."
+            "so here they cost too many RBs. Make those cells live: widen site.window_m for "
+            "masts from a file, or take a grid of 7 or 19 sites with network.wrap_around. For "
+            "cameras within the live cells' area, network.live_is_strongest also mends it."
         )
     if (load := most("control_channel_load")) > 1:
         yield (
             f"Warning: the busiest cell gave {up_to}{load:.1f} times the grants that a real "
-            f"control channel can carry, at {CCES_PER_GRANT} CCEs each. Give fewer, longer grants."
+            f"control channel can carry, at {CCES_PER_GRANT} CCEs each. A real cell would "
+            "have to give fewer, longer grants."
         )

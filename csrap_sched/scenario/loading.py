@@ -122,6 +122,8 @@ def _with_its_bases(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
         check_version(inherited.get("format_version"), str(name))
     except InputError as error:
         raise InputError(f"{path}: base: {error}") from None
+    if "video.rate_kbps" in values:  # a new rate scales a trace, as an override does
+        inherited.pop("video.scale_trace", None)
     return inherited | values
 
 

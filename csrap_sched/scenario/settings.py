@@ -34,7 +34,7 @@ class NetworkSettings(Section):
         False, "Copies of a grid of 7 or 19 sites surround it. They replace the background."
     )
     live_is_strongest: bool = setting(
-        False, "Draw a UE's shadowing and line of sight again until no background cell is stronger."
+        False, "Draw the chance parts of a UE's losses again until no background cell is stronger."
     )
     loss_error_db: float = setting(
         0, "Deviation of a fixed error in each loss that a scheduler is told.", ge=0, le=20
@@ -163,12 +163,18 @@ class RadioSettings(Section):
 
 class ReceiverSettings(Section):
     antennas: Literal[1, 2, 4] | None = setting(
-        None, "Of our SC-FDMA receiver in each cell. Unset: LENA's own decoding."
+        None, "Of our SC-FDMA receiver in each cell. Unset, or `lena`: LENA's own decoding."
     )
     combining: Literal["mrc", "irc"] = setting(
         "mrc", "Maximum ratio combining, or interference rejection combining."
     )
     loss_db: float = setting(0, "Implementation loss, taken from each RB's SINR.", ge=0, le=20)
+
+    @field_validator("antennas", mode="before")
+    @classmethod
+    def _unset_by_name(cls, value: object) -> object:
+        """TOML has no way to unset what a base has set."""
+        return None if str(value).lower() == "lena" else value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -28,6 +28,11 @@ from csrap_sched.world.site.views import Cameras, Targets
 from csrap_sched.world.video.scenes import read_scenes
 
 FAR_SHARE = 0.1  # with more cameras than this out of reach, the cells cannot serve a site
+REDRAWN = (
+    "network.live_is_strongest assumes that the live cells serve every camera of your site. One "
+    "that stands nearer to a background cell gets a lucky channel, which can be tens of dB better "
+    "than a usual one. Set it to false to have such cameras counted instead."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +74,10 @@ def read_inputs(scenario: Scenario) -> Inputs:
     ):
         notes.append("The targets' detail has no effect, as no camera has pixels (site.pixels).")
     losses_db = _read_radio(scenario, inputs, notes)
+    is_own_site = inputs.cameras or inputs.layout
+    has_background = (inputs.layout or built_in_layout(scenario)).background is not None
+    if scenario.network.live_is_strongest and is_own_site and has_background and losses_db is None:
+        inputs = replace(inputs, warnings=(*inputs.warnings, REDRAWN))
     return replace(inputs, scenes=scenes, losses_db=losses_db, notes=(*inputs.notes, *notes))
 
 

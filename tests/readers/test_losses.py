@@ -50,6 +50,19 @@ def test_ids_that_are_numbers_are_told_from_ours(read):
         assert f"UEs, which go by {by}," in world.inputs.notes[-1]
 
 
+def test_where_ids_and_numbers_both_fit_the_header_must_say_which(read):
+    rows, ids = "cell,loss_db\n0,0,80\n1,0,100\n2,0,120\n", (2, 0, 1)
+    with pytest.raises(InputError, match="by the header camera_id or camera_number"):
+        read(f"camera,{rows}", ids)
+    assert read(f"Camera ID,{rows}", ids).loss_db.tolist() == [120, 80, 100]
+    assert read(f"camera_number,{rows}", ids).loss_db.tolist() == [80, 100, 120]
+
+
+def test_the_id_of_a_mast_does_not_name_one_of_its_sectors(read):
+    with pytest.raises(InputError, match="line 2: 3 cells share the id 'north'"):
+        read("camera,cell,loss_db\na,north,90\n", **{"network.sectors": 3})
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [

@@ -21,6 +21,20 @@ def test_a_chain_of_bases_keeps_each_files_paths_and_is_stored_whole(tmp_path):
     )
 
 
+def test_a_new_rate_scales_the_trace_of_a_stored_base(tmp_path):
+    stored = load_scenario("paper", {"video.trace": tmp_path / "t.csv"})
+    (tmp_path / "a.toml").write_text(to_toml(stored))
+    (tmp_path / "b.toml").write_text('base = "a.toml"\nvideo.rate_kbps = 1000')
+    scenario = load_scenario(tmp_path / "b.toml")
+    assert scenario == load_scenario(stored, {"video.rate_kbps": 1000})
+    assert scenario.video.scale_trace and not stored.video.scale_trace
+
+
+def test_a_file_can_go_back_to_lenas_decoding(tmp_path):
+    (tmp_path / "a.toml").write_text('base = "macro-3"\nreceiver.antennas = "LENA"')
+    assert load_scenario(tmp_path / "a.toml").receiver == load_scenario("urban").receiver
+
+
 @pytest.mark.parametrize(
     ("base", "message"),
     [

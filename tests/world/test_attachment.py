@@ -33,7 +33,9 @@ def test_cameras_beside_a_background_mast_are_counted_and_each_remedy_works(tmp_
     assert results.runs["cameras_on_weaker_cell"].tolist() == [2, 2]
     assert "up to 2 cameras have a background cell" in repr(results)
     for remedy in (flat | {"site.window_m": 900}, {"network.live_is_strongest": True}):
-        assert "background cell" not in repr(compare(urban(site, remedy), "mramc", 2))
+        text = repr(compare(urban(site, remedy), "mramc", 2))
+        assert "have a background cell" not in text
+        assert ("gets a lucky channel" in text) == ("network.live_is_strongest" in remedy)
     assert "background cell" in csrap("site", "urban", "--json").stderr
 
 

@@ -19,9 +19,9 @@ def listed_losses(
     path: Path, camera_ids: Sequence[str], phones: int, layout: Layout, notes: list[str]
 ) -> Array:
     """[ue, cell]: of the cameras, and of the phones too if the file has any of theirs."""
-    rows, ue_ids = read_losses(path), (*camera_ids, *phone_ids(phones))
-    ue, ues_by = _numbers(path, rows, "camera", ue_ids)
-    cell, cells_by = _numbers(path, rows, "cell", layout.live.name.tolist())
+    (rows, ways), ue_ids = read_losses(path), (*camera_ids, *phone_ids(phones))
+    ue, ues_by = _numbers(path, rows, "camera", ways[0], ue_ids)
+    cell, cells_by = _numbers(path, rows, "cell", ways[1], layout.live.name.tolist())
     count = len(ue_ids) if max(ue) >= len(camera_ids) else len(camera_ids)
     loss_db = np.full((count, len(layout.live)), np.nan)
     for link, row in zip(zip(ue, cell, strict=True), rows, strict=True):
@@ -47,7 +47,7 @@ def listed_losses(
 
 
 def _numbers(
-    path: Path, rows: list[Loss], column: str, ids: Sequence[str]
+    path: Path, rows: list[Loss], column: str, way: str, ids: Sequence[str]
 ) -> tuple[list[int], str]:
     """Each row's UE or cell, and whether the file names them by their numbers or their ids."""
     names = [getattr(row, column) for row in rows]
@@ -55,13 +55,24 @@ def _numbers(
     by_id = {name: number for number, name in enumerate(ids) if counts[name] == 1}
     whole = {name: re.fullmatch(r"(\d{1,9})([.,]0*)?", name) for name in set(names)}
     by_number = {name: int(m[1]) for name, m in whole.items() if m and int(m[1]) < len(ids)}
-    # Ids may be numbers, too, but those that count from 1 leave out the first of ours.
-    known = by_id if whole.keys() <= by_id.keys() and 0 not in by_number.values() else by_number
-    known = by_id if len(by_id.keys() & whole.keys()) > len(by_number) else known
+    if not way and whole.keys() <= by_id.keys() & by_number.keys():
+        for name in sorted(name for name in whole if by_id[name] != by_number[name])[:1]:
+            raise InputError(
+                f"{path}: {name!r} is the id of one {column}, and the number from 0 of another. "
+                f"Say which is meant, by the header {column}_id or {column}_number."
+            )
+    is_by_id = way == "id" if way else len(by_id.keys() & whole.keys()) > len(by_number)
+    known = by_id if is_by_id else by_number
     for row, name in zip(rows, names, strict=True):
         if name not in known:
-            raise InputError(
-                f"{path}, {row.place}: there is no {column} {name!r:.60}.{suggestion(name, by_id)} "
-                f"Use the numbers from 0 to {len(ids) - 1}, or the ids of `csrap site --json`."
+            fault = (
+                f"{counts[name]} {column}s share the id {name!r:.60}, so it cannot name one."
+                if counts[name] > 1
+                else f"there is no {column} {name!r:.60}.{suggestion(name, by_id)} "
+                "If the site's window leaves it out, leave out its rows."
             )
-    return [known[name] for name in names], "id" if known is by_id else "number from 0"
+            raise InputError(
+                f"{path}, {row.place}: {fault} `csrap site --json` lists the {column}s with their "
+                f"ids; their numbers go from 0 to {len(ids) - 1}, in that order."
+            )
+    return [known[name] for name in names], "id" if is_by_id else "number from 0"
