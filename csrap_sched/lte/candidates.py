@@ -44,6 +44,12 @@ class Runs:
         """`bits` of the runs up to this length, with 0 for those longer than room[start]."""
         return self.bits[:longest] * (self._lengths[:longest] <= room)
 
+    def only_on(self, allowed: Array) -> "Runs":
+        """Without the runs that leave allowed[rb]."""
+        rbs = np.arange(len(allowed))
+        next_closed = np.minimum.accumulate(np.where(allowed, len(rbs), rbs)[::-1])[::-1]
+        return Runs(self.worst, self.within(next_closed - rbs, len(rbs)))
+
     def longest(self, share: float) -> int:
         """The longest run that keeps this share of the UE's best bits per RB.
 

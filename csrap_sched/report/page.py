@@ -25,6 +25,7 @@ from csrap_sched.report.study_plots import (
     plot_tradeoff,
 )
 from csrap_sched.report.style import new_axes
+from csrap_sched.report.unplanned import why_unplanned
 from csrap_sched.report.wall import plot_worst_moment
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.run import Run
@@ -142,7 +143,7 @@ def _run_content(run: Run) -> dict[str, Any]:
         "title": text.run_title(run.summary),
         "facts": text.run_rows(run),
         "warnings": text.run_warnings(run.summary),
-        "notes": text.run_notes(run.summary),
+        "notes": text.run_notes(run.summary) + why_unplanned(run),
         "first_tables": [],
         "tables": list(listings(run)),
         "settings": to_toml(run.scenario),

@@ -16,6 +16,7 @@ MOST_NAMES = 45  # on one axis; past this, rows are numbered
 # Each scheduler also has its own marker, so that colour is never the only cue.
 _SCHEDULERS = {
     "mramc": ("#0072B2", "o"),
+    "mramc-practical": ("#6699CC", "4"),
     "baseline": ("#E69F00", "s"),
     "greedy": ("#D55E00", "^"),
     "ilp": ("#000000", "x"),

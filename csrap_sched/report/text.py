@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from csrap_sched.columns import aligned
+from csrap_sched.report.unplanned import why_unplanned
 from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
 from csrap_sched.results.radio_warnings import radio_warnings
 from csrap_sched.results.run import Run
@@ -144,5 +145,6 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
 
 def run_text(run: Run) -> str:
     summary = run.summary
-    remarks = ("\n".join(lines) for lines in (run_warnings(summary), run_notes(summary)) if lines)
+    notes = run_notes(summary) + why_unplanned(run)
+    remarks = ("\n".join(lines) for lines in (run_warnings(summary), notes) if lines)
     return "\n\n".join([run_title(summary), aligned(run_rows(run), 2), *remarks])

@@ -22,12 +22,14 @@ if TYPE_CHECKING:
     from csrap_sched.schedulers.ours.steady import Steady as Steady
     from csrap_sched.schedulers.paper.ilp import Ilp as Ilp
     from csrap_sched.schedulers.paper.m_mramc import MMramc as MMramc
+    from csrap_sched.schedulers.paper.mramc import MramcPractical as MramcPractical
     from csrap_sched.schedulers.paper.mramc import mramc as mramc
     from csrap_sched.schedulers.paper.slot_filling import baseline as baseline
     from csrap_sched.schedulers.paper.slot_filling import greedy as greedy
 
 BUILT_IN = {
     "mramc": ("paper.mramc", "mramc"),
+    "mramc-practical": ("paper.mramc", "MramcPractical"),
     "m-mramc": ("paper.m_mramc", "MMramc"),
     "baseline": ("paper.slot_filling", "baseline"),
     "greedy": ("paper.slot_filling", "greedy"),
@@ -44,6 +46,7 @@ BUILT_IN = {
     "riding-peaks": ("classic.contiguous", "RidingPeaks"),
     "m-lwdf": ("classic.m_lwdf", "MLwdf"),
 }
+ONE_RUN_EACH = {"mramc", "m-mramc", "baseline", "greedy", "ilp", "mramc-plus"}
 STOCK = {
     "lena-rr": "ns3::RrFfMacScheduler",
     "lena-pf": "ns3::PfFfMacScheduler",

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan
+from csrap_sched.scheduling.masks import require_within
 from csrap_sched.scheduling.notes import Notes, plain_notes
 from csrap_sched.scheduling.problem import Problem
-from csrap_sched.scheduling.validator import power_offsets, restarts, rungs, validate
+from csrap_sched.scheduling.validator import allowed_rbs, power_offsets, restarts, rungs, validate
 
 
 class Decision(NamedTuple):
@@ -17,6 +18,7 @@ class Decision(NamedTuple):
     power_offsets_db: Array | None  # [camera], NaN where it stays
     rungs: Array | None  # [camera], as `validator.rungs` numbers them
     restarts: tuple[int, ...] = ()
+    allowed_rbs: Array | None = None  # [ue, rb], or None where it stays
 
 
 class Referee:
@@ -24,6 +26,7 @@ class Referee:
 
     def __init__(self) -> None:
         self._last: tuple[Problem, Decision] | None = None
+        self._allowed_rbs: Array | None = None
 
     def __call__(self, frame: Frame, answer: Any) -> Decision:
         if type(answer) is Decision:
@@ -33,7 +36,12 @@ class Referee:
         notes = plain_notes(answer.notes) if isinstance(answer, Plan) and answer.notes else {}
         grants, selected = validate(frame, answer)
         orders = power_offsets(frame, answer), rungs(frame, answer), restarts(frame, answer)
-        decision = Decision(grants, selected, notes, *orders)
+        new_mask = allowed_rbs(frame, answer)
+        mask = self._allowed_rbs if new_mask is None else new_mask
+        if mask is not None:
+            require_within(frame, grants, mask)
+        self._allowed_rbs = mask
+        decision = Decision(grants, selected, notes, *orders, new_mask)
         self._last = (frame._problem, decision) if type(answer) is list else None
         return decision
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from operator import index
 from typing import NamedTuple
 
+from numpy.typing import ArrayLike
+
 _MCS_TYPES = int, type(None)
 
 
@@ -42,9 +44,20 @@ class Plan:
     camera's first I frame after the control delay.
 
     The cameras in `restarts` begin a new GOP after the control delay, if they still stream.
+
+    `allowed_rbs` is bool [ue, rb], phones included. From this frame until a later Plan changes it,
+    each UE sends only on the RBs of its row, also in retransmissions.
     """
 
-    __slots__ = ("grants", "notes", "power_offsets_db", "rates_kbps", "restarts", "selected")
+    __slots__ = (
+        "allowed_rbs",
+        "grants",
+        "notes",
+        "power_offsets_db",
+        "rates_kbps",
+        "restarts",
+        "selected",
+    )
 
     def __init__(
         self,
@@ -55,6 +68,7 @@ class Plan:
         power_offsets_db: Iterable[float] | Mapping[int, float] | None = None,
         rates_kbps: Iterable[float] | Mapping[int, float] | None = None,
         restarts: Iterable[int] = (),
+        allowed_rbs: ArrayLike | None = None,
     ) -> None:
         self.grants = list(grants)
         self.selected = None if selected is None else list(selected)
@@ -62,12 +76,14 @@ class Plan:
         self.power_offsets_db = power_offsets_db
         self.rates_kbps = rates_kbps
         self.restarts = list(restarts)
+        self.allowed_rbs = allowed_rbs
 
     def __iter__(self) -> Iterator[Grant]:
         return iter(self.grants)
 
     def __repr__(self) -> str:
-        orders = {"power_offsets_db": self.power_offsets_db, "rates_kbps": self.rates_kbps}
+        names = "power_offsets_db", "rates_kbps", "allowed_rbs"
+        orders = {name: getattr(self, name) for name in names}
         more = "".join(f", {name}={each}" for name, each in orders.items() if each is not None)
         more += f", restarts={self.restarts}" if self.restarts else ""
         return f"Plan({self.grants}, selected={self.selected}, notes={self.notes}{more})"

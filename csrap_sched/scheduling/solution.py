@@ -11,8 +11,9 @@ from csrap_sched.lte.tables import BLOCK_BITS
 from csrap_sched.scheduling.calling import ask
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant, Plan
+from csrap_sched.scheduling.masks import require_within
 from csrap_sched.scheduling.problem import Lasting
-from csrap_sched.scheduling.validator import power_offsets, rungs, validate
+from csrap_sched.scheduling.validator import allowed_rbs, power_offsets, rungs, validate
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ def solve_frame(frame: Frame, scheduler: Scheduler) -> Solution:
     grants, _ = validate(frame, answer)
     power_offsets(frame, answer)  # checked, though they would act only in a later frame
     rungs(frame, answer)
+    if (mask := allowed_rbs(frame, answer)) is not None:
+        require_within(frame, grants, mask)
     carried = np.zeros(len(problem.ue_ids))
     for grant in grants:
         carried[grant.camera] += _carried_bits(frame, grant)

@@ -12,6 +12,7 @@ from csrap_sched.lte.power import MAX_OFFSET_DB
 from csrap_sched.lte.tables import MAX_MCS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan, plain_grant
+from csrap_sched.scheduling.masks import checked_mask
 
 
 def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
@@ -95,6 +96,12 @@ def restarts(frame: Frame, answer: Any) -> tuple[int, ...]:
     if not (isinstance(answer, Plan) and answer.restarts):
         return ()
     return _selection(frame, answer.restarts, "restarted")
+
+
+def allowed_rbs(frame: Frame, answer: Any) -> Array | None:
+    """The mask that the answer sets."""
+    given = answer.allowed_rbs if isinstance(answer, Plan) else None
+    return None if given is None else checked_mask(frame, given)
 
 
 def _by_camera(frame: Frame, answer: Any, name: str) -> Array | None:

@@ -9,16 +9,25 @@ from functools import lru_cache
 from operator import index
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, plain_grant
+from csrap_sched.scheduling.masks import checked_mask, forbidden_bits
 
 
 class Grid:
-    """Collects grants that do not clash. A UE's runs lie in its serving cell."""
+    """Collects grants that do not clash. A UE's runs lie in its serving cell.
 
-    def __init__(self, frame: Frame, grants: Iterable[Grant] = ()) -> None:
+    With `allowed_rbs`, as in a Plan, it finds a UE room only within its row.
+    """
+
+    def __init__(
+        self, frame: Frame, grants: Iterable[Grant] = (), allowed_rbs: ArrayLike | None = None
+    ) -> None:
+        self.allowed_rbs = mask = None if allowed_rbs is None else checked_mask(frame, allowed_rbs)
+        self._forbidden = {} if mask is None else dict(enumerate(forbidden_bits(mask)))
         self.grants: list[Grant] = []
         self.cell_of: list[int] = frame._problem.cell_list  # by UE, phones included
         self._rbs = frame.rbs
@@ -40,38 +49,55 @@ class Grid:
         return bool(self._slots_of.get(ue, 0) >> index(slot) & 1)
 
     def first_fit(
-        self, ue: int, runs: Iterable[tuple[int, int]], avoid: Iterable[Grant] = ()
+        self,
+        ue: int,
+        runs: Iterable[tuple[int, int]],
+        avoid: Iterable[Grant] = (),
+        emptiest: bool = False,
     ) -> Grant | None:
         """The first (length, start) that is free in a slot in which the UE does not send yet.
 
-        It takes the lowest such slot. The RBs of the grants in `avoid` count as taken, too.
-        The grant is not added.
+        It takes the lowest such slot, or the `emptiest`. The RBs of the grants in `avoid` count as
+        taken, too. The grant is not added.
         """
         cell, sending = self.cell_of[ue], self._slots_of.get(ue, 0)
-        taken = self._taken[cell].copy()
+        taken = self._taken_for(cell, ue)
         for other, slot, start, length, _ in avoid:
             if self.cell_of[other] == cell:
                 taken[slot] |= ((1 << index(length)) - 1) << index(start)
+        slots = [*enumerate(taken)]
+        if emptiest:
+            slots.sort(key=lambda each: each[1].bit_count())
         for length, start in runs:
             run = _run_bits(index(start), index(length))
-            for slot, rbs in enumerate(taken):
+            for slot, rbs in slots:
                 if not (rbs & run or sending >> slot & 1):
                     return Grant(index(ue), slot, index(start), index(length))
         return None
 
-    def free(self, cell: int, slot: int) -> int:
-        """How many RBs are left."""
-        return self._rbs - self._taken[cell][slot].bit_count()
+    def free(self, cell: int, slot: int, ue: int = -1) -> int:
+        """How many RBs are left, or with `ue` how many of those it may use."""
+        return self._rbs - (self._taken[cell][slot] | self._forbidden.get(ue, 0)).bit_count()
 
-    def room(self, cell: int, slot: int) -> Array:
-        """[start]: the longest free run from each RB."""
-        return _room(self._taken[cell][slot], self._rbs)
+    def room(self, cell: int, slot: int, ue: int = -1) -> Array:
+        """[start]: the longest free run from each RB, or with `ue` the longest that it may use."""
+        return _room(self._taken[cell][slot] | self._forbidden.get(ue, 0), self._rbs)
 
     def fitting(self, lengths: Array) -> Array:
         """A candidate table, [camera, start], with only the runs that are free in some slot."""
-        widest = np.array([_widest_room(tuple(slots), self._rbs) for slots in self._taken])
-        room = widest if len(widest) == 1 else widest[self.cell_of[: len(lengths)]]
+        cell_of = self.cell_of[: len(lengths)]
+        if self._forbidden:
+            taken = [self._taken_for(cell, ue) for ue, cell in enumerate(cell_of)]
+            room = np.array([_widest_room(tuple(slots), self._rbs) for slots in taken])
+        else:
+            widest = np.array([_widest_room(tuple(slots), self._rbs) for slots in self._taken])
+            room = widest if len(widest) == 1 else widest[cell_of]
         return np.where(lengths <= room, lengths, 0)
+
+    def _taken_for(self, cell: int, ue: int) -> list[int]:
+        if forbidden := self._forbidden.get(ue):
+            return [rbs | forbidden for rbs in self._taken[cell]]
+        return self._taken[cell].copy()
 
 
 def _run_bits(start: int, length: int) -> int:

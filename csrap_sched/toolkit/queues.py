@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from operator import index
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from csrap_sched.lte.candidates import Runs
 from csrap_sched.scheduling.frame import Frame
@@ -20,7 +21,7 @@ class Queues:
     `backlog` has the bits still waiting, for each UE that has any and can send. The grants
     collect in `grid`. While others wait, a run keeps this `efficiency`: a share of its UE's best
     bits per RB. With `mean_sinr`, a run and its MCS go by its RBs' mean capacity, and not by the
-    worst of them.
+    worst of them. With `allowed_rbs`, as in a Plan, a UE has only the runs within its row.
     """
 
     def __init__(
@@ -30,17 +31,20 @@ class Queues:
         granted: Iterable[Grant] = (),
         efficiency: float = EFFICIENT,
         mean_sinr: bool = False,
+        allowed_rbs: ArrayLike | None = None,
     ) -> None:
         self._picks_mcs = mean_sinr and frame.has_packets
         self._efficient = efficiency
         self.frame = frame
-        self.grid = Grid(frame, granted)
+        self.grid = Grid(frame, granted, allowed_rbs)
         self._overhead, self._least = frame.block_overhead_bits, frame.least_block_bits
         buffers = frame._reports.buffer_bytes.tolist()
         self.backlog: dict[int, float] = {
             ue: 8 * buffers[ue] for ue in map(index, ues) if buffers[ue] > 0
         }
         self._runs = {ue: frame._runs(ue, mean_sinr) for ue in self.backlog}
+        if (mask := self.grid.allowed_rbs) is not None:
+            self._runs = {ue: runs.only_on(mask[ue]) for ue, runs in self._runs.items()}
         for ue, runs in self._runs.items():
             if runs.best.max() <= self._least:
                 del self.backlog[ue]
@@ -86,7 +90,7 @@ class Queues:
                 break
             runs = self._runs[ue]
             # While others wait, a run stays efficient.
-            fair = -(-grid.free(cell, slot) // (len(waiting) - position))
+            fair = -(-grid.free(cell, slot, ue) // (len(waiting) - position))
             longest = min(max(runs.longest(self._efficient), fair), widest)
             bits = runs.within(room, longest)
             # The shortest run that empties the queue, or else the one that carries most.

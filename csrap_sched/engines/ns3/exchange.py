@@ -54,6 +54,8 @@ class Exchange:
         self._reported = np.array([FIELDS[name] for name in _REPORTED])
         self._plan = np.zeros(problem.cells * SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
         self._gain = np.zeros((ues, rbs + 1), np.float32)
+        self._allowed_rbs = np.ones((ues, rbs), bool)
+        self._is_masked = False
         self._referee = Referee()
         self.use(problem)
         ours = not observe_only
@@ -76,6 +78,7 @@ class Exchange:
                 thresholds_db(bool(problem.antennas))[: radio.max_mcs + 1].T, np.float32
             ),
             offsets=self._loop.offsets_db,
+            allowed_rbs=self._allowed_rbs,
             levels=radio.max_mcs + 1,
             probe_margin_db=PROBE_MARGIN_DB,
             edge_rbs=problem.band.edge_rbs,
@@ -153,10 +156,14 @@ class Exchange:
         if self.rungs and decision.rungs is not None:
             np.copyto(self._wanted_rungs, decision.rungs, where=decision.rungs >= 0)
             self.rungs.prepare(self._wanted_rungs)
+        if decision.allowed_rbs is not None:
+            self._allowed_rbs[:], self._is_masked = decision.allowed_rbs, True
         if self._leftovers:  # the phones get the RBs that the scheduler left
             began = perf_counter()
-            phones = Queues(frame, range(frame.cameras, frame.cameras + frame.phones), grants)
-            grants, _ = validate(frame, self._leftovers.serve(phones))
+            phones = range(frame.cameras, frame.cameras + frame.phones)
+            mask = self._allowed_rbs if self._is_masked else None
+            queues = Queues(frame, phones, grants, allowed_rbs=mask)
+            grants, _ = validate(frame, self._leftovers.serve(queues))
             self.scheduler_s += perf_counter() - began
         self.scheduler_s += spent
 

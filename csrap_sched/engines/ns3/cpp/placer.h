@@ -129,9 +129,21 @@ class Placer
         return !m_rules.dftLengths || length == 1;
     }
 
-    // The start that avoids `taken`, overlaps `wanted` least, and then has the best worst RB.
+    RbSet Forbidden(int ue) const
+    {
+        const bool* isAllowed = At<bool>(m_rules.allowedRbs) + ue * m_ues.rbs;
+        RbSet forbidden;
+        for (int rb = 0; rb < m_ues.rbs; ++rb)
+        {
+            forbidden[rb] = !isAllowed[rb];
+        }
+        return forbidden;
+    }
+
+    // The allowed start that avoids `taken`, overlaps `wanted` least, and has the best worst RB.
     int BestStart(const Transmission& grant, RbSet taken, RbSet wanted)
     {
+        taken |= Forbidden(grant.ue);
         int best = -1;
         std::pair<size_t, float> bestCost;
         for (int start = m_rules.edgeRbs; start + grant.length <= m_ues.rbs - m_rules.edgeRbs;

@@ -71,8 +71,9 @@ struct SharedArrays
 // How each grant's MCS is looked up, as LteLink.adapt does, and where runs may lie.
 struct Rules
 {
-    uint64_t required = 0; // float [length][mcs], in dB
-    uint64_t offsets = 0;  // float [ue], in dB
+    uint64_t required = 0;   // float [length][mcs], in dB
+    uint64_t offsets = 0;    // float [ue], in dB
+    uint64_t allowedRbs = 0; // bool [ue][rb]
     int32_t levels = 0;
     float probeMarginDb = 0;
     int32_t edgeRbs = 0;       // kept for PUCCH at each end of the band

@@ -1,0 +1,36 @@
+"""Soft frequency reuse: each sector keeps a third of the band for the UEs at its edge."""
+
+import numpy as np
+
+from csrap_sched import Frame, Plan, load_scenario, simulate
+from csrap_sched.toolkit import Array, Queues, Turns, sight_of
+
+
+class SoftReuse:
+    """The fixed cover, served in turns. A camera is at the edge if another live cell hears it
+    within `edge_db` of its own. It keeps to its cell's third, and the others to the rest.
+    """
+
+    def __init__(self, edge_db: float = 6) -> None:
+        self.edge_db, self.turns = edge_db, Turns()
+
+    def mask(self, frame: Frame) -> Array:
+        own = np.arange(frame.cells) == frame.cell_of[:, None]
+        lead_db = np.where(own, np.inf, frame.loss_db).min(axis=1) - frame.loss_db[own]
+        is_at_edge = np.append(lead_db < self.edge_db, np.zeros(frame.phones, bool))
+        cell_of = np.append(frame.cell_of, frame.phone_cell_of)
+        in_own_third = 3 * np.arange(frame.rbs) // frame.rbs == cell_of[:, None] % 3
+        return np.asarray(in_own_third == is_at_edge[:, None])
+
+    def __call__(self, frame: Frame) -> Plan:
+        cameras, mask = sight_of(frame).fewest_cameras, self.mask(frame)
+        grants = self.turns.serve(Queues(frame, cameras, allowed_rbs=mask))
+        return Plan(grants, cameras, allowed_rbs=mask)
+
+
+if __name__ == "__main__":
+    scenario = load_scenario("macro-3", {"duration_s": 1})
+    print("scheduler    coverage  rise dB")
+    for name, scheduler in (("fixed-cover", "fixed-cover"), ("soft reuse", SoftReuse)):
+        s = simulate(scenario, scheduler).summary
+        print(f"{name:11}  {s['in_view_coverage']:8.3f}  {s['interference_rise_db']:7.1f}")
