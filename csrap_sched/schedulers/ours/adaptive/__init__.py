@@ -54,6 +54,12 @@ class Adaptive(Coordinated):
             return frame.demand_bits
         return frame.demand_bits * self._planned_kbps / frame.rates_kbps * self._correction(frame)
 
+    def least_bits(self, frame: Frame) -> Array:
+        """The lowest rung. A cell that backs off must not make its cameras look hopeless."""
+        if self._queues is None:
+            return frame.demand_bits
+        return np.asarray(frame.demand_bits * frame.rungs_kbps[0] / frame.rates_kbps)
+
     def urgency(self, frame: Frame) -> Array:
         """A freeze costs more than any rate can win back."""
         if self._queues is None or not self._deadlines:

@@ -5,6 +5,8 @@ import numpy as np
 from csrap_sched import Frame
 from csrap_sched.toolkit import Array
 
+from .spending import MOST_SHARE
+
 FRAME_MS = 10
 TRANSIT_MS = 70  # for a buffer report, a grant and its retransmissions
 P_SHARE = 0.75  # of the demand: what a camera sends between its I frames
@@ -42,9 +44,9 @@ class Queues:
         self._waited = np.minimum(waited_ms / frame.deadline_ms, 1)
         self._margins = (self._margins + RISE * (self._waited > ALARM) - FADE).clip(0, MOST_MARGIN)
         if frame.index >= 0:  # before that, cameras are still coming on
-            backlog_ms = np.bincount(
-                frame.cell_of, video_ms * share * frame.rates_kbps, frame.cells
-            )
+            # No cut in the others' rates would empty the queue of a camera that is too weak.
+            of_cell = np.minimum(share * frame.rates_kbps, MOST_SHARE)
+            backlog_ms = np.bincount(frame.cell_of, video_ms * of_cell, frame.cells)
             self._excess = (backlog_ms / frame.deadline_ms - BACKLOG) / PROPORTION
             self._trims = (self._trims + self._excess / PATIENCE).clip(-MOST_TRIM, MOST_TRIM)
 

@@ -45,11 +45,16 @@ class Coordinated(Steady):
         if self._parts is None:  # a frame that stands alone has no queues and no later powers
             return super().choose(frame, silent)
         from_others = self._parts[1].from_others(frame).mean(axis=1)
-        return self._economy.choose(frame, silent, self.demand_bits(frame), from_others)
+        demands = self.demand_bits(frame), self.least_bits(frame)
+        return self._economy.choose(frame, silent, *demands, from_others)
 
     def demand_bits(self, frame: Frame) -> Array:
         """[camera]: what `choose` plans for. A subclass that sets rates knows it sooner."""
         return frame.demand_bits
+
+    def least_bits(self, frame: Frame) -> Array:
+        """[camera]: one that could never send this much is left out of the cover."""
+        return self.demand_bits(frame)
 
     def urgency(self, frame: Frame) -> Array:
         """[camera]: a factor on its queue's weight. Here, the top priority that it sees."""

@@ -25,13 +25,18 @@ class Economy:
         self._unusable = b""
 
     def choose(
-        self, frame: Frame, silent: list[int], demand_bits: Array, from_others: Array
+        self,
+        frame: Frame,
+        silent: list[int],
+        demand_bits: Array,
+        least_bits: Array,
+        from_others: Array,
     ) -> list[int]:
         """`from_others` is by cell: its noise, and the interference that is not ours."""
         model = self._model = Model(frame, demand_bits, from_others, *self._switches)
         self._from_others = from_others
         is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
-        is_unusable |= model.is_hopeless
+        is_unusable |= model.is_hopeless(least_bits)
         best = model.settle(self._market or model.opening(), self._cover)
         is_forced = is_unusable.tobytes() != self._unusable
         rounds = FIRST_ROUNDS if not self._cover else LATER_ROUNDS

@@ -70,9 +70,13 @@ class Model:
         sent_db = np.minimum(self._offsets_db - frame.headroom_db[:, None], -10 * np.log10(length))
         self._sent = linear(sent_db)
         self._curve = _efficiency_curve(frame, length)
-        self._demand = demand_bits / (frame.slots * len(frame.usable_rbs))
-        best_db = frame.mean_snr_db + self._gain_db[:, -1]
-        self.is_hopeless = self._demand / np.interp(best_db, *self._curve) > 1
+        self._cell_rbs = frame.slots * len(frame.usable_rbs)
+        self._demand = demand_bits / self._cell_rbs
+
+    def is_hopeless(self, demand_bits: Array) -> Array:
+        """[camera]: whether its whole cell would not carry that, at full power and in quiet."""
+        best_db = self._frame.mean_snr_db + self._gain_db[:, -1]
+        return np.asarray(demand_bits / self._cell_rbs / np.interp(best_db, *self._curve) > 1)
 
     def opening(self) -> Market:
         cells = self._frame.cells
