@@ -13,8 +13,9 @@ setup: .venv/installed
 	touch $@
 
 demo: setup
-	$(BIN)/csrap compare urban --schedulers coordinated,fixed-cover,proportional-fair,mramc --seeds 4 \
-		--set video.rate_kbps=700 --set warmup_s=1.5 --set duration_s=2
+	$(BIN)/csrap compare authors --schedulers mramc,baseline,greedy --seeds 100
+	$(BIN)/csrap compare macro-3 --schedulers mramc,mramc-practical,fixed-cover,coordinated --seeds 4 \
+		--set warmup_s=1.5 --set duration_s=2
 
 test: setup
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -110,8 +110,12 @@ def urban() -> None:
 
 def headline() -> None:
     """On the seeds that a user tries first."""
-    results = at_rate("urban", 384, [*MAIN, "proportional-fair"], range(1, 11))
-    put("README.md", "urban", standings(results))
+    names = ["mramc", "baseline", "greedy"]
+    results = compare("authors", names, 100, out=RUNS / "authors")
+    rows = [[f"`{name}`", in_view(results, name), *cells(results, name, [RBS])] for name in names]
+    put("README.md", "authors", markdown([["Scheduler", IN_VIEW, RBS.title], *rows]))
+    names = ["mramc", "mramc-practical", "fixed-cover", "coordinated"]
+    put("README.md", "macro-3", standings(at_rate("macro-3", 384, names, range(1, 11))))
 
 
 def best_case() -> None:

@@ -94,3 +94,16 @@ def test_it_has_no_capacity():
     results = capacity(small({"duration_s": 0.3, "video.gop": 2}), ["adaptive"], 1)
     assert results.capacities["outcome"].tolist() == ["failed"]
     assert "adaptive sets the video rates itself" in repr(results)
+
+
+def test_cameras_beyond_reach_do_not_make_it_give_up_those_that_are_only_weak(tmp_path):
+    """Their queues grow whatever the rates are. Each camera has a target of its own."""
+    losses_db = [100] * 2 + [122] * 6 + [138] * 4
+    (tmp_path / "c.csv").write_text("x,y\n" + "".join(f"{80 * n},50\n" for n in range(12)))
+    rows = "".join(f"{camera},0,{loss}\n" for camera, loss in enumerate(losses_db))
+    (tmp_path / "l.csv").write_text(f"camera,cell,loss_db\n{rows}")
+    site = dict.fromkeys(("site.cameras", "site.targets"), tmp_path / "c.csv")
+    site |= {"channel.losses": tmp_path / "l.csv", "duration_s": 1, "warmup_s": 0.7}
+    run = simulate(urban(site, {"video.deadline_ms": 500}), "adaptive")
+    assert run.targets["delivered_coverage"][:8].min() > 0.95
+    assert run.targets["delivered_coverage"][8:].mean() < 0.5
