@@ -25,7 +25,7 @@ from csrap_sched.progress import Advance, Chores
 from csrap_sched.results.scratch import living_folders
 
 # ns-3 makes and frees millions of small objects, all over its heap. Longer free lists and huge
-# pages save a tenth of a large run.
+# pages make that cheaper in a large run.
 _MALLOC = "tcache_count=4000", "mxfast=0", "hugetlb=1", "top_pad=16777216"
 _TUNING = {
     "OPENBLAS_NUM_THREADS": "1",
