@@ -73,18 +73,20 @@ def read_inputs(scenario: Scenario) -> Inputs:
         and not has_optics(scenario.site, inputs.cameras)
     ):
         notes.append("The targets' detail has no effect, as no camera has pixels (site.pixels).")
-    losses_db = _read_radio(scenario, inputs, notes)
+    layout = inputs.layout or built_in_layout(scenario)
+    losses_db = _read_radio(scenario, inputs, layout, notes)
     is_own_site = inputs.cameras or inputs.layout
-    has_background = (inputs.layout or built_in_layout(scenario)).background is not None
+    has_background = layout.background is not None
     if scenario.network.live_is_strongest and is_own_site and has_background and losses_db is None:
         inputs = replace(inputs, warnings=(*inputs.warnings, REDRAWN))
     return replace(inputs, scenes=scenes, losses_db=losses_db, notes=(*inputs.notes, *notes))
 
 
-def _read_radio(scenario: Scenario, inputs: Inputs, notes: list[str]) -> Array | None:
+def _read_radio(
+    scenario: Scenario, inputs: Inputs, layout: Layout, notes: list[str]
+) -> Array | None:
     """The losses from a file, if there is one."""
     site, network, cameras = scenario.site, scenario.network, inputs.cameras
-    layout = inputs.layout or built_in_layout(scenario)
     grid = Area(network.spacing_m, layout.live.site_xy_m)
     for what, listed in (("cameras", cameras), ("targets", inputs.targets)):
         if network.wrap_around and listed and (outside := grid.is_outside(listed.xy_m).sum()):

@@ -55,7 +55,6 @@ class Exchange:
         self._plan = np.zeros(problem.cells * SLOTS * rbs * layout.PLANNED_GRANT.size, np.uint8)
         self._gain = np.zeros((ues, rbs + 1), np.float32)
         self._allowed_rbs = np.ones((ues, rbs), bool)
-        self._is_masked = False
         self._referee = Referee()
         self.use(problem)
         ours = not observe_only
@@ -157,11 +156,11 @@ class Exchange:
             np.copyto(self._wanted_rungs, decision.rungs, where=decision.rungs >= 0)
             self.rungs.prepare(self._wanted_rungs)
         if decision.allowed_rbs is not None:
-            self._allowed_rbs[:], self._is_masked = decision.allowed_rbs, True
+            self._allowed_rbs[:] = decision.allowed_rbs
         if self._leftovers:  # the phones get the RBs that the scheduler left
             began = perf_counter()
             phones = range(frame.cameras, frame.cameras + frame.phones)
-            mask = self._allowed_rbs if self._is_masked else None
+            mask = None if self._allowed_rbs.all() else self._allowed_rbs
             queues = Queues(frame, phones, grants, allowed_rbs=mask)
             grants, _ = validate(frame, self._leftovers.serve(queues))
             self.scheduler_s += perf_counter() - began
