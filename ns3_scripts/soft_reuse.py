@@ -8,11 +8,13 @@ from csrap_sched.toolkit import Array, Queues, Turns, sight_of
 
 class SoftReuse:
     """The fixed cover, served in turns. A camera is at the edge if another live cell hears it
-    within `edge_db` of its own. It keeps to its cell's third, and the others to the rest.
+    within `edge_db` of its own. It keeps to its cell's third. The others keep to the rest,
+    unless they may `borrow` that third.
     """
 
-    def __init__(self, edge_db: float = 6) -> None:
-        self.edge_db, self.turns = edge_db, Turns()
+    def __init__(self, edge_db: float = 6, borrow: bool = False, efficiency: float = 0.8) -> None:
+        self.edge_db, self.borrow, self.efficiency = edge_db, borrow, efficiency
+        self.turns = Turns()
 
     def mask(self, frame: Frame) -> Array:
         own = np.arange(frame.cells) == frame.cell_of[:, None]
@@ -20,12 +22,12 @@ class SoftReuse:
         is_at_edge = np.append(lead_db < self.edge_db, np.zeros(frame.phones, bool))
         cell_of = np.append(frame.cell_of, frame.phone_cell_of)
         in_own_third = 3 * np.arange(frame.rbs) // frame.rbs == cell_of[:, None] % 3
-        return np.asarray(in_own_third == is_at_edge[:, None])
+        return np.where(is_at_edge[:, None], in_own_third, ~in_own_third | self.borrow)
 
     def __call__(self, frame: Frame) -> Plan:
         cameras, mask = sight_of(frame).fewest_cameras, self.mask(frame)
-        grants = self.turns.serve(Queues(frame, cameras, allowed_rbs=mask))
-        return Plan(grants, cameras, allowed_rbs=mask)
+        queues = Queues(frame, cameras, (), self.efficiency, mean_sinr=True, allowed_rbs=mask)
+        return Plan(self.turns.serve(queues), cameras, allowed_rbs=mask)
 
 
 if __name__ == "__main__":

@@ -19,14 +19,15 @@ IN_VIEW = "in view %"
 IDEAS = "prices", "charges", "powers", "known_grants", "mean_sinr"
 # With the parameters that rivals.py found.
 TUNED = {
-    "m-lwdf": "efficiency=0.95",
-    "riding-peaks": "efficiency=0.4, window_ms=2000",
-    "rme": "efficiency=0.95, window_ms=2000",
-    "max-rate": "efficiency=0.8",
-    "proportional-fair": "efficiency=0.95, window_ms=2000",
-    "round-robin": "efficiency=0.95",
+    "m-lwdf": "efficiency=1",
+    "rme": "mean_sinr=true, efficiency=1",
+    "proportional-fair": "mean_sinr=true, efficiency=0.95",
+    "riding-peaks": "mean_sinr=true, efficiency=0.95, window_ms=20",
+    "round-robin": "mean_sinr=true, efficiency=0.95",
+    "max-rate": "mean_sinr=true, efficiency=0.95",
 }
-FIXED = {f"{n}, fixed": f"{n}(fixed_cover=true, mean_sinr=true, {p})" for n, p in TUNED.items()}
+FIXED = {f"{name}, fixed": f"{name}(fixed_cover=true, {p})" for name, p in TUNED.items()}
+BEST_RIVAL = "m-lwdf, fixed"
 FIXED["lena-rr, fixed"] = "lena-rr(fixed_cover=true)"
 RIVALS = FIXED | {"ilp": "ilp(time_limit_s=0.1)"}
 MAIN = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", "mramc"]

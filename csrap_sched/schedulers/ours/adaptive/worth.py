@@ -7,7 +7,7 @@ from csrap_sched.toolkit import Array
 
 SLOPE = 1.3  # the squared error falls as the rate to this power: 3.9 dB for each doubling
 MEMORY_FRAMES = 200
-SPARE = 0.25  # of a target: the worth of a camera whose view is not the best, but may become it
+SPARE = 0.25  # of a target: the worth of a camera whose view is not shown, but may come to be
 
 
 class Worth:
@@ -24,7 +24,7 @@ class Worth:
         self._count = kept * self._count + is_news
 
     def of_cameras(self, frame: Frame, cameras: list[int], rates_kbps: Array) -> Array:
-        """[camera]. A target counts for its best view alone, or for an idle camera in full."""
+        """[camera]. A target counts for its view of the highest rate, or for an idle camera."""
         if not self._is_on:
             return np.ones(frame.cameras)
         count = np.asarray(self._count)
@@ -32,7 +32,7 @@ class Worth:
         hardness[count == 0] = hardness[count > 0].mean() if count.any() else 1
         shown = frame.covers @ frame.priority
         if cameras:
-            views = frame.covers[cameras] * (rates_kbps**SLOPE / hardness)[cameras, None]
+            views = frame.covers[cameras] * rates_kbps[cameras, None]
             priority = frame.priority * views.any(axis=0)
             shown[cameras] = np.bincount(views.argmax(axis=0), priority, len(cameras))
         return np.maximum(shown, SPARE * frame.priority.min()) * hardness

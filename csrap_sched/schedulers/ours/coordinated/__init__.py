@@ -32,19 +32,19 @@ class Coordinated(Steady):
         super().__init__()
         self._economy = Economy(prices, charges, powers)
         self._adapts = known_grants, mean_sinr
-        self._parts: tuple[Band, Adaptation] | None = None
+        self._adaptation: Adaptation | None = None
         self._priorities: Array | None = None
 
     def __call__(self, frame: Frame) -> Plan:
-        if frame.has_packets and self._parts is None:
-            band = Band(frame)
-            self._parts = band, Adaptation(frame, band, *self._adapts)
+        if frame.has_packets and self._adaptation is None:
+            self._bands = Band(frame), Band(frame, narrow=True)
+            self._adaptation = Adaptation(frame, *self._adapts)
         return super().__call__(frame)
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
-        if self._parts is None:  # a frame that stands alone has no queues and no later powers
+        if self._adaptation is None:  # a frame that stands alone has no queues or later powers
             return super().choose(frame, silent)
-        from_others = self._parts[1].from_others(frame).mean(axis=1)
+        from_others = self._adaptation.from_others(frame).mean(axis=1)
         demands = self.demand_bits(frame), self.least_bits(frame)
         return self._economy.choose(frame, silent, *demands, from_others)
 
@@ -70,13 +70,14 @@ class Coordinated(Steady):
         return self._economy.outlook(frame, cameras, self.demand_bits(frame)).share
 
     def serve(self, frame: Frame, cameras: list[int]) -> Plan:
-        if self._parts is None:
+        if (adaptation := self._adaptation) is None:
             return super().serve(frame, cameras)
-        band, adaptation = self._parts
         waiting = np.array([c for c in cameras if frame.buffer_bytes[c] > 0], int)
-        bits = adaptation.expected_bits(frame, waiting)
+        is_weak = self._economy.is_weak(waiting)
+        band = self._bands[bool(is_weak.any())]
+        bits = adaptation.expected_bits(frame, band, waiting) * (is_weak[:, None] | ~band.is_narrow)
         picks = place(frame, band, waiting, bits, self.urgency(frame))
         offsets = None
         if frame.index % POWER_FRAMES == 0:
             offsets = self._economy.power_offsets_db(frame)
-        return Plan(adaptation.grants(frame, picks), cameras, power_offsets_db=offsets)
+        return Plan(adaptation.grants(frame, band, picks), cameras, power_offsets_db=offsets)

@@ -11,24 +11,22 @@ from csrap_sched.toolkit import Array
 
 from .band import Band, leakage, linear, power_gain_db
 from .placing import Picks
+from .tuning import tuning_for
 
 MEMORY_FRAMES = 10  # of the interference that we have caused; about that of a cell's measure
 LEAST_UNEXPLAINED = 0.15  # of the measured interference: the neighbours' fades are unknown
-ERROR_TARGET = 0.1
-STEP_DB = 0.3  # of the outer loop, on a failure
-LIMITS_DB = -10, 5
-RECEIVER_LIMITS_DB = -10, 20  # what its antennas gain against interference is not sounded
+LEAST_OFFSET_DB = -10
 GRID_DB = np.arange(-10, 25, 0.25)  # on which MCSs are looked up
 
 
 class Adaptation:
-    def __init__(self, frame: Frame, band: Band, known_grants: bool, mean_sinr: bool) -> None:
-        self._band, self._known_grants, self._mean_sinr = band, known_grants, mean_sinr
+    def __init__(self, frame: Frame, known_grants: bool, mean_sinr: bool) -> None:
+        self._known_grants, self._mean_sinr = known_grants, mean_sinr
         self._has_receiver = frame.antennas is not None
-        levels, lengths = range(frame.max_mcs + 1), band.length.tolist()
+        levels, lengths = range(frame.max_mcs + 1), range(1, frame.rbs + 1)
         required = np.array([[frame.required_sinr_db(m, n) for m in levels] for n in lengths])
         sizes = np.array([[frame.block_bits(m, n) for m in levels] for n in lengths])
-        supported = (required[:, None] <= GRID_DB[:, None]).sum(axis=2)  # [run, step]
+        supported = (required[:, None] <= GRID_DB[:, None]).sum(axis=2)  # [length - 1, step]
         self._mcs = np.maximum(supported - 1, 0)
         self._bits = np.take_along_axis(sizes, self._mcs, axis=1) * (supported > 0)
         self._bits[self._bits < frame.least_block_bits] = 0
@@ -41,9 +39,9 @@ class Adaptation:
         measured = linear(frame.interference_db)
         return np.maximum(measured - self._caused, np.maximum(LEAST_UNEXPLAINED * measured, 1))
 
-    def expected_bits(self, frame: Frame, cameras: Array) -> Array:
+    def expected_bits(self, frame: Frame, band: Band, cameras: Array) -> Array:
         """[camera, run], against the interference that each cell has lately measured."""
-        band, offsets_db = self._band, frame.power_offsets_db[cameras, None]
+        offsets_db = frame.power_offsets_db[cameras, None]
         gain_db = power_gain_db(frame, cameras, offsets_db, band.length)  # [camera, run]
         narrow_db = gain_db[:, :1].astype(np.float32)
         by_rb = self._worth(linear(frame.sinr_db[cameras] + narrow_db))
@@ -51,17 +49,17 @@ class Adaptation:
             by_rb @ band.averaging if self._mean_sinr else _least(by_rb[:, None], band.rbs)
         )
         sinr_db = sinr_db + gain_db - narrow_db + self._offset_db[cameras, None]
-        return self._bits[np.arange(len(band.length)), _step(sinr_db)]
+        return self._bits[band.length - 1, _step(sinr_db)]
 
-    def grants(self, frame: Frame, picks: Picks) -> list[Grant]:
+    def grants(self, frame: Frame, band: Band, picks: Picks) -> list[Grant]:
         self._learn(frame)
-        band, (camera, slot, run) = self._band, picks
+        camera, slot, run = picks
         cell, length, rbs = frame.cell_of[camera], band.length[run], band.rbs[run]
         gain_db = power_gain_db(
             frame, camera, frame.power_offsets_db[camera, None], length[:, None]
         )
         at_one_antenna_db = frame.mean_snr_db[camera] - frame.receiver_gain_db
-        caused = self._interference(frame, picks, linear(at_one_antenna_db + gain_db[:, 0]))
+        caused = _interference(frame, band, picks, linear(at_one_antenna_db + gain_db[:, 0]))
         heard = linear(frame.interference_db)[cell]
         if self._known_grants:
             heard = self.from_others(frame)[cell] + caused[slot, cell]
@@ -69,24 +67,18 @@ class Adaptation:
         capacity = self._worth(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
         by_run = (capacity * rbs).sum(axis=1) / length if self._mean_sinr else _least(capacity, rbs)
         sinr_db = self._flat_db(by_run) + self._offset_db[camera]
-        mcs = self._mcs[run, _step(sinr_db)]
+        mcs = self._mcs[length - 1, _step(sinr_db)]
         grants = np.bincount(camera, minlength=frame.cameras)
         below_top = np.bincount(camera, mcs < frame.max_mcs, frame.cameras)
         np.divide(below_top, grants, out=self._could_rise, where=grants > 0)
         return list(map(Grant, *(a.tolist() for a in (camera, slot, band.start[run], length, mcs))))
 
-    def _interference(self, frame: Frame, picks: Picks, at_own_cell: Array) -> Array:
-        """[slot, cell, rb]: from these grants, without fading."""
-        arriving = (at_own_cell[:, None] * leakage(frame)[picks.camera]).astype(np.float32)
-        rbs = self._band.rbs[picks.run].astype(np.float32)
-        in_slot = [picks.slot == slot for slot in range(frame.slots)]
-        return np.array([arriving[rows].T @ rbs[rows] for rows in in_slot])
-
     def _learn(self, frame: Frame) -> None:
         """A success at the top MCS says nothing about where the link ends."""
-        rise = frame.acks * self._could_rise * ERROR_TARGET / (1 - ERROR_TARGET)
-        limits_db = RECEIVER_LIMITS_DB if self._has_receiver else LIMITS_DB
-        self._offset_db = np.clip(self._offset_db + STEP_DB * (rise - frame.nacks), *limits_db)
+        _, target, step_db, most_db = tuning_for(frame)
+        rise = frame.acks * self._could_rise * target / (1 - target)
+        moved_db = self._offset_db + step_db * (rise - frame.nacks)
+        self._offset_db = np.clip(moved_db, LEAST_OFFSET_DB, most_db)
         # Or a camera that has stopped getting grants would never return.
         self._offset_db[(self._offset_db < 0) | (not self._has_receiver)] *= 0.998
 
@@ -97,6 +89,14 @@ class Adaptation:
     def _flat_db(self, worth: Array) -> Array:
         sinr = (-1 / worth - 1).clip(0) if self._has_receiver else np.expm1(worth)
         return 10 * np.log10(sinr + 1e-6)
+
+
+def _interference(frame: Frame, band: Band, picks: Picks, at_own_cell: Array) -> Array:
+    """[slot, cell, rb]: from these grants, without fading."""
+    arriving = (at_own_cell[:, None] * leakage(frame)[picks.camera]).astype(np.float32)
+    rbs = band.rbs[picks.run].astype(np.float32)
+    in_slot = [picks.slot == slot for slot in range(frame.slots)]
+    return np.array([arriving[rows].T @ rbs[rows] for rows in in_slot])
 
 
 def _least(capacity: Array, rbs: Array) -> Array:

@@ -9,10 +9,14 @@ from csrap_sched import Frame
 from csrap_sched.toolkit import Array
 
 PARTS = 9  # of 5 RBs at 10 MHz: about the width of a fade under ETU
+NARROW_LENGTHS = 1, 2, 3
+NARROW_COUNTS_AS = 2  # RBs
 
 
 class Band:
-    def __init__(self, frame: Frame) -> None:
+    """With `narrow`, it also has runs of a few RBs at every place, for cameras short of power."""
+
+    def __init__(self, frame: Frame, narrow: bool = False) -> None:
         usable, allowed = frame.usable_rbs, np.array(frame.allowed_lengths)
         parts = min(PARTS, len(usable))
         edges = usable.start + np.arange(parts + 1) * len(usable) // parts
@@ -21,12 +25,16 @@ class Band:
         length = allowed[np.searchsorted(allowed, span, side="right") - 1]
         # A run that an allowed length cuts short of its last part is one of the shorter runs.
         kept = edges[first] + length > edges[last]
-        first, last = first[kept], last[kept]
-        self.start: Array = edges[first]  # [run]
-        self.length: Array = length[kept]
-        self.overlaps: Array = (first[:, None] <= last) & (first <= last[:, None])  # [run, run]
+        runs = [*zip(edges[first][kept], length[kept], strict=True)]
+        wide = len(runs)
+        runs += [(s, n) for n in NARROW_LENGTHS * narrow for s in usable if s + n <= usable.stop]
+        self.start, self.length = np.array(runs).T  # [run]
+        self.is_narrow: Array = np.arange(len(runs)) >= wide
+        # A weak camera runs out of subframes and not of RBs, so it takes the run that carries most.
+        self.counts_as: Array = np.where(self.is_narrow, NARROW_COUNTS_AS, self.length)
         rb = np.arange(frame.rbs)
         self.rbs: Array = (self.start[:, None] <= rb) & (rb < (self.start + self.length)[:, None])
+        self.overlaps: Array = self.rbs @ self.rbs.T  # [run, run]
         self.averaging: Array = (self.rbs / self.length[:, None]).T.astype(np.float32)  # [rb, run]
 
 

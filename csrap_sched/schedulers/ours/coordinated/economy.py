@@ -62,6 +62,10 @@ class Economy:
         self._market = outcome.market
         return outcome
 
+    def is_weak(self, cameras: Array) -> Array:
+        """None is, where a subclass chooses the cameras without us."""
+        return self._model.is_weak[cameras] if self._market else np.zeros(len(cameras), bool)
+
     def power_offsets_db(self, frame: Frame) -> Array | None:
         if not (self._market and self._model.sets_powers):
             return None

@@ -21,6 +21,9 @@ from .band import leakage, linear, power_gain_db
 STEEPNESS = 6
 OFFSETS_DB = np.arange(-12, 19.0)
 TYPICAL_LENGTH = 10  # RBs
+WEAK_DB = 3  # a camera is weak if its full power gives a typical run less SINR than this
+WEAK_LENGTH = 3  # RBs: what a weak camera takes in a subframe, however much it lacks
+PEAK_DB, LEAST_HOPE = 4, 0.5  # its best RBs over its mean, and the share of its demand to carry
 SPREAD_DB = 3  # of a grant's SINR about the camera's mean
 
 
@@ -72,11 +75,15 @@ class Model:
         self._curve = _efficiency_curve(frame, length)
         self._cell_rbs = frame.slots * len(frame.usable_rbs)
         self._demand = demand_bits / self._cell_rbs
+        loudest_db = frame.mean_snr_db + self._gain_db[:, -1]
+        self.is_weak: Array = loudest_db - 10 * np.log10(from_others)[frame.cell_of] < WEAK_DB
 
     def is_hopeless(self, demand_bits: Array) -> Array:
-        """[camera]: whether its whole cell would not carry that, at full power and in quiet."""
-        best_db = self._frame.mean_snr_db + self._gain_db[:, -1]
-        return np.asarray(demand_bits / self._cell_rbs / np.interp(best_db, *self._curve) > 1)
+        """[camera]: whether no run in every subframe would come near that, even in quiet."""
+        frame, lengths = self._frame, np.array(self._frame.allowed_lengths)
+        gain_db = power_gain_db(frame, np.arange(frame.cameras), self._offsets_db[-1], lengths)
+        per_rb = np.interp(frame.mean_snr_db[:, None] + gain_db + PEAK_DB, *self._curve)
+        return np.asarray(frame.slots * (per_rb * lengths).max(axis=1) < LEAST_HOPE * demand_bits)
 
     def opening(self) -> Market:
         cells = self._frame.cells
@@ -85,7 +92,7 @@ class Model:
     def answer(self, market: Market, level_db: Array) -> tuple[Array, Array, Array]:
         """By camera: its least cost, the offset that has it, and that offset's column."""
         costs = self._costs(market, self._shares(market.heard, level_db))
-        column = costs.argmin(axis=1)
+        column = self._cheapest(costs)
         return costs.min(axis=1), self._offsets_db[column], column
 
     def settle(self, market: Market, cover: list[int], rounds: int = 6) -> Outcome:
@@ -94,7 +101,8 @@ class Model:
         cell_of, level_db = frame.cell_of[used], frame.mean_snr_db
         for _ in range(rounds):
             shares = self._shares(market.heard, level_db)
-            column = self._costs(market, shares).argmin(axis=1)[used]
+            column = self._cheapest(self._costs(market, shares))[used]
+            shares = self._taken(shares)
             share = shares[used, column]
             load = np.bincount(cell_of, share, frame.cells)
             # A cell that is overloaded sends no more than a full one.
@@ -102,7 +110,7 @@ class Model:
             heard = self._from_others + sending * self._arriving[used, column] @ self._leakage[used]
             price = np.exp(STEEPNESS * self._prices * np.minimum(load, 1.5))
             price /= price.mean()
-            worse = self._shares(market.heard * 1.1, level_db)[used, column] - share
+            worse = self._taken(self._shares(market.heard * 1.1, level_db))[used, column] - share
             charge = price * np.bincount(cell_of, worse, frame.cells) / (0.1 * market.heard)
             sent = share @ self._sent[used, column]
             allowed = shares[used, self._nominal] @ self._sent[used, self._nominal]
@@ -114,8 +122,17 @@ class Model:
                 float(np.clip(power_price, 1e-3, 1e6)),
             )
         cost, _, column = self.answer(market, level_db)
-        share = self._shares(market.heard, level_db)[np.arange(frame.cameras), column]
-        return Outcome(market, cost, share, np.bincount(cell_of, share[used], frame.cells))
+        shares = self._shares(market.heard, level_db)
+        load = np.bincount(cell_of, self._taken(shares)[used, column[used]], frame.cells)
+        return Outcome(market, cost, shares[np.arange(frame.cameras), column], load)
+
+    def _cheapest(self, costs: Array) -> Array:
+        """[camera]: a column. A weak camera keeps its full power for its narrow runs."""
+        return np.where(self.is_weak, costs.shape[1] - 1, costs.argmin(axis=1))
+
+    def _taken(self, shares: Array) -> Array:
+        most = np.where(self.is_weak, WEAK_LENGTH / len(self._frame.usable_rbs), np.inf)
+        return np.minimum(shares, most[:, None])
 
     def _shares(self, heard: Array, level_db: Array) -> Array:
         """Of its cell's RBs, that each camera would take."""

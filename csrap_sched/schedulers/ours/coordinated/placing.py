@@ -8,11 +8,11 @@ from csrap_sched import Frame
 from csrap_sched.toolkit import Array
 
 from .band import Band
+from .tuning import tuning_for
 
 FRAME_MS = 10
 # Buffer reports are rounded up by as much as 17%, so granting a whole queue would send padding.
 EAGER_SHARE = 0.5
-LENGTH_POWER = 0.85  # under 1, so that a run grows while its RBs are nearly as good
 PATIENCE_MS = 30  # added to each delay, so that short ones leave the choice to the channel
 URGENT_SHARE = 0.7  # of the deadline: from here on, only priority and channel rank the queues
 
@@ -39,7 +39,7 @@ def place(frame: Frame, band: Band, cameras: Array, bits: Array, urgency: Array)
     demand = frame.demand_bits[cameras][seats]
     backlog = 8.0 * frame.buffer_bytes[cameras][seats] * is_seated
     wanted = np.maximum(EAGER_SHARE * backlog, np.minimum(backlog, demand)).astype(np.float32)
-    per_rb = (band.length**-LENGTH_POWER).astype(np.float32)
+    per_rb = (band.counts_as ** -tuning_for(frame).length_power).astype(np.float32)
     priority = urgency[cameras][seats]
     picks = []
     for slot in range(frame.slots):

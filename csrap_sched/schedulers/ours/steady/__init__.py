@@ -1,10 +1,13 @@
 """The scheduler that an operator would deploy. It knows only what an eNB and its server know."""
 
+import numpy as np
+
 from csrap_sched import Frame, Plan
 from csrap_sched.toolkit import sight_of
 
 from .allocation import allocate
 from .health import Health
+from .last_resorts import last_resorts
 from .selection import Selection, SlowChannel
 
 REVIEW_FRAMES = 10  # between two looks at which cameras to use
@@ -57,8 +60,12 @@ class Steady:
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         """The cameras to use, none of them silent. It is asked every 100 ms, and on a failure."""
         costs = self._channel.costs(frame)
-        costs[silent] = float("inf")
-        return self._selection.choose(frame, costs)
+        is_too_weak = np.isinf(costs)
+        costs[silent], is_too_weak[silent] = np.inf, False
+        chosen = self._selection.choose(frame, costs)
+        if frame.has_packets and is_too_weak.any():
+            return sorted([*chosen, *last_resorts(frame, chosen, is_too_weak)])
+        return chosen
 
     def serve(self, frame: Frame, cameras: list[int]) -> Plan:
         """One frame's answer for the cameras that stream: those chosen, and those handing over."""

@@ -12,6 +12,7 @@ from .selection import USABLE_SLOTS
 EAGER_SHARE = 0.3
 EFFICIENT = 0.9  # of a camera's best bits per RB
 UNCROWDED = 0.85  # the share of a frame that is filled beyond what deadlines need
+CATCH_UP = 1.5  # of its demand: in a full cell, no camera gets wasteful runs for more than this
 DEADLINE_SHARE = 0.35  # the delay that a weak camera may have, as a share of the deadline
 
 
@@ -20,6 +21,8 @@ def allocate(frame: Frame, cameras: list[int], spread: bool, by_backlog: bool) -
     share = _share_of_more(frame, needs)
     for camera, (must, want) in needs.items():
         bits = must + share[grid.cell_of[camera]] * max(want - must, 0)
+        if frame.has_packets and not share[grid.cell_of[camera]]:
+            must = min(must, CATCH_UP * frame.demand_bits[camera])
         for grant in _runs_for(frame, grid, camera, must, bits, spread):
             grid.add(grant)
     return grid.grants

@@ -11,6 +11,9 @@ LOAD = 0.95  # of a cell's frame that the cameras' demands may fill
 LOYALTY = 0.8  # a camera in use counts as this much of its cost
 COST_STEPS = 4  # per RB
 SEARCH_STEPS = 120
+# In an overloaded network, the cameras in use stay until they overfill a cell by this factor, or
+# others would see this much more.
+MOST_OVERLOAD, WORTH_A_SWITCH = 1.5, 1.15
 
 
 class SlowChannel:
@@ -62,15 +65,19 @@ class Selection:
         if felt.tobytes() != self._decided_on:
             self._decided_on = felt.tobytes()
             chosen, _ = cheapest_cover(frame.covers, felt, SEARCH_STEPS)
-            if _load(frame, chosen, costs).max() > budget:
+            self._is_overloaded = _load(frame, chosen, costs) > budget
+            if self._is_overloaded.any():
                 chosen = self._most_priority(frame, costs, felt, budget)
             for level in range(2, min(int(frame.views_wanted.max()), frame.cameras) + 1):
                 short = np.minimum(frame.views_wanted, level)
                 chosen = _fill(frame, chosen, short, costs, felt, budget)
             self._chosen = sorted(chosen)
         # The most important are placed first, and then the weakest, which have fewest good RBs.
+        # In an overloaded cell the last may go short, so there the cheapest views come first.
         worth = (frame.covers[self._chosen] * frame.priority).max(axis=1)
-        self._order = {c: (-w, -costs[c]) for c, w in zip(self._chosen, worth, strict=True)}
+        per_view = costs / np.maximum(frame.covers.sum(axis=1), 1)
+        turn = np.where(self._is_overloaded[frame.cell_of] & frame.has_packets, per_view, -costs)
+        self._order = {c: (-w, turn[c]) for c, w in zip(self._chosen, worth, strict=True)}
         return self._chosen
 
     def rank(self, camera: int) -> tuple[float, float]:
@@ -79,15 +86,14 @@ class Selection:
     def _most_priority(self, frame: Frame, costs: Array, felt: Array, budget: float) -> list[int]:
         once = np.ones(frame.targets)
         kept = [camera for camera in self._chosen if np.isfinite(costs[camera])]
+        overload, margin = (MOST_OVERLOAD, WORTH_A_SWITCH) if frame.has_packets else (1, 1)
         tries = [
-            _fill(frame, start, once, costs, divisor, budget)
-            for start, divisor in ((kept, felt), ([], felt), ([], felt**0.1))
-            if _load(frame, start, costs).max() <= budget
+            (_fill(frame, start, once, costs, divisor, budget), weight)
+            for start, divisor, weight in ((kept, felt, margin), ([], felt, 1), ([], felt**0.1, 1))
+            if _load(frame, start, costs).max() <= overload * budget
         ]
-        # On a tie, the first: the cameras in use.
-        return max(
-            tries, key=lambda chosen: frame.priority @ (frame.covers[chosen].sum(axis=0) > 0)
-        )
+        seen = [w * frame.priority @ frame.covers[chosen].any(axis=0) for chosen, w in tries]
+        return tries[int(np.argmax(seen))][0]  # on a tie, the first: the cameras in use
 
 
 def _load(frame: Frame, cameras: list[int], costs: Array) -> Array:

@@ -1,0 +1,80 @@
+"""The contest by capacity, for docs/comparison.md. It takes over an hour, and resumes if stopped.
+
+python analysis/benchmarks/capacities.py [large] [small] [receivers]
+"""
+
+import sys
+from typing import Any, NamedTuple
+
+import pandas as pd
+from contest import BEST_RIVAL, named
+from pages import RUNS, markdown, put
+from rivals import power_control
+
+from csrap_sched import capacity, load_scenario
+from csrap_sched.study.capacity.intervals import RUNG_DEVIATION, geometric_mean
+
+WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 1.5, "traces": []}
+LARGE_SEEDS, SMALL_SEEDS = range(1, 6), range(1, 13)  # all was developed on 101 to 103
+IRC: dict[str, Any] = {"receiver.combining": "irc"}
+LOUD = power_control(alpha=0.9, level_db=12)  # the rival's best under IRC
+HEADER = ["Scheduler", "typical site", "worst site", "ratio to the rival", "mW sent", "grants"]
+
+
+class Entry(NamedTuple):
+    scheduler: str
+    guess_kbps: float  # where its search starts
+
+
+def search(base: str, changes: dict[str, Any], entry: Entry, seeds: range) -> pd.DataFrame:
+    """By seed: its own capacity, beside the figures of its last run that held."""
+    scenario = load_scenario(base, WINDOW | changes | {"video.rate_kbps": entry.guess_kbps})
+    folder = "-".join([base, *map(str, changes.values()), entry.scheduler])
+    found = capacity(scenario, named([entry.scheduler]), seeds, out=RUNS / "capacities" / folder)
+    held = found.runs.rename(columns={"video.rate_kbps": "held_kbps"})
+    own = found.capacities_by_seed.merge(held, on=["seed", "held_kbps"], validate="1:1")
+    print(folder, own[["seed", "outcome", "rate_kbps", "wall_s"]], len(held), sep="\n", flush=True)
+    assert own["seed"].tolist() == list(seeds), found.capacities_by_seed
+    return own
+
+
+def standings(base: str, changes: dict[str, Any], entries: list[Entry], seeds: range) -> str:
+    """The first entry is the rival."""
+    found = {entry.scheduler: search(base, changes, entry, seeds) for entry in entries}
+    rival, rows = found[BEST_RIVAL]["rate_kbps"].to_numpy(), []
+    for name, own in found.items():
+        rates = own["rate_kbps"].to_numpy()
+        typical = "{:.0f} ({:.0f} to {:.0f})".format(*geometric_mean(rates, RUNG_DEVIATION))
+        ratio = geometric_mean(rates / rival, 2**0.5 * RUNG_DEVIATION)
+        rows.append(
+            [
+                f"`{name}`" + " \\*" * bool((own["outcome"] == "unsettled").any()),
+                typical,
+                f"{rates.min():.0f}",
+                "" if name == BEST_RIVAL else "{:.2f} ({:.2f} to {:.2f})".format(*ratio),
+                f"{own['tx_power_mw'].mean():.0f}",
+                f"{own['grants_per_subframe'].mean():.1f}",
+            ]
+        )
+    return markdown([HEADER, *rows])
+
+
+def large() -> None:
+    for block, changes, guesses in ("mrc", {}, (768, 1216)), ("irc", IRC | LOUD, (1152, 1408)):
+        entries = list(map(Entry, (BEST_RIVAL, "coordinated"), guesses))
+        table = standings("macro-21", changes, entries, LARGE_SEEDS)
+        put("docs/comparison.md", f"macro-21-{block}", table)
+
+
+def small() -> None:
+    guesses = {BEST_RIVAL: 896, "coordinated": 1216, "steady": 896, "fixed-cover": 768}
+    table = standings("macro-3", {}, [Entry(*each) for each in guesses.items()], SMALL_SEEDS)
+    put("docs/comparison.md", "macro-3-mrc", table)
+    entries = [Entry(BEST_RIVAL, 1280), Entry("coordinated", 1408)]
+    put("docs/comparison.md", "macro-3-irc", standings("macro-3", IRC, entries, SMALL_SEEDS))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (large, small)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
