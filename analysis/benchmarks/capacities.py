@@ -7,17 +7,14 @@ import sys
 from typing import Any, NamedTuple
 
 import pandas as pd
-from contest import BEST_RIVAL, named
+from contest import BEST_RIVAL, IRC, LOUD, WINDOW, named
 from pages import RUNS, markdown, put
-from rivals import power_control
 
 from csrap_sched import capacity, load_scenario
 from csrap_sched.study.capacity.intervals import RUNG_DEVIATION, geometric_mean
 
-WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 1.5, "traces": []}
 LARGE_SEEDS, SMALL_SEEDS = range(1, 6), range(1, 13)  # all was developed on 101 to 103
-IRC: dict[str, Any] = {"receiver.combining": "irc"}
-LOUD = power_control(alpha=0.9, level_db=12)  # the rival's best under IRC
+RATIO_DEVIATION = 2**0.5 * RUNG_DEVIATION
 HEADER = ["Scheduler", "typical site", "worst site", "ratio to the rival", "mW sent", "grants"]
 
 
@@ -38,24 +35,31 @@ def search(base: str, changes: dict[str, Any], entry: Entry, seeds: range) -> pd
     return own
 
 
+def typical(own: pd.DataFrame) -> str:
+    """With a star if some seed's queues never settled at the rate that broke."""
+    found = geometric_mean(own["rate_kbps"].to_numpy(), RUNG_DEVIATION)
+    star = " \\*" * bool((own["outcome"] == "unsettled").any())
+    return "{:.0f} ({:.0f} to {:.0f})".format(*found) + star
+
+
+def ratio(own: pd.DataFrame, rival: pd.DataFrame) -> str:
+    found = geometric_mean((own["rate_kbps"] / rival["rate_kbps"]).to_numpy(), RATIO_DEVIATION)
+    return "" if own is rival else "{:.2f} ({:.2f} to {:.2f})".format(*found)
+
+
 def standings(base: str, changes: dict[str, Any], entries: list[Entry], seeds: range) -> str:
-    """The first entry is the rival."""
     found = {entry.scheduler: search(base, changes, entry, seeds) for entry in entries}
-    rival, rows = found[BEST_RIVAL]["rate_kbps"].to_numpy(), []
-    for name, own in found.items():
-        rates = own["rate_kbps"].to_numpy()
-        typical = "{:.0f} ({:.0f} to {:.0f})".format(*geometric_mean(rates, RUNG_DEVIATION))
-        ratio = geometric_mean(rates / rival, 2**0.5 * RUNG_DEVIATION)
-        rows.append(
-            [
-                f"`{name}`" + " \\*" * bool((own["outcome"] == "unsettled").any()),
-                typical,
-                f"{rates.min():.0f}",
-                "" if name == BEST_RIVAL else "{:.2f} ({:.2f} to {:.2f})".format(*ratio),
-                f"{own['tx_power_mw'].mean():.0f}",
-                f"{own['grants_per_subframe'].mean():.1f}",
-            ]
-        )
+    rows = [
+        [
+            f"`{name}`",
+            typical(own),
+            f"{own['rate_kbps'].min():.0f}",
+            ratio(own, found[BEST_RIVAL]),
+            f"{own['tx_power_mw'].mean():.0f}",
+            f"{own['grants_per_subframe'].mean():.1f}",
+        ]
+        for name, own in found.items()
+    ]
     return markdown([HEADER, *rows])
 
 
@@ -69,12 +73,23 @@ def large() -> None:
 def small() -> None:
     guesses = {BEST_RIVAL: 896, "coordinated": 1216, "steady": 896, "fixed-cover": 768}
     table = standings("macro-3", {}, [Entry(*each) for each in guesses.items()], SMALL_SEEDS)
-    put("docs/comparison.md", "macro-3-mrc", table)
-    entries = [Entry(BEST_RIVAL, 1280), Entry("coordinated", 1408)]
-    put("docs/comparison.md", "macro-3-irc", standings("macro-3", IRC, entries, SMALL_SEEDS))
+    put("docs/comparison.md", "macro-3", table)
+
+
+def receivers() -> None:
+    rows = [["Receiver", f"`{BEST_RIVAL}`", "`coordinated`", "ratio"]]
+    for title, changes, guesses in (
+        ("One antenna, decoded by LENA", {"receiver.antennas": None}, (576, 832)),
+        ("Two antennas, MRC", {}, (896, 1216)),
+        ("Two antennas, IRC", IRC, (1280, 1408)),
+    ):
+        entries = map(Entry, (BEST_RIVAL, "coordinated"), guesses)
+        rival, ours = (search("macro-3", changes, entry, SMALL_SEEDS) for entry in entries)
+        rows.append([title, typical(rival), typical(ours), ratio(ours, rival)])
+    put("docs/comparison.md", "receivers", markdown(rows))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (large, small)}
+    parts = {part.__name__: part for part in (large, small, receivers)}
     for name in sys.argv[1:] or parts:
         parts[name]()

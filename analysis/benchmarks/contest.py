@@ -1,47 +1,27 @@
-"""The contest in a network, for docs/comparison.md and coordinated.md. It resumes if stopped.
+"""Schedulers at one video rate, for the README, docs/comparison.md and coordinated.md. It resumes.
 
-python analysis/benchmarks/contest.py [ideas] [city] [urban] [headline] [best_case]
+python analysis/benchmarks/contest.py [headline] [others] [ideas] [best_case]
 """
 
 import sys
 from typing import Any
 
-from comparisons import FINE, LATENCY, RBS, SWITCHES, cells, row_name
+from comparisons import LATENCY, RBS, SWITCHES, cells, row_name
 from pages import RUNS, hardware, markdown, put
+from rivals import power_control
 
-from csrap_sched import Frame, Plan, Results, compare, load_scenario
-from csrap_sched.schedulers import MLwdf
+from csrap_sched import Results, compare, load_scenario
 
-SEEDS = (1001, 1002, 1003)  # used for nothing else
-DEVELOPMENT_SEEDS = (101, 102, 103)
+SEEDS = range(1, 11)  # those that a user tries first
+DEVELOPMENT_SEEDS = (101, 102)
 WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
 IN_VIEW = "in view %"
 IDEAS = "prices", "charges", "powers", "known_grants", "mean_sinr"
-# With the parameters that rivals.py found.
-TUNED = {
-    "m-lwdf": "efficiency=1",
-    "rme": "mean_sinr=true, efficiency=1",
-    "proportional-fair": "mean_sinr=true, efficiency=0.95",
-    "riding-peaks": "mean_sinr=true, efficiency=0.95, window_ms=20",
-    "round-robin": "mean_sinr=true, efficiency=0.95",
-    "max-rate": "mean_sinr=true, efficiency=0.95",
-}
-FIXED = {f"{name}, fixed": f"{name}(fixed_cover=true, {p})" for name, p in TUNED.items()}
+# What rivals.py found: the best rival, and its best power control under IRC.
 BEST_RIVAL = "m-lwdf, fixed"
-FIXED["lena-rr, fixed"] = "lena-rr(fixed_cover=true)"
-RIVALS = FIXED | {"ilp": "ilp(time_limit_s=0.1)"}
-MAIN = ["coordinated", "steady", "m-lwdf, fixed", "fixed-cover", "mramc"]
-
-
-class Louder(MLwdf):
-    """The simplest use of power: the best rival, with every camera 6 dB up."""
-
-    def __init__(self) -> None:
-        super().__init__(efficiency=0.95, fixed_cover=True, mean_sinr=True)
-
-    def __call__(self, frame: Frame) -> Plan:
-        plan = super().__call__(frame)
-        return Plan(plan.grants, plan.selected, power_offsets_db=[6] * frame.cameras)
+RIVALS = {BEST_RIVAL: "m-lwdf(fixed_cover=true, efficiency=1)"}
+IRC: dict[str, Any] = {"receiver.combining": "irc"}
+LOUD = power_control(alpha=0.9, level_db=12)
 
 
 def named(names: list[str]) -> dict[str, Any]:
@@ -71,52 +51,35 @@ def standings(results: Results) -> str:
     return markdown([["Scheduler", IN_VIEW, RBS.title, LATENCY.title], *rows])
 
 
-def ideas() -> None:
-    changes = {"video.rate_kbps": 950, "warmup_s": 1.2, "duration_s": 1, "traces": ["blocks"]}
-    names: dict[str, Any] = named(["coordinated", *(f"coordinated({i}=false)" for i in IDEAS)])
-    names |= named(["m-lwdf, fixed"]) | {"m-lwdf, fixed, 6 dB up": Louder}
-    results = compare(load_scenario("city", changes), names, DEVELOPMENT_SEEDS, out=RUNS / "ideas")
-    rows = [
-        [
-            "Scheduler",
-            IN_VIEW,
-            "points, from `coordinated`",
-            "RBs/frame, from `coordinated`",
-            "mW sent",
-        ]
-    ]
-    for name in names:
-        runs = [results.run(name, seed) for seed in DEVELOPMENT_SEEDS]
-        sent = sum((10 ** (r.blocks["power_dbm"] / 10)).sum() / (10 * len(r.frames)) for r in runs)
-        lead = cells(results, name, [FINE, RBS], True) if name != "coordinated" else ["", ""]
-        rows.append(
-            [row_name(results, name), in_view(results, name), *lead, f"{sent / len(runs):.0f}"]
-        )
-    put("docs/coordinated.md", "ideas", markdown(rows))
-
-
-def city() -> None:
-    put("docs/comparison.md", "city", standings(at_rate("city", 384, MAIN)))
-    share = at_rate("city", 900, MAIN[:1]).runs["wall_share_scheduler"].max()
-    said = f"On `city` at 900 kbit/s it takes at most {share:.0%} of a run's wall time, on {hardware()}."
-    put("docs/coordinated.md", "time", said)
-
-
-def urban() -> None:
-    covering = [*MAIN[:4], *list(FIXED)[1:]]
-    papers = ["mramc", "mramc-plus", "ilp", "m-mramc", "baseline", "greedy"]
-    names = [*covering, *papers, *TUNED, "lena-rr"]
-    put("docs/comparison.md", "urban", standings(at_rate("urban", 384, names)))
-
-
 def headline() -> None:
-    """On the seeds that a user tries first."""
     names = ["mramc", "baseline", "greedy"]
     results = compare("authors", names, 100, out=RUNS / "authors")
     rows = [[f"`{name}`", in_view(results, name), *cells(results, name, [RBS])] for name in names]
     put("README.md", "authors", markdown([["Scheduler", IN_VIEW, RBS.title], *rows]))
     names = ["mramc", "mramc-practical", "fixed-cover", "coordinated"]
-    put("README.md", "macro-3", standings(at_rate("macro-3", 384, names, range(1, 11))))
+    put("README.md", "macro-3", standings(at_rate("macro-3", 384, names)))
+
+
+def others() -> None:
+    names = ["mramc", "mramc-plus", "m-mramc", "baseline", "greedy", "proportional-fair", "lena-rr"]
+    put("docs/comparison.md", "others", standings(at_rate("macro-3", 384, names)))
+
+
+def ideas() -> None:
+    names = ["coordinated", *(f"coordinated({idea}=false)" for idea in IDEAS)]
+    rows, shares = [["Scheduler"], *([f"`{name}`"] for name in names)], []
+    for title, rate, changes in ("MRC", 1400, {}), ("IRC", 1650, IRC | LOUD):
+        short = changes | {"warmup_s": 1, "duration_s": 1}
+        runs = at_rate("macro-21", rate, names, DEVELOPMENT_SEEDS, **short).runs
+        rows[0] += [f"{title} at {rate:,} kbit/s, {IN_VIEW}", "mW sent"]
+        for row, name in zip(rows[1:], names, strict=True):
+            own = runs[runs["scheduler"] == name]
+            row.append(", ".join(f"{100 * share:.1f}" for share in own["in_view_coverage"]))
+            row.append(f"{own['tx_power_mw'].mean():.0f}")
+        shares += runs["wall_share_scheduler"][runs["scheduler"] == names[0]].tolist()
+    put("docs/coordinated.md", "ideas", markdown(rows))
+    said = f"In those runs it takes at most {max(shares):.0%} of the wall time, on {hardware()}."
+    put("docs/coordinated.md", "time", said)
 
 
 def best_case() -> None:
@@ -127,7 +90,7 @@ def best_case() -> None:
             rows.append([f"`{base}`", str(ratio)])
             for grace_ms in (0, 100, 1000):
                 changes = {"video.i_to_p_ratio": ratio, "video.grace_ms": grace_ms}
-                results = at_rate(base, 384, ["mramc"], **changes)
+                results = at_rate(base, 384, ["mramc"], (1001, 1002, 1003), **changes)
                 star = row_name(results, "mramc").removeprefix("`mramc`")
                 rows[-1].append(in_view(results, "mramc") + star)
             rows[-1].append(f"{results.runs[SWITCHES.metric].mean():.0f}")
@@ -135,6 +98,6 @@ def best_case() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ideas, city, urban, headline, best_case)}
+    parts = {part.__name__: part for part in (headline, others, ideas, best_case)}
     for name in sys.argv[1:] or parts:
         parts[name]()

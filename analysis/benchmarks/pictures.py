@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from comparisons import cells, row_name
-from contest import named
 from pages import RUNS, data_folder, hardware, markdown, put
 from stepping_speed import timed
 
@@ -22,19 +21,12 @@ from csrap_sched import Results, compare, load_scenario, simulate
 from csrap_sched.study.statistics import t_interval
 from csrap_sched.study.text import DELIVERED, QUALITY_COLUMNS
 
-SEEDS = range(3001, 3006)  # used for nothing else
-IDEA_SEEDS = range(101, 109)  # the first of those used in development
+SEEDS, IDEA_SEEDS = range(1, 11), range(101, 107)  # it was developed on the latter
 CLIPS = {"vtest_30s.avi": 10, "car_detection.mp4": 12.5}
 RATES = 128, 256, 384, 512, 1024
-SINGLE_RATES = {
-    "coordinated": (512, 576, 640, 704, 768, 832),
-    "steady": (384, 448, 512, 640),
-    "m-lwdf, fixed": (448, 512, 640),
-    "mramc": (384,),
-}
-ONE_RUNG = 640, 704, 768
+SINGLE_RATES = 768, 896, 1024, 1152, 1280
 IDEAS = "worth", "feedback", "deadlines", "restarts"
-PSNR, SSIM, _, FROZEN, _, RATE = QUALITY_COLUMNS
+PSNR, _, _, FROZEN, _, RATE = QUALITY_COLUMNS
 
 
 def one_encoder_db(clip: Path, rate: int) -> float:
@@ -96,44 +88,37 @@ def cost() -> None:
     put("docs/pictures.md", "cost", f"{markdown(rows)}\n\nOn {hardware()}.")
 
 
-def on_urban(names: list[str], seeds: Any, **changes: Any) -> Results:
+def on_macro(names: list[str], seeds: Any, **changes: Any) -> Results:
     settings = {"video.scene": data_folder() / "video/vtest_30s.avi", "traces": []} | changes
-    results = compare(load_scenario("urban", settings), named(names), seeds, out=RUNS / "pictures")
+    scenario = load_scenario("macro-3", {"warmup_s": 1.5, "duration_s": 3} | settings)
+    results = compare(scenario, names, seeds, out=RUNS / "pictures")
     assert results.failures.empty, results
     return results
 
 
 def contest() -> None:
-    columns = [PSNR, SSIM, DELIVERED._replace(digits=2), RATE]
+    columns = [PSNR, DELIVERED._replace(digits=2), RATE]
     rows = [["Scheduler", *(column.title for column in columns), "dB behind `adaptive`"]]
-    ours = on_urban(["adaptive"], SEEDS)
+    ours = on_macro(["adaptive"], SEEDS)
     rows.append([row_name(ours, "adaptive"), *cells(ours, "adaptive", columns), ""])
     psnr, others = ours.runs["psnr_db"], []
 
     def behind(other: "pd.Series[float]") -> str:
         return "{:.2f} ± {:.2f}".format(*t_interval(psnr - other))
 
-    for name, rates in SINGLE_RATES.items():
-        for rate in rates:
-            results = on_urban([name], SEEDS, **{"video.rate_kbps": rate})
-            others.append(results.runs["psnr_db"])
-            rows.append(
-                [row_name(results, name), *cells(results, name, columns), behind(others[-1])]
-            )
+    for rate in SINGLE_RATES:
+        results = on_macro(["coordinated"], SEEDS, **{"video.rate_kbps": rate})
+        others.append(results.runs["psnr_db"])
+        own = cells(results, "coordinated", columns)
+        rows.append([row_name(results, "coordinated"), *own, behind(others[-1])])
     best = pd.concat(others, axis=1).max(axis=1)
-    rows.append(
-        ["The best of those, picked for each seed", f"{best.mean():.2f}", "", "", "", behind(best)]
-    )
-    for rate in ONE_RUNG:
-        one = on_urban(["adaptive"], SEEDS, **{"video.rate_kbps": rate, "video.rungs_kbps": [rate]})
-        title = f"{row_name(one, 'adaptive')}, with one rung"
-        rows.append([title, *cells(one, "adaptive", columns), behind(one.runs["psnr_db"])])
+    rows.append(["The best of those for each seed", f"{best.mean():.2f}", "", "", behind(best)])
     put("docs/adaptive.md", "contest", markdown(rows))
 
 
 def ideas() -> None:
     names = ["adaptive", *(f"adaptive({idea}=false)" for idea in IDEAS)]
-    results = on_urban(names, IDEA_SEEDS)
+    results = on_macro(names, IDEA_SEEDS)
     rows = [["Scheduler", PSNR.title, FROZEN.title, RATE.title, "dB, from `adaptive`"]]
     for name in names:
         lead = cells(results, name, [PSNR], True) if name != "adaptive" else [""]

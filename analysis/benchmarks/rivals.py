@@ -27,7 +27,6 @@ VALUES: dict[str, Mapping[str, tuple[float, ...]]] = {
 PIVOT_DB = 100
 ALPHAS, LEVELS_DB = (0.7, 0.8, 0.9, 1), (-6, 0, 6, 12)
 FINALISTS = 3
-PRINTED = ["in_view_coverage", "tx_power_mw", "wall_s"]
 
 
 def label(name: str, parameters: Mapping[str, float]) -> str:
@@ -66,7 +65,6 @@ def search_power(combining: str, rivals: dict[str, str]) -> tuple[list[str], dic
         settings = {"receiver.combining": combining, "video.rate_kbps": RATES[combining]}
         scenario = load_scenario("macro-21", WINDOW | settings | power_control(alpha, level_db))
         results = compare(scenario, [rival], SEEDS[:1], jobs=1, out=RUNS / f"powers-{combining}")
-        print(combining, rival, alpha, level_db, results.runs[PRINTED].iloc[0].tolist(), flush=True)
         return float(results.runs["in_view_coverage"].iloc[0])
 
     first, *_ = rivals.values()
@@ -85,7 +83,6 @@ def best_in_bold(scores: Mapping[Any, float]) -> list[str]:
 def main() -> None:
     found = {name: search(name) for name in VALUES}
     ranked = sorted(found, key=lambda name: -max(found[name][1]))
-    print(found, flush=True)
     finalists = {n: label(n, found[n][0]) for n in (*ranked[:FINALISTS], "soft reuse")}
     with ThreadPoolExecutor(2) as pool:
         rows, scores = zip(*pool.map(lambda c: search_power(c, finalists), RATES), strict=True)

@@ -40,3 +40,13 @@ def test_it_gives_a_target_its_wanted_views_and_replaces_a_failed_camera(tmp_pat
     failure = {"camera": before.cameras.id[before.cameras.selected_share.idxmax()], "at_s": 0.2}
     after = simulate(small(site, {"failures": [failure], "duration_s": 2}), "coordinated")
     assert np.all(after.cameras.good_share[after.cameras.id != failure["camera"]] > 0.5)
+
+
+class OwnChoice(Coordinated):
+    def choose(self, frame, silent):
+        return [0, 1]
+
+
+def test_a_subclass_may_choose_the_cameras_itself():
+    run = simulate(urban({"duration_s": 0.3}), OwnChoice)
+    assert run.cameras["good_share"].gt(0.9).tolist()[:3] == [True, True, False]
