@@ -7,7 +7,7 @@ from csrap_sched.schedulers import Coordinated
 from csrap_sched.toolkit import Array
 
 from .queues import Queues
-from .spending import on_rungs, spend
+from .spending import MOST_SHARE, on_rungs, spend
 from .worth import Worth
 
 FIRST_ROUNDS = 8  # of pricing the RBs and spending them, before any camera starts
@@ -69,7 +69,9 @@ class Adaptive(Coordinated):
     def broken(self, frame: Frame) -> list[int]:
         if self._queues is None or not self._restarts:
             return []
-        return np.flatnonzero((frame.lost_blocks > 0) | self._queues.is_overdue).tolist()
+        can_afford = self._share * frame.rungs_kbps[0] < MOST_SHARE  # a further I frame
+        is_broken = (frame.lost_blocks > 0) | self._queues.is_overdue
+        return np.flatnonzero(is_broken & can_afford).tolist()
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         cameras, queues = super().choose(frame, silent), self._queues
