@@ -56,7 +56,9 @@ class Simulation:
         if scenario.engine != "ns3":
             raise InputError("A snapshot has no steps. Set engine to ns3, or use simulate().")
         world.check()
-        self._tally = Tally(world.site.covers, scenario._frames, scenario.video.deadline_ms)
+        self._tally = Tally(
+            world.site.covers, scenario._frames, scenario.video.deadline_ms, world.motion
+        )
         self._surely_sent = scenario._frames + scenario.video.deadline_ms // SLOTS
         self._frame: Frame | None = None  # the last that was received
         self._is_answered, self._is_offered = True, False

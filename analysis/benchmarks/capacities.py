@@ -71,7 +71,7 @@ def large() -> None:
 
 
 def small() -> None:
-    guesses = {BEST_RIVAL: 896, "coordinated": 1216, "steady": 896, "fixed-cover": 768}
+    guesses = {BEST_RIVAL: 896, "coordinated": 1216, "steady": 896}
     table = standings("macro-3", {}, [Entry(*each) for each in guesses.items()], SMALL_SEEDS)
     put("docs/comparison.md", "macro-3", table)
 

@@ -13,7 +13,7 @@ from rivals import power_control
 from csrap_sched import Results, compare, load_scenario
 
 SEEDS = range(1, 11)  # those that a user tries first
-DEVELOPMENT_SEEDS = (101, 102)
+DEVELOPMENT_SEEDS = (101,)
 WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
 IN_VIEW = "in view %"
 IDEAS = "prices", "charges", "powers", "known_grants", "mean_sinr"
@@ -74,7 +74,7 @@ def ideas() -> None:
         rows[0] += [f"{title} at {rate:,} kbit/s, {IN_VIEW}", "mW sent"]
         for row, name in zip(rows[1:], names, strict=True):
             own = runs[runs["scheduler"] == name]
-            row.append(", ".join(f"{100 * share:.1f}" for share in own["in_view_coverage"]))
+            row.append(f"{100 * own['in_view_coverage'].mean():.1f}")
             row.append(f"{own['tx_power_mw'].mean():.0f}")
         shares += runs["wall_share_scheduler"][runs["scheduler"] == names[0]].tolist()
     put("docs/coordinated.md", "ideas", markdown(rows))

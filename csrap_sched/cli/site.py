@@ -49,13 +49,14 @@ def site(
         from csrap_sched.report.site_map import MastMarks, draw_site
         from csrap_sched.results.folder import disk_errors, write_whole
 
-        rings = world.inputs.buildings.rings() if world.inputs.buildings else None
+        rings = world.obstacles.rings() if world.obstacles else None
+        tracks = world.motion.tracks if world.motion else None
         masts, live, others = None, world.masts, world.layout.background
         if settings.network.sites is not None:
             masts = MastMarks(
                 live.xy_m, live.bearing_deg, others.site_xy_m if others else live.xy_m[:0]
             )
-        draw = partial(draw_site, site=world.site, rings=rings, masts=masts)
+        draw = partial(draw_site, site=world.site, rings=rings, masts=masts, tracks=tracks)
         plot = Plot("site", "", draw, height=6.4)
         with disk_errors(out):
             out.parent.mkdir(parents=True, exist_ok=True)

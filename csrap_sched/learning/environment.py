@@ -28,7 +28,7 @@ FIRST_DRAWN_SEED = 10**6  # so that training never meets the small seeds of a co
 class Step(NamedTuple):
     """What a reward is made of. Video counts in the step in which it reaches the server."""
 
-    coverage: float  # the mean of `by_target`
+    coverage: float  # the sum of `by_target`, over the episode's mean number of targets present
     load: float  # the cameras' share of the live cells' usable RBs
     by_target: Array  # the time that each was newly covered for, over the step's length
     frame: Frame  # the first after the step
@@ -115,7 +115,9 @@ class CameraSelection(gymnasium.Env[Any, Array]):
             scenario = load_scenario(scenario, {"site.seed": self._site_seed})
         job = Job(scenario, self._job.inputs, seed)
         self.close()
-        self._site_seed = job.world().site_seed
+        world = job.world()
+        self._site_seed, motion = world.site_seed, world.motion
+        self._targets_present = motion.present.mean() if motion else len(world.site.targets.ids)
         self._pilot = Pilot(*self._options)
         self._simulation = Simulation(job, "agent")
         self._frame = next(self._simulation)
@@ -138,13 +140,13 @@ class CameraSelection(gymnasium.Env[Any, Array]):
             for late in simulation:
                 simulation.answer(pilot.answer(late))
             late_s = simulation.totals().covered_s - self._totals.covered_s
-            info["late_coverage"] = float(late_s.mean() / (frames * FRAME_S))
+            info["late_coverage"] = float(late_s.sum() / self._targets_present / (frames * FRAME_S))
             if self._pays_late:
                 self._totals = simulation.totals()
         by_target = (self._totals.covered_s - before.covered_s) / (frames * FRAME_S)
         rbs = frames * frame.cells * frame.slots * len(frame.usable_rbs)
         load = float((self._totals.rbs - before.rbs).sum() / rbs)
-        step = Step(float(by_target.mean()), load, by_target, frame)
+        step = Step(float(by_target.sum() / self._targets_present), load, by_target, frame)
         reward = self._reward(step) if self._reward else step.coverage - self._load_weight * load
         try:
             reward = float(reward)

@@ -129,7 +129,7 @@ class Wish:
     """What is wanted of a file, with the settings that say how to read it."""
 
     path: Path
-    role: str  # camera, target, mast or building
+    role: str  # camera, target, track, mast or building
     named: Mapping[str, str]  # headers by field; "" turns a field off
     sheet: str | None
     encoding: str | None

@@ -36,11 +36,20 @@ _CAMERAS = (
 _PLACE = Column("x_m", "East (m)", 1, 0), Column("y_m", "North (m)", 1, 0)
 _TARGETS = (
     Column("seen_by", "Cameras that see it", 1, 0),
+    Column("present_s", "Present (s)", 1, 1),
+    Column("in_view_s", "In view (s)", 1, 1),
+    Column("in_view_coverage", "Covered in view (%)", 100, 1),
     Column("planned_coverage", "Planned (%)", 100, 1),
     Column("delivered_coverage", "Delivered (%)", 100, 1),
     Column("longest_blind_s", "Longest blind spell (s)", 1, 2),
     *_QUALITY,
 )
+
+
+def coverage_column(run: Run) -> str:
+    """The one of `targets` that best says how well each was served."""
+    names = "in_view_coverage", "delivered_coverage", "planned_coverage"
+    return next(name for name in names if name in run.targets)
 
 
 def listings(run: Run) -> Iterator[Block]:
@@ -50,7 +59,7 @@ def listings(run: Run) -> Iterator[Block]:
         yield _listing("Cells, the busiest first", "Site", cells, _CELLS)
     else:
         cameras = cameras.drop(columns="cell", errors="ignore")
-    covered = "delivered_coverage" if "delivered_coverage" in targets else "planned_coverage"
+    covered = coverage_column(run)
     seen = targets[targets["seen_by"] > 0].sort_values(covered, kind="stable")
     if len(seen):
         yield _listing("Targets in view, the least covered first", "Target", seen, _TARGETS)

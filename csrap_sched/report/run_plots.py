@@ -7,6 +7,7 @@ from matplotlib.patches import Patch
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
+from csrap_sched.report.listings import coverage_column
 from csrap_sched.report.site_map import MastMarks, draw_site
 from csrap_sched.report.style import (
     SHARE_COLOURS,
@@ -16,6 +17,7 @@ from csrap_sched.report.style import (
     scheduler_style,
 )
 from csrap_sched.results.in_view import of_those_in_view
+from csrap_sched.results.motion_tables import tracks_of
 from csrap_sched.results.run import Run
 from csrap_sched.results.video import BYTE_CLASSES
 
@@ -42,8 +44,9 @@ def frame_number(run: Run, frame: int | None) -> int:
 
 def plot_site(run: Run, ax: Axes | None = None) -> Axes:
     """The map, with cells and fields of view. Targets are coloured by their coverage."""
-    what = "delivered_coverage" if "delivered_coverage" in run.targets else "planned_coverage"
-    rings = None
+    what, rings, tracks = coverage_column(run), None, None
+    if run._has("tracks"):
+        tracks = tracks_of(run.tracks, run._site.targets.ids)
     if run._has("buildings"):
         rings = run.buildings[["x_m", "y_m"]].to_numpy(), run.buildings["ring"].to_numpy()
     shares = run.targets[what].to_numpy(), run.cameras["selected_share"].to_numpy()
@@ -52,13 +55,13 @@ def plot_site(run: Run, ax: Axes | None = None) -> Axes:
         others = run.background_sites if run._has("background_sites") else run.cells[:0]
         live_m, others_m = (table[["x_m", "y_m"]].to_numpy() for table in (run.cells, others))
         masts = MastMarks(live_m, run.cells["bearing_deg"].to_numpy(), others_m)
-    return draw_site(axes(ax), run._site, rings, masts, *shares, what=what.replace("_", " "))
+    return draw_site(axes(ax), run._site, rings, masts, *shares, what.replace("_", " "), tracks)
 
 
 def plot_sinr(run: Run, frame: int | None = None, ax: Axes | None = None) -> Axes:
     """Each camera's sounded SINR over the RBs, as the scheduler saw it in one frame."""
     ax, frame = axes(ax), frame_number(run, frame)
-    sinr = np.ma.masked_invalid(run.frame(frame).sinr_db)
+    sinr = np.ma.masked_invalid(run._frame(frame).sinr_db)
     image = ax.imshow(sinr, cmap=SHARE_COLOURS, aspect="auto", interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label=f"sounded SINR in frame {frame} (dB)")
     name_rows(ax, list(run.cameras["id"]), "camera")
@@ -75,8 +78,8 @@ def plot_coverage(run: Run, ax: Axes | None = None) -> Axes:
     times = np.append(frames["time_s"], run.summary["duration_s"])
     lowest = 100.0
     for name, shade, width in (("planned", "#BBBBBB", 3), ("delivered", colour, 1.2)):
-        values = 100 * of_those_in_view(frames[f"{name}_coverage"].to_numpy(), run.summary)
-        lowest = min(lowest, values.min())
+        values = 100 * _in_view_by_frame(run, name)
+        lowest = np.nanmin(values, initial=lowest)
         ax.step(times, np.append(values, values[-1]), where="post", label=name, c=shade, lw=width)
     ax.set(
         xlabel="time (s)",
@@ -86,6 +89,15 @@ def plot_coverage(run: Run, ax: Axes | None = None) -> Axes:
     )
     legend_above(ax, 2)
     return ax
+
+
+def _in_view_by_frame(run: Run, name: str) -> Array:
+    frames, of_all = run.frames, run.frames[f"{name}_coverage"].to_numpy()
+    if "targets_present" not in frames:
+        return of_those_in_view(of_all, run.summary)
+    if name == "delivered":
+        return frames["in_view_coverage"].to_numpy()
+    return np.asarray(of_those_in_view(of_all, frames.assign(targets=frames["targets_present"])))
 
 
 def plot_blind_spells(run: Run, ax: Axes | None = None) -> Axes:

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from csrap_sched.arrays import Array
 from csrap_sched.report.style import SHARE_COLOURS, legend_above
+from csrap_sched.world.motion.tracks import Tracks
 from csrap_sched.world.site.views import Cameras, Site
 
 
@@ -25,6 +26,7 @@ def draw_site(
     target_share: Array | None = None,
     camera_share: Array | None = None,
     what: str = "",
+    tracks: Tracks | None = None,
 ) -> Axes:
     """With shares, targets are coloured by `what`, and a view is as strong as it was used."""
     cameras, targets = site.cameras, site.targets.xy_m
@@ -59,6 +61,11 @@ def draw_site(
         ax.figure.colorbar(dots, ax=ax, label=f"{what} (%)", shrink=0.8)
     if not seen.all():
         mark(targets[~seen], "#D55E00", "x", "target in no view")
+    if tracks:
+        lines = [piece.xy_m for piece in tracks.pieces()]
+        look: dict[str, Any] = {"colors": "#E69F00", "linewidths": 0.8, "zorder": 0.5}
+        # A track may lead far from the site.
+        ax.add_collection(LineCollection(lines, label="track, from its target", **look), False)
     if masts is None:
         mark(np.zeros((1, 2)), "black", "*", "eNB", 90 / size)
     else:

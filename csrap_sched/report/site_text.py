@@ -7,6 +7,8 @@ import numpy as np
 from csrap_sched.columns import aligned
 from csrap_sched.engines.snapshot import drop
 from csrap_sched.results.common import input_facts
+from csrap_sched.results.coverage import seconds_in
+from csrap_sched.results.moving_coverage import seconds_of
 from csrap_sched.toolkit import shortest
 from csrap_sched.world.radio.masts import lines_to
 from csrap_sched.world.world import World
@@ -82,6 +84,13 @@ def site_text(world: World) -> str:
             f"{rbs[usable].sum():.0f} of {frame.cells * frame.slots * len(frame.usable_rbs)} RBs",
         ),
     ]
+    if motion := world.motion:
+        present_s, in_view_s = (
+            seconds_in(seconds_of(spells, len(views))).sum()
+            for spells in (motion.presence, motion.in_sight)
+        )
+        said = f"{present_s:,.1f} target-seconds, of which {in_view_s:,.1f} are in view"
+        rows[2] = "Time present", said
     if world.scenario.network.sites is not None:
         ues, others = np.bincount(world.cell_of, minlength=world.cells), world.layout.background
         rows.append(

@@ -37,6 +37,10 @@ def run_rows(run: Run) -> list[tuple[str, str]]:
     seen = f"of the {summary['targets_in_view']} targets that a camera sees"
     in_view = "Coverage in view", f"{show('in_view_coverage', '.2%')} {seen}"
     of_all = f" of all {summary['targets']}" * (summary["targets_in_view"] < summary["targets"])
+    if "present_s" in summary:
+        seen = f"of the {show('in_view_s')} target-seconds in some camera's view"
+        in_view = in_view[0], f"{show('in_view_coverage', '.2%')} {seen}"
+        of_all = f" of the {show('present_s')} target-seconds present"
     planned = [
         ("Planned coverage", show("planned_coverage", ".2%") + of_all),
         ("RBs per frame", show("rbs_per_frame", ".1f")),
@@ -127,7 +131,8 @@ def run_warnings(summary: Mapping[str, Any]) -> list[str]:
 def run_notes(summary: Mapping[str, Any]) -> list[str]:
     notes = summary.get("input_notes", "").splitlines()
     if unseen := summary["targets"] - summary["targets_in_view"]:
-        notes.append(f"{unseen} of the {summary['targets']} targets are in no camera's view.")
+        when = " while it is measured" * ("present_s" in summary)
+        notes.append(f"{unseen} of the {summary['targets']} targets are in no camera's view{when}.")
     if not summary["cameras_selected"]:
         notes.append(
             "No camera was selected. `csrap site` shows how many can meet their demand; "

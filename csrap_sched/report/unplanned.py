@@ -12,6 +12,8 @@ FRAMES_SAMPLED = 10
 
 def why_unplanned(run: Run) -> list[str]:
     summary = run.summary
+    if run.scenario.motion.tracks:  # then it is mostly that they did not know where those were
+        return []
     unplanned = 1 - of_those_in_view(summary["planned_coverage"], summary)
     if summary["scheduler"].partition("(")[0] not in ONE_RUN_EACH or not unplanned > WORTH_SAYING:
         return []

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.results.folder import SUMMARY, to_json
+from csrap_sched.results.motion_tables import write_truth
 from csrap_sched.results.tables import Columns, text, write_table
 from csrap_sched.scenario.loading import to_toml
 from csrap_sched.scenario.settings import FORMAT_VERSION
@@ -76,9 +77,13 @@ def write_site(folder: Path, world: World, by_camera: Columns, by_target: Column
         "seen_by": covers.sum(axis=0),
     }
     write_table(folder, "targets", {**site_columns, **by_target})
-    write_table(folder, "coverage", dict(zip(("camera", "target"), covers.nonzero(), strict=True)))
-    if world.inputs.buildings:
-        corners, ring = world.inputs.buildings.rings()
+    if world.motion:
+        write_truth(folder, world.motion)
+    else:
+        pairs = zip(("camera", "target"), covers.nonzero(), strict=True)
+        write_table(folder, "coverage", dict(pairs))
+    if world.obstacles:
+        corners, ring = world.obstacles.rings()
         write_table(folder, "buildings", {"ring": ring, "x_m": corners[:, 0], "y_m": corners[:, 1]})
 
 

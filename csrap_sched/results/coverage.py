@@ -6,7 +6,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import FRAME_S
-from csrap_sched.results.video import Delivery
+from csrap_sched.results.video import Delivery, share
 
 
 def union(spans: Array) -> Array:
@@ -20,41 +20,80 @@ def union(spans: Array) -> Array:
     return np.column_stack([spans[opens, 0], reach[np.append(opens[1:], True)]])
 
 
+def gaps(spans: Array, end_s: float) -> Array:
+    """What ordered spans leave of the window."""
+    between = np.concatenate([[0], spans.ravel(), [end_s]]).reshape(-1, 2)
+    return between[between[:, 1] > between[:, 0]]
+
+
 @dataclass(frozen=True, eq=False)
 class Coverage:
+    """A share by target is of the time for which that is present, and NaN if it never is."""
+
     blind_target: Array  # one entry per blind spell
     blind_spans_s: Array  # [spell, 2]
     delivered: Array  # [target]: the share of time covered
     longest_blind_s: Array  # [target]
     views: Array  # [target]: the mean number of cameras with good video
     camera_share: Array  # [camera]: the share of time with good video
-    by_frame: Array  # [frame]
+    by_frame: dict[str, Array]
+    present: Array  # [target]: the share of the window
+    in_view: Array  # likewise
+    delivered_in_view: Array  # [target]: of its time in view; NaN without any
+
+
+def good_spans(delivery: Delivery, duration_s: float) -> Array:
+    return np.column_stack([delivery.capture_s, delivery.until_s])[delivery.good].clip(
+        0, duration_s
+    )
 
 
 def delivered_coverage(deliveries: list[Delivery], covers: Array, frames: int) -> Coverage:
     duration_s = frames / 100
-    good = [
-        union(np.column_stack([d.capture_s, d.until_s])[d.good].clip(0, duration_s))
-        for d in deliveries
-    ]
+    good = [union(good_spans(delivery, duration_s)) for delivery in deliveries]
     blind = []
     for cameras in covers.T:
         covered = union(np.vstack([np.empty((0, 2)), *(good[c] for c in cameras.nonzero()[0])]))
-        gaps = np.concatenate([[0], covered.ravel(), [duration_s]]).reshape(-1, 2)
-        blind.append(gaps[gaps[:, 1] > gaps[:, 0]])
-    lengths = [np.diff(spans).ravel() for spans in blind]
-    camera_share = np.array([np.diff(spans).sum() for spans in good]) / duration_s
-    edges = np.arange(frames + 1) / 100
-    blind_by_frame = sum((np.diff(_time_before(spans, edges)) for spans in blind), np.zeros(frames))
+        blind.append(gaps(covered, duration_s))
+    camera_share = seconds_in(good) / duration_s
+    delivered, is_in_view = 1 - seconds_in(blind) / duration_s, covers.any(axis=0)
+    by_frame = np.round(1 - count_by_frame(blind, frames) / len(blind), 9) + 0.0
     return Coverage(
-        np.repeat(np.arange(len(blind), dtype=np.int32), [len(spans) for spans in blind]),
-        np.vstack(blind),
-        np.array([1 - spells.sum() / duration_s for spells in lengths]),
-        np.array([spells.max(initial=0) for spells in lengths]),
+        *spells_of(blind),
+        delivered,
+        longest_of(blind),
         camera_share @ covers,
         camera_share,
-        np.round(1 - blind_by_frame / FRAME_S / len(blind), 9) + 0.0,
+        {"delivered_coverage": by_frame},
+        np.ones(len(blind)),
+        np.where(is_in_view, 1.0, 0),
+        np.where(is_in_view, delivered, np.nan),
     )
+
+
+def seconds_in(spans: list[Array]) -> Array:
+    return np.array([np.diff(own).sum() for own in spans])
+
+
+def longest_of(spans: list[Array]) -> Array:
+    return np.array([np.diff(own).max(initial=0) for own in spans])
+
+
+def spells_of(spans: list[Array]) -> tuple[Array, Array]:
+    """Whose each span is, and all the spans."""
+    return np.repeat(np.arange(len(spans), dtype=np.int32), list(map(len, spans))), np.vstack(spans)
+
+
+def count_by_frame(spans: list[Array], frames: int) -> Array:
+    """[frame]: how many of these lists of ordered spans hold it, on average."""
+    edges = np.arange(frames + 1) / 100
+    return sum((np.diff(time_before(own, edges)) for own in spans), np.zeros(frames)) / FRAME_S
+
+
+def weighted_mean(values: Array, weights: Array) -> float:
+    """Values without weight may be NaN."""
+    counts = weights > 0
+    return float(share((values * weights)[counts].sum(), weights[counts].sum()))
 
 
 def jain(values: Array) -> float:
@@ -63,7 +102,7 @@ def jain(values: Array) -> float:
     return min(float(values.sum() ** 2 / squares), 1.0) if squares else np.nan
 
 
-def _time_before(spans: Array, times: Array) -> Array:
+def time_before(spans: Array, times: Array) -> Array:
     """How much of the ordered spans lies before each time."""
     if not len(spans):
         return np.zeros(len(times))

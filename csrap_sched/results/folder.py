@@ -37,6 +37,8 @@ TABLES = (
     "pictures",
     "screens",
     "scenes",
+    "tracks",
+    "sightings",
 )
 RUN_FILES = (
     SUMMARY,

@@ -22,6 +22,7 @@ from csrap_sched.results.records import (
     sinr_columns,
 )
 from csrap_sched.results.tables import TableWriter
+from csrap_sched.results.video import share
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.notes import Notes
 from csrap_sched.world.world import World
@@ -36,6 +37,9 @@ class Recorder:
         self._top_mcs = top_mcs
         self.frames, self._cameras = world.scenario._frames, world.cameras
         self._covers = world.site.covers.astype(np.float32)
+        self._motion = world.motion
+        targets = len(world.site.targets.ids)
+        self.present = world.motion.present if world.motion else np.full(self.frames, targets)
         self._writers: dict[str, TableWriter] = {
             name: TableWriter(folder, name)
             for name in world.scenario.traces
@@ -75,7 +79,7 @@ class Recorder:
         }
         self.sent_mw = 0.0  # by the cameras, summed over the subframes
         self.notes = NoteBook()
-        self.planned_frames = np.zeros(self._covers.shape[1], int)  # by target
+        self.planned_frames = np.zeros(targets, int)  # by target
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
 
     def add_frame(
@@ -131,12 +135,15 @@ class Recorder:
         for row, cameras in enumerate([frames[0].previous, *(s for _, s in self._waiting)]):
             chosen[row, list(cameras)] = True
         selected, started = chosen[1:], chosen[1:] & ~chosen[:-1]
-        views = selected[:, : self._cameras].astype(np.float32) @ self._covers
+        if self._motion:
+            views = self._motion.views_by(selected, frames[0].index)
+        else:
+            views = selected[:, : self._cameras].astype(np.float32) @ self._covers
         rows = slice(frames[0].index, frames[-1].index + 1)
         self.by_frame["cameras_selected"][rows] = selected.sum(axis=1)
         self.by_frame["cameras_started"][rows] = started.sum(axis=1)
-        self.by_frame["planned_coverage"][rows] = (views > 0).mean(axis=1)
-        self.by_frame["views_planned"][rows] = views.mean(axis=1, dtype=float)
+        self.by_frame["planned_coverage"][rows] = share((views > 0).sum(axis=1), self.present[rows])
+        self.by_frame["views_planned"][rows] = share(views.sum(1, float), self.present[rows])
         self.by_ue["selected"] += selected.sum(axis=0)
         self.by_ue["starts"] += started.sum(axis=0)
         self.planned_frames += (views > 0).sum(axis=0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -17,11 +18,14 @@ from csrap_sched.results.folder import STUDY, SUMMARY, read_json
 from csrap_sched.results.in_view import in_view_coverage
 from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version, load_scenario
+from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import TRACES, Scenario
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import NEVER, Reports
+from csrap_sched.world.motion.knowledge import Known, decided_s, the_truth
+from csrap_sched.world.motion.streets import Streets
 from csrap_sched.world.problem import make_problem
-from csrap_sched.world.site.views import Cameras, Site, Targets
+from csrap_sched.world.site.views import Cameras, Site, Targets, Views
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +70,8 @@ class Run:
     pictures = _Table()
     screens = _Table()
     scenes = _Table()
+    tracks = _Table()
+    sightings = _Table()
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
         self.folder = folder.resolve()
@@ -100,6 +106,9 @@ class Run:
 
     def frame(self, index: int) -> Frame:
         """The Frame that the scheduler was given, to hand to `solve` with another one."""
+        return self._frame(index, with_targets=True)
+
+    def _frame(self, index: int, with_targets: bool = False) -> Frame:
         if not 0 <= index < len(self.frames):
             raise InputError(
                 f"{self.folder}: there is no frame {index}; they are 0 to {len(self.frames) - 1}."
@@ -134,7 +143,23 @@ class Run:
             *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
             *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
         )._replace(interference_db=interference, **optional)
+        if with_targets and self.scenario.motion.tracks:
+            reports = reports._replace(**self._known(index)._asdict())
         return Frame(problem, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist()))
+
+    def _known(self, index: int) -> Known:
+        from csrap_sched.results.motion_tables import last_seen, tracks_of
+
+        site, now_s = self._site, decided_s(index, self.scenario.warmup_s)
+        if site.views is None:
+            raise InputError(
+                f"{self.folder}: a run keeps its buildings only as a drawing, so the frames of "
+                "moving targets among them cannot be made again. Step the run with start()."
+            )
+        if self.scenario.motion.knowledge == "truth":
+            return the_truth(tracks_of(self.tracks, site.targets.ids), now_s, site.views)
+        known = self.sightings[self.sightings["frame"] <= index]
+        return last_seen(known, len(site.targets.ids), now_s, site.views)
 
     @cached_property
     def _links_db(self) -> Array:
@@ -151,7 +176,7 @@ class Run:
         views, priority = targets["views_wanted"].to_numpy(), targets["priority"].to_numpy()
         optics = "heading_deg", "fov_deg", "view_distance_m", "rate_kbps"
         heading, fov, distance, rate = (cameras[name].to_numpy() for name in optics)
-        return Site(
+        site = Site(
             Cameras(
                 tuple(cameras["id"]),
                 cameras[["x_m", "y_m"]].to_numpy(),
@@ -173,6 +198,9 @@ class Run:
             ),
             covers,
         )
+        settings, is_streets = self.scenario.site, self.scenario.motion.tracks == STREETS
+        views_of_it = Views(site.cameras, Streets(settings.size_m) if is_streets else None)
+        return site if settings.buildings else replace(site, views=views_of_it)
 
     def _has(self, table: str) -> bool:
         return (self.folder / f"{table}.parquet").exists()
@@ -197,6 +225,8 @@ class Run:
                 why = "network.background_load is 0"
             elif name in ("pictures", "screens", "scenes") and self.scenario.engine == "ns3":
                 why = "video.scene was not set"
+            elif name in ("tracks", "sightings"):
+                why = "motion.tracks was not set"
             elif name == "notes":
                 why = "its scheduler gave none"
             elif self.scenario.engine == "snapshot":

@@ -1,5 +1,6 @@
 """The metrics and the small tables of a full-stack run. docs/metrics.md defines each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -12,7 +13,8 @@ from csrap_sched.lte.tables import SLOTS
 from csrap_sched.progress import Report
 from csrap_sched.results import common
 from csrap_sched.results.cells import CellResults
-from csrap_sched.results.coverage import Coverage, delivered_coverage, jain
+from csrap_sched.results.coverage import Coverage, delivered_coverage, jain, weighted_mean
+from csrap_sched.results.moving_coverage import moving_coverage
 from csrap_sched.results.quality import Quality
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.settling import is_settled
@@ -68,7 +70,10 @@ def write_results(
     video = video_columns(
         cameras, duration_s, scenario.video.deadline_ms, scenario.video.packet_bytes
     )
-    coverage = delivered_coverage(cameras, world.site.covers, recorder.frames)
+    if world.motion:
+        coverage = moving_coverage(cameras, world.motion)
+    else:
+        coverage = delivered_coverage(cameras, world.site.covers, recorder.frames)
     if "video_frames" in scenario.traces:
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
     quality = Quality(world, cameras, report) if world.inputs.scenes else None
@@ -118,17 +123,17 @@ def _camera_metrics(
     )
     total = {name: int(video[name].sum(dtype=np.int64)) for name in COUNTS}
     blocks = {name: counts[: world.cameras].sum() for name, counts in recorder.by_ue.items()}
-    in_view = coverage.delivered[world.site.covers.any(axis=0)]
+    present, planned = coverage.present, recorder.planned_frames.sum() / recorder.frames
     return {
-        "in_view_coverage": float(share(in_view.sum(), len(in_view))),
+        "in_view_coverage": weighted_mean(coverage.delivered_in_view, coverage.in_view),
         "rbs_per_frame": float(by_frame["rbs"].mean()),
-        "planned_coverage": float(recorder.planned_frames.mean() / recorder.frames),
-        "delivered_coverage": float(coverage.delivered.mean()),
-        "fairness": jain(in_view),
+        "planned_coverage": float(share(planned, present.sum())),
+        "delivered_coverage": weighted_mean(coverage.delivered, present),
+        "fairness": jain(coverage.delivered_in_view[coverage.in_view > 0]),
         "settled": is_settled(cameras, rates_kbps, duration_s, world.gop_s),
         "longest_blind_s": float(coverage.longest_blind_s.max()),
-        "views_planned": float(by_frame["views_planned"].mean()),
-        "views_delivered": float(coverage.views.mean()),
+        "views_planned": weighted_mean(by_frame["views_planned"], recorder.present),
+        "views_delivered": weighted_mean(coverage.views, present),
         "goodput_kbps": rate_kbps((d.in_window[d.good] for d in cameras), duration_s),
         "throughput_kbps": rate_kbps((d.in_window for d in cameras), duration_s),
         "video_rate_kbps": mean_over_time(cameras, "rate_kbps", duration_s),
@@ -142,7 +147,13 @@ def _camera_metrics(
         "camera_switches_per_s": float(by_frame["cameras_started"].sum() / duration_s),
         **{f"grants_{name}": count for name, count in recorder.changed.items()},
         **total,
+        **(_times(coverage, duration_s, np.sum) if world.motion else {}),
     }
+
+
+def _times(coverage: Coverage, duration_s: float, gather: Callable[[Array], Any]) -> dict[str, Any]:
+    shares = {"present_s": coverage.present, "in_view_s": coverage.in_view}
+    return {name: gather(part * duration_s).round(6) for name, part in shares.items()}
 
 
 def _write_small_tables(
@@ -167,11 +178,14 @@ def _write_small_tables(
         "mean_rate_kbps": [mean_over_time([d], "rate_kbps", frames / 100) for d in cameras],
     }
     by_target = {
-        "planned_coverage": recorder.planned_frames / frames,
+        "planned_coverage": share(recorder.planned_frames / frames, coverage.present),
         "delivered_coverage": coverage.delivered,
         "longest_blind_s": coverage.longest_blind_s,
         "views_delivered": coverage.views,
     }
+    if world.motion:
+        by_target |= _times(coverage, frames / 100, np.asarray)
+        by_target["in_view_coverage"] = coverage.delivered_in_view
     if quality:
         by_camera |= quality.by_camera()
         by_target |= quality.by_target()
@@ -179,9 +193,7 @@ def _write_small_tables(
     common.write_site(folder, world, by_camera, by_target)
     index = np.arange(frames, dtype=np.int32)
     when = {"frame": index, "time_s": index / 100}
-    write_table(
-        folder, "frames", when | recorder.by_frame | {"delivered_coverage": coverage.by_frame}
-    )
+    write_table(folder, "frames", when | recorder.by_frame | coverage.by_frame)
     start, end = coverage.blind_spans_s.T
     write_table(
         folder, "blind_spells", {"target": coverage.blind_target, "start_s": start, "end_s": end}

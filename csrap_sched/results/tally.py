@@ -1,12 +1,14 @@
 """Delivered coverage and RBs while a run is still under way. Times are in µs."""
 
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import SLOTS
+from csrap_sched.world.motion.motion import Motion
 
 _SIGHTING = struct.Struct("3q")  # a good video frame's UE, capture and end
 _FRAME_US = 1000 * SLOTS
@@ -22,7 +24,13 @@ class Totals(NamedTuple):
 class Tally:
     """At the end of a run, its totals are those of the run's tables."""
 
-    def __init__(self, covers: Array, frames: int, deadline_ms: int) -> None:
+    def __init__(
+        self, covers: Array, frames: int, deadline_ms: int, motion: Motion | None = None
+    ) -> None:
+        self._motion = motion
+        self._stays: list[list[tuple[int, int]]] = [[] for _ in covers.T]  # of moving targets
+        for _, target, first, end in motion.presence.tolist() if motion else ():
+            self._stays[target].append((first * _FRAME_US, end * _FRAME_US))
         self._targets_of = [row.nonzero()[0].tolist() for row in covers]
         self._frames, self._deadline_us = frames, 1000 * deadline_ms
         self._unread = bytearray()
@@ -41,9 +49,9 @@ class Tally:
             self._rbs = granted_rbs
 
     def totals(self) -> Totals:
-        for ue, start, end in _SIGHTING.iter_unpack(bytes(self._unread)):
-            for target in self._targets_of[ue] if ue < len(self._targets_of) and end > 0 else ():
-                self._cover(target, max(start, 0), end)
+        good = _SIGHTING.iter_unpack(bytes(self._unread))
+        for shown in self._shown([v for v in good if v[0] < len(self._targets_of) and v[2] > 0]):
+            self._cover(*shown)
         self._unread.clear()
         until_us = min(self._now_us, self._frames * _FRAME_US)
         covered_us = [
@@ -52,6 +60,19 @@ class Tally:
         ]
         rbs = (self._rbs - self._rbs_before)[: len(self._targets_of)]
         return Totals(np.array(covered_us) / 1e6, rbs.astype(int))
+
+    def _shown(self, video: list[tuple[int, int, int]]) -> Iterator[tuple[int, int, int]]:
+        """Each target of each of these video frames, with the time that it covers."""
+        if not self._motion:
+            for camera, start, end in video:
+                yield from ((target, max(start, 0), end) for target in self._targets_of[camera])
+            return
+        cameras, captures_us, _ = np.array(video, int).reshape(-1, 3).T
+        rows, targets, _ = self._motion.captured(cameras, captures_us / 1e6)
+        for row, target in zip(rows.tolist(), targets.tolist(), strict=True):
+            for came, left in self._stays[target]:
+                if (start := max(video[row][1], came)) < (end := min(video[row][2], left)):
+                    yield target, start, end
 
     def _cover(self, target: int, start: int, end: int) -> None:
         # What arrives later was captured at most a deadline before this.

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.pictures.scene import SYNTHETIC
+from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.text import read_toml
 
@@ -30,6 +31,7 @@ FILE_KEYS = (
     "channel.losses",
 )
 MOST_BASES = 20
+TRACKS_KEY = "motion.tracks"  # a file or a word
 SCENE_KEY = "video.scene"  # a file, a list of them, or a word
 
 
@@ -184,6 +186,10 @@ def anchor_files(flat: dict[str, Any], folder: Path) -> dict[str, Any]:
             isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value)
         ):
             flat[key] = anchored(value, folder)
+    if isinstance(tracks := flat.get(TRACKS_KEY), str) and tracks.strip().lower() in (STREETS, ""):
+        flat[TRACKS_KEY] = tracks.strip().lower() or None
+    elif isinstance(tracks, str | PathLike):
+        flat[TRACKS_KEY] = anchored(tracks, folder)
     if isinstance(scenes := flat.get(SCENE_KEY), list | tuple):
         flat[SCENE_KEY] = [anchored_scene(each, folder) for each in scenes]
     elif scenes is not None:

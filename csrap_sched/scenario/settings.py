@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from csrap_sched.scenario.motion_settings import BLOCK_M, MOST_STREETS_M, STREETS, MotionSettings
 from csrap_sched.scenario.section import Section, setting
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, SiteSettings
 from csrap_sched.scenario.video_settings import VideoSettings
@@ -239,6 +240,7 @@ class Scenario(Section):
     radio: RadioSettings = RadioSettings()
     receiver: ReceiverSettings = ReceiverSettings()
     video: VideoSettings = VideoSettings()
+    motion: MotionSettings = MotionSettings()
     phones: PhoneSettings = PhoneSettings()
     failures: tuple[Failure, ...] = setting((), "Cameras that fail during the run.")
     ns3: Ns3Settings = Ns3Settings()
@@ -273,6 +275,31 @@ class Scenario(Section):
                 f"but radio.rbs is {self.radio.rbs}"
             )
         return self
+
+    @model_validator(mode="after")
+    def _can_move(self) -> Self:
+        site, tracks = self.site, self.motion.tracks
+        if tracks and self.engine != "ns3":
+            raise ValueError("motion.tracks: nothing moves in a snapshot, so set engine to ns3")
+        if tracks and isinstance(site.targets, str):
+            raise ValueError("motion.tracks gives the targets, so site.targets cannot be a file")
+        if tracks != STREETS:
+            return self
+        if isinstance(site.cameras, str) or site.buildings or site.deployment != "random":
+            raise ValueError(
+                "motion.tracks = 'streets' places its own cameras and blocks, so it takes no file "
+                "of cameras, no site.buildings and no site.deployment"
+            )
+        if site.size_m % BLOCK_M or site.size_m > MOST_STREETS_M:
+            raise ValueError(
+                f"for streets, site.size_m is a multiple of {BLOCK_M}, up to {MOST_STREETS_M}"
+            )
+        return self
+
+    @property
+    def _span_s(self) -> tuple[float, float]:
+        """From the warm-up's start until the last video frame is due."""
+        return -self.warmup_s, self.duration_s + self.video.deadline_ms / 1000
 
     @property
     def _frames(self) -> int:

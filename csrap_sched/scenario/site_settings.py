@@ -61,6 +61,10 @@ class MastColumns(Columns):
     mechanical_tilt: str | None = None
 
 
+class TrackColumns(Columns):
+    time: str | None = None
+
+
 class SiteSettings(Section):
     cameras: int | str = setting(50, "How many cameras to place, or a file of them.")
     targets: int | str = setting(40, "How many targets to place, or a file of them.")
@@ -136,10 +140,12 @@ class SiteSettings(Section):
     camera_columns: CameraColumns = CameraColumns()
     target_columns: TargetColumns = TargetColumns()
     mast_columns: MastColumns = MastColumns()
+    track_columns: TrackColumns = TrackColumns()
     building_columns: ShapeColumns = ShapeColumns()
     camera_sheet: str | None = setting(None, "The sheet, layer or list with the cameras.")
     target_sheet: str | None = setting(None, "The same for the targets.")
     mast_sheet: str | None = setting(None, "The same for the masts.")
+    track_sheet: str | None = setting(None, "The same for the tracks.")
     building_sheet: str | None = setting(None, "The same for the buildings.")
     encoding: str | None = setting(
         None, "Of site files that do not say theirs, such as `cp1252`. Unset: guessed."

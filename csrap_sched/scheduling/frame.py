@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
@@ -51,7 +52,7 @@ class Frame:
         self.cells = problem.cells
         self.slots = problem.slots
         self.rbs = problem.band.rbs
-        self.covers = problem.covers  # bool [camera, target]
+        self.covers = problem.covers if reports.covers is None else _read_only(reports.covers)
 
     @property
     def time_s(self) -> float:
@@ -79,6 +80,28 @@ class Frame:
     @property
     def target_ids(self) -> tuple[str, ...]:
         return self._problem.target_ids
+
+    @property
+    def target_xy_m(self) -> Array:
+        """[target, 2]: where the server last saw it; NaN if never."""
+        for known in self._reports.target_xy_m, self._problem.target_xy_m:
+            if known is not None:
+                return _read_only(known.view())
+        raise InputError("This frame says who sees what, but has no positions.")
+
+    @property
+    def target_age_ms(self) -> Array:
+        """[target]: time since that capture; inf if there was none, and 0 if it stands still."""
+        age_ms = self._reports.target_age_ms
+        return np.zeros(self.targets) if age_ms is None else _read_only(age_ms)
+
+    def sees(self, points: ArrayLike) -> Array:
+        """bool [camera, point], for metres east and north, [point, 2]. Buildings hide points."""
+        if self._problem.sees is None:
+            raise InputError("This frame says who sees what, but has no map of the views.")
+        if (points := np.asarray(points, float)).size and points.shape[1:] != (2,):
+            raise InputError(f"sees takes points as [point, 2], not of shape {points.shape}.")
+        return self._problem.sees(points.reshape(-1, 2))
 
     @property
     def cell_of(self) -> Array:

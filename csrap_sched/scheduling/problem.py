@@ -1,6 +1,7 @@
 """The two halves of a Frame: what stays the same during a run, and what the eNB last heard."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -57,6 +58,8 @@ class Problem:
     rungs_kbps: tuple[float, ...] = ()
     own_rates_kbps: Array | None = None  # [camera], at the start; unset if the video is not ours
     rates_kbps: Array | None = None  # [camera], now
+    target_xy_m: Array | None = None  # of targets that stand still
+    sees: Callable[[Array], Array] | None = None  # unset without a map
     lasting: Lasting = field(default_factory=Lasting)
 
     def __post_init__(self) -> None:
@@ -117,7 +120,9 @@ def phone_ids(count: int) -> tuple[str, ...]:
 
 
 class Reports(NamedTuple):
-    """One row per UE, but for the interference. Times are on the clock of the Frame's `now_ms`."""
+    """One row per UE, but for the interference and the targets.
+
+    Times are on the clock of the Frame's `now_ms`."""
 
     sinr_db: Array  # [ue, rb]
     offset_db: Array
@@ -129,6 +134,10 @@ class Reports(NamedTuple):
     interference_db: Array | None = None  # [cell, rb], which `sinr_db` is against
     video_psnr_db: Array | None = None  # with real pictures
     lost_blocks: Array | None = None
+    # Where targets move: what the server last saw of each, and who sees those places.
+    target_xy_m: Array | None = None
+    target_age_ms: Array | None = None
+    covers: Array | None = None
 
     @classmethod
     def perfect(

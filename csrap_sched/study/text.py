@@ -129,7 +129,7 @@ def columns_at(results: Results, point: int) -> tuple[Column, ...]:
     if scenario["engine"] == "ns3":
         columns = (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
     has_unseen = "targets" in runs and (runs["targets_in_view"] < runs["targets"]).any()
-    return columns if has_unseen else (columns[0], *columns[2:])
+    return columns if has_unseen or "present_s" in runs else (columns[0], *columns[2:])
 
 
 def figures_at(results: Results, point: int) -> dict[tuple[str, str], Figures]:

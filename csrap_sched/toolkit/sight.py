@@ -13,9 +13,10 @@ FEWEST_STEPS = 20_000
 
 
 class Sight:
-    """`frame.covers`, three ways. It is shared by a run's frames, so leave it unchanged."""
+    """`frame.covers`, three ways. Frames share it, so leave it unchanged."""
 
     def __init__(self, covers: Array) -> None:
+        self._covers = covers
         self.seen_by: Array = np.ascontiguousarray(covers.T, float)  # 0 or 1, [target, camera]
         self.seen_by.flags.writeable = False
         self.targets_of: list[list[int]] = [[] for _ in covers]  # by camera
@@ -28,16 +29,16 @@ class Sight:
     @cached_property
     def fewest_cameras(self) -> list[int]:
         """A smallest set that sees all that is in view, unless the search for it ran out."""
-        covers = self.seen_by.T > 0
-        return cheapest_cover(covers, np.ones(len(covers)), FEWEST_STEPS)[0]
+        return cheapest_cover(self._covers, np.ones(len(self._covers)), FEWEST_STEPS)[0]
 
 
 _known: WeakKeyDictionary[object, Sight] = WeakKeyDictionary()
 
 
 def sight_of(frame: Frame) -> Sight:
-    """Computed once per run."""
-    run = frame._problem.lasting
-    if run not in _known:
-        _known[run] = Sight(frame.covers)
-    return _known[run]
+    """Computed again only when `frame.covers` has changed, as it does where targets move."""
+    run, covers = frame._problem.lasting, frame.covers
+    sight = _known.get(run)
+    if sight is None or not (sight._covers is covers or np.array_equal(sight._covers, covers)):
+        sight = _known[run] = Sight(covers)
+    return sight

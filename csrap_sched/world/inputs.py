@@ -11,10 +11,14 @@ from csrap_sched.errors import InputError
 from csrap_sched.pictures.scene import Scene
 from csrap_sched.readers.site.outlines import read_outlines
 from csrap_sched.readers.site.places import Places
+from csrap_sched.readers.tracks.formats import read_tracks
 from csrap_sched.readers.video.clip import Clip
 from csrap_sched.readers.video.traces import read_trace
+from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
+from csrap_sched.world.motion.listed import check_motion, listed_tracks
+from csrap_sched.world.motion.tracks import Tracks
 from csrap_sched.world.radio import tr38901
 from csrap_sched.world.radio.channel import reach_m
 from csrap_sched.world.radio.listed_losses import listed_losses
@@ -48,6 +52,7 @@ class Inputs:
     scenes: tuple[Scene, ...] = ()
     losses_db: Array | None = None  # [ue, cell], from a file: of the cameras, or of the phones too
     warnings: tuple[str, ...] = ()  # why the results may not mean what the user thinks
+    tracks: Tracks | None = None
 
     @property
     def remarks(self) -> list[str]:
@@ -57,6 +62,7 @@ class Inputs:
 def read_inputs(scenario: Scenario) -> Inputs:
     inputs = _read_site(scenario)
     check_optics(scenario.site, inputs.cameras, inputs.targets)
+    check_motion(scenario, inputs.tracks, inputs.cameras)
     scenes = read_scenes(scenario.video, inputs.cameras, scenario.site.cameras)
     notes = [scene.describe() for scene in scenes]
     if scenes and scenario.video.rate_max_kbps:
@@ -75,7 +81,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
         notes.append("The targets' detail has no effect, as no camera has pixels (site.pixels).")
     layout = inputs.layout or built_in_layout(scenario)
     losses_db = _read_radio(scenario, inputs, layout, notes)
-    is_own_site = inputs.cameras or inputs.layout
+    is_own_site = inputs.cameras or inputs.layout or inputs.tracks
     has_background = layout.background is not None
     if scenario.network.live_is_strongest and is_own_site and has_background and losses_db is None:
         inputs = replace(inputs, warnings=(*inputs.warnings, REDRAWN))
@@ -116,7 +122,9 @@ def _read_site(scenario: Scenario) -> Inputs:
     ]
     sources = {"camera": site.cameras, "target": site.targets, "mast": scenario.network.sites}
     files = {r: Places(Path(s), r, scenario) for r, s in sources.items() if isinstance(s, str)}
-    if not files:
+    from_file = scenario.motion.tracks not in (None, STREETS)
+    moving = [read_tracks(Path(str(scenario.motion.tracks)), scenario)] if from_file else []
+    if not (files or moving):
         placing = (site.window_m, site.centre_lat, site.centre_x_m, site.enb_x_m, site.buildings)
         if any(value is not None for value in placing):
             raise InputError(
@@ -124,8 +132,9 @@ def _read_site(scenario: Scenario) -> Inputs:
                 "site.targets are both counts."
             )
         return Inputs(clip=clip, ground=find_ground(site, []), notes=tuple(notes))
-    ground = find_ground(site, [(places.points, places.are_degrees) for places in files.values()])
-    cameras = targets = buildings = too_wide = layout = None
+    placed_by = [(places.points, places.are_degrees) for places in files.values()]
+    ground = find_ground(site, placed_by + [(file.points, file.are_degrees) for file in moving])
+    cameras = targets = buildings = too_wide = layout = tracks = None
     warnings: list[str] = []
     if "mast" in files:
         layout = layout_from_file(scenario, files["mast"], ground, notes, warnings)
@@ -141,6 +150,12 @@ def _read_site(scenario: Scenario) -> Inputs:
             too_wide = _too_wide(
                 files["target"].path, "targets", xy_m, scenario, masts, ground, notes
             )
+    elif moving:
+        tracks = listed_tracks(moving[0], scenario, ground, notes)
+        if not cameras:
+            notes.append("site.cameras is a count, so they are placed where the tracks begin.")
+            starts = tracks.first_xy_m
+            too_wide = _too_wide(moving[0].path, "tracks", starts, scenario, masts, ground, notes)
     elif cameras:
         notes.append(
             f"site.targets is a count, so {site.targets} are placed in the cameras' views."
@@ -150,7 +165,8 @@ def _read_site(scenario: Scenario) -> Inputs:
         if not ground.on_globe:
             raise InputError("site.buildings is on the map: give site.enb_lat and site.enb_lon.")
         corner = np.full((1, 2), site.size_m / 2)  # of the square in which counts are placed
-        points = np.vstack([part.xy_m for part in (cameras, targets) if part] or [corner, -corner])
+        placed = [part.xy_m for part in (cameras or tracks, targets) if part]
+        points = np.vstack(placed or [corner, -corner])
         blocks_radio = scenario.channel.model in tr38901.SHADOWING
         if blocks_radio:  # wherever a link can run, from a phone or a counted camera too
             half_m = scenario.network.spacing_m if isinstance(sources["mast"], int) else 0
@@ -167,7 +183,7 @@ def _read_site(scenario: Scenario) -> Inputs:
         if blocks_radio and cameras and (inside := buildings.is_indoors(cameras.xy_m).sum()):
             notes.append(f"{inside} cameras lie inside an outline, and have the loss of its walls.")
     found = cameras, targets, buildings, clip, ground
-    return Inputs(*found, tuple(notes), too_wide, layout, warnings=tuple(warnings))
+    return Inputs(*found, tuple(notes), too_wide, layout, warnings=tuple(warnings), tracks=tracks)
 
 
 def _crop(

@@ -23,7 +23,7 @@ def make_problem(
     radio, phones = scenario.radio, scenario.phones.count
     band, powers = channel.band_of(radio), channel.powers_of(radio, links_db.min(axis=1))
     by_paper, has_packets = radio.link_model == "paper", scenario.engine == "ns3"
-    lte = None
+    lte, is_still = None, scenario.motion.tracks is None
     if has_packets or not by_paper:
         lte = LteLink(
             band, powers.gain_db(band.rbs), radio.max_mcs, bool(scenario.receiver.antennas)
@@ -31,7 +31,7 @@ def make_problem(
     return Problem(
         site.cameras.ids,
         site.targets.ids,
-        site.covers,
+        site.covers & is_still,  # of moving targets, each frame's reports tell
         # A phone asks for RBs in portions of an average camera's demand.
         np.append(demand_bits, np.full(phones, demand_bits.mean().round())),
         band,
@@ -55,6 +55,8 @@ def make_problem(
         loss_db=links_db + channel.loss_errors_db(scenario, links_db.shape, seed),
         powers=powers,
         mean_snr_db=channel.mean_snr_db(scenario, links_db.min(axis=1)),
+        target_xy_m=site.targets.xy_m if is_still else None,
+        sees=site.views.sees if site.views else None,
         antennas=scenario.receiver.antennas,
         receiver_gain_db=channel.receiver_gain_db(scenario.receiver),
     )

@@ -20,6 +20,8 @@ _PURPOSES = (
     "sector phases",
     "background fading",
     "loss errors",
+    "tracks",
+    "detections",
 )
 
 

@@ -9,10 +9,13 @@ from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.lte.link import on_grid
 from csrap_sched.pictures.scene import Encode
+from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
 from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.scheduling.problem import Problem
 from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.motion.motion import Motion, run_span_s
+from csrap_sched.world.motion.streets import Streets
 from csrap_sched.world.problem import make_problem
 from csrap_sched.world.radio import channel
 from csrap_sched.world.radio.attachment import WEAKER_BY_DB, Links, draw_links
@@ -21,7 +24,7 @@ from csrap_sched.world.radio.fading import Fading, draw_fading
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site import deployment
-from csrap_sched.world.site.views import Site, in_view
+from csrap_sched.world.site.views import Obstacles, Site, Targets, Views
 from csrap_sched.world.video import scenes, sources
 from csrap_sched.world.video.playback import play
 
@@ -43,19 +46,40 @@ class World:
     @cached_property
     def site(self) -> Site:
         settings = self.scenario.site
+        if motion := self.motion:
+            ids, views = motion.tracks.ids, motion.views
+            wanted = np.full(len(ids), settings.views_wanted) if settings.views_wanted else None
+            targets = Targets(ids, motion.tracks.first_xy_m, wanted)
+            return Site(views.cameras, targets, motion.ever_covers, views)
         targets = self.inputs.targets or deployment.place_targets(
             settings, self._area, int(settings.targets), self.site_seed, self.inputs.cameras
         )
+        views = self._views_of(targets)
+        return Site(views.cameras, targets, views.sees(targets.xy_m, targets.density), views)
+
+    @cached_property
+    def motion(self) -> Motion | None:
+        scenario, settings = self.scenario, self.scenario.site
+        if tracks := self.inputs.tracks:
+            views = self._views_of(Targets(tracks.ids, tracks.first_xy_m))
+        elif scenario.motion.tracks == STREETS:
+            streets = Streets(settings.size_m)
+            tracks = streets.tracks(int(settings.targets), self.seed, run_span_s(scenario))
+            views = Views(streets.cameras(settings, self.site_seed), streets)
+        else:
+            return None
+        return Motion(tracks, views, scenario._frames)
+
+    @property
+    def obstacles(self) -> Obstacles | None:
+        return self.motion.views.obstacles if self.motion else self.inputs.buildings
+
+    def _views_of(self, targets: Targets) -> Views:
+        settings = self.scenario.site
         cameras = self.inputs.cameras or deployment.place_cameras(
             settings, self._area, int(settings.cameras), targets, self.site_seed
         )
-        covers = in_view(cameras, targets.xy_m, targets.density)
-        if self.inputs.buildings:
-            camera, target = covers.nonzero()
-            covers[camera, target] = self.inputs.buildings.clear(
-                cameras.xy_m[camera], targets.xy_m[target]
-            )
-        return Site(cameras, targets, covers)
+        return Views(cameras, self.inputs.buildings)
 
     @property
     def cameras(self) -> int:
@@ -208,8 +232,7 @@ class World:
         return make_problem(self.scenario, self.site, self.links_db, *video, self.seed)
 
     def source(self, ue: int) -> sources.Source:
-        scenario = self.scenario
-        span_s = -scenario.warmup_s, scenario.duration_s + scenario.video.deadline_ms / 1000
+        scenario, span_s = self.scenario, self.scenario._span_s
         if ue >= self.cameras:
             rng = stream(self.seed, "phone traffic", ue - self.cameras)
             return sources.phone_traffic(scenario.phones, scenario.radio.rbs, span_s, rng)

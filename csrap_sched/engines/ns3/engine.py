@@ -8,7 +8,10 @@ from functools import cache
 from pathlib import Path
 from time import perf_counter
 
+import numpy as np
+
 from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.air import Air
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
@@ -19,11 +22,13 @@ from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import RunError
 from csrap_sched.lte.tables import MAX_MCS, SLOTS
 from csrap_sched.pictures import client
+from csrap_sched.results.motion_tables import write_sightings
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.scratch import Scratch
 from csrap_sched.results.stack_results import Clock, write_results
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.world.inputs import Inputs
+from csrap_sched.world.motion.knowledge import Knowledge, Known
 from csrap_sched.world.world import World
 
 ATTACH_LIMIT_MS = 5000  # with control errors, a far UE can take longer than any run
@@ -72,6 +77,8 @@ def _run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) 
         simulation.warm_up()
         clock = simulation.measure(began)
         deliveries = [simulation.traffic.delivery(ue) for ue in range(world.ues)]
+        if simulation.knowledge:
+            write_sightings(folder, simulation.knowledge.sightings)
         heard = simulation.air.mean_over_noise
         write_results(
             folder,
@@ -131,6 +138,11 @@ class _Simulation:
         self.traffic = Traffic(world, self.network, self.session, heartbeat.chore)
         self.exchange.rungs = self.traffic.rungs
         self.exchange.has_pictures = bool(world.inputs.scenes)
+        self.knowledge = (
+            Knowledge(world.motion, self.scenario, world.seed) if world.motion else None
+        )
+        if self.knowledge:
+            self.exchange.moving_targets = self._known_in
         self._messenger = scheduler if isinstance(scheduler, Messenger) else None
         if self._messenger:
             self._messenger.watch(self.exchange.granted_rbs, self.traffic.sightings)
@@ -140,6 +152,12 @@ class _Simulation:
         self.now_ms = 0
         self.attached = 0
         self._error: BaseException | None = None
+
+    def _known_in(self, index: int) -> Known:
+        assert self.knowledge
+        video = np.frombuffer(self.traffic.sightings(), layout.SIGHTING)
+        video = video[video["ue"] < self.world.cameras]
+        return self.knowledge.update(index, video["ue"], video["capture_us"] / 1e6)
 
     def close(self) -> None:
         self.recorder.close()

@@ -24,6 +24,7 @@ from csrap_sched.scheduling.notes import Notes
 from csrap_sched.scheduling.problem import NEVER, Problem, Reports
 from csrap_sched.scheduling.validator import validate
 from csrap_sched.toolkit import Queues, Turns
+from csrap_sched.world.motion.knowledge import Known
 
 # Gets each frame with its selection, the scheduler's notes, and the seconds that it took.
 OnFrame = Callable[[Frame, tuple[int, ...], Notes, float], None]
@@ -92,6 +93,7 @@ class Exchange:
         self._written: list[Grant] = []
         self.rungs: Rungs | None = None  # where the video is ours
         self.has_pictures = False
+        self.moving_targets: Callable[[int], Known] | None = None  # as known in a frame
         self._wanted_rungs, self._rungs_now = (
             self._status[FIELDS[name], : len(problem.camera_ids)]
             for name in ("WANTED_RUNG", "RUNG")
@@ -115,7 +117,7 @@ class Exchange:
         """[ue]: all that it has had so far, retransmissions included."""
         return self._status[FIELDS["GRANTED_RBS"]]
 
-    def _reports(self) -> Reports:
+    def _reports(self, index: int) -> Reports:
         """Copies, since a scheduler may keep its frames."""
         if self._adapts:
             self._loop.update(*self._feedback)
@@ -130,9 +132,12 @@ class Exchange:
         if self.has_pictures:
             reported = self._status[FIELDS["VIDEO_PSNR"]]
             psnr_db = np.where(reported, reported / 100, np.nan)
-        return Reports(
+        reports = Reports(
             sinr, offsets, backlog, acks, nacks, sounded, good_video, interference, psnr_db, lost
         )
+        if self.moving_targets:
+            return reports._replace(**self.moving_targets(index)._asdict())
+        return reports
 
     def __call__(self, tti: int) -> int:
         index = (tti - self.zero_tti) // SLOTS
@@ -141,7 +146,9 @@ class Exchange:
         if self.rungs and (known := self._rungs_now.tobytes()) != self._rungs_known:
             self._rungs_known = known
             self.use(self.rungs.at(self.problem, self._rungs_now))
-        frame = Frame(self.problem, self._reports(), index, self._selected, tti - GRANT_DELAY_MS)
+        frame = Frame(
+            self.problem, self._reports(index), index, self._selected, tti - GRANT_DELAY_MS
+        )
 
         self._heartbeat.enter_scheduler(index)
         began = perf_counter()

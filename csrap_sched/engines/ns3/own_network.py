@@ -182,6 +182,8 @@ def install_bridge(
     from your network. Of our receiver, it offers that with one antenna.
     """
     spec, settings = resolve(scheduler, params), load_scenario(scenario)
+    if settings.motion.tracks:
+        raise InputError("motion.tracks: in a network of your own, `covers` says who sees what.")
     if (settings.receiver.antennas or 1) > 1:
         raise InputError(
             f"receiver.antennas = {settings.receiver.antennas}: the channel of your network is "

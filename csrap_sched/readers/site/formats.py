@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -115,29 +116,15 @@ class _Opener:
             raise InputError(
                 f"{self.path}: this is a web page. Download the data that it links to."
             )
-        # The text is decoded already, so the declaration has done its work.
-        text = re.sub(r"^(\s*)<\?xml.*?\?>", r"\1", text, count=1, flags=re.S)
-        text = re.sub("[\udc80-\udcff]", "\ufffd", text)
-        limits.check_xml(text, self.path)
-        root = self._parse_xml(text)
+        root = parse_xml(text, self.path)
         kind = root.tag.rpartition("}")[2]
         if kind == "osm":
             return osm.read_elements(osm.xml_elements(root), self.path, self._tags())
         if kind == "kml":
             return features.read_kml(root, self.path)
         if kind == "gpx":
-            return gdal.read_layer({"gpx": text.lstrip().encode()}, self.wish)
+            return gdal.read_layer({"gpx": _undeclared(text).lstrip().encode()}, self.wish)
         return trees.read_tree(trees.from_xml(root, self.wish), self.wish)
-
-    def _parse_xml(self, text: str) -> Element:
-        try:
-            return ElementTree.fromstring(text)
-        except DefusedXmlException:
-            raise InputError(
-                f"{self.path}: it declares XML entities, which are not expanded."
-            ) from None
-        except ElementTree.ParseError as error:
-            raise InputError(f"{self.path}: not valid XML: {error}.") from None
 
     def _of_json(self, text: str) -> Records:
         if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text[:100_000]):  # an object on each line
@@ -183,6 +170,22 @@ class _Opener:
                 f"such as 'amenity=bank', or any of {', '.join(SHORTHANDS)}."
             )
         return Tags(self.words or OSM_TAGS[self.wish.role], self.wish.role == "mast")
+
+
+def parse_xml(text: str, path: Path) -> Element:
+    limits.check_xml(text := _undeclared(text), path)
+    try:
+        return ElementTree.fromstring(text)
+    except DefusedXmlException:
+        raise InputError(f"{path}: it declares XML entities, which are not expanded.") from None
+    except ElementTree.ParseError as error:
+        raise InputError(f"{path}: not valid XML: {error}.") from None
+
+
+def _undeclared(text: str) -> str:
+    """The text is decoded already, so the declaration has done its work."""
+    text = re.sub(r"^(\s*)<\?xml.*?\?>", r"\1", text, count=1, flags=re.S)
+    return re.sub("[\udc80-\udcff]", "\ufffd", text)
 
 
 def _is_feature(value: Any) -> bool:

@@ -46,7 +46,10 @@ def skip_faults(
 class Positions:
     """`fields` has the headers that are used, and `crs` the system: None for plain metres."""
 
-    def __init__(self, records: Records, wish: Wish, given_crs: str | None) -> None:
+    def __init__(
+        self, records: Records, wish: Wish, given_crs: str | None, checks_metres: bool = True
+    ) -> None:
+        self._checks_metres = checks_metres  # by their density, which says nothing of tracks
         self.records, self._wish, self._path = records, wish, wish.path
         self.fields: dict[str, str] = {}
         own = records.crs
@@ -92,7 +95,7 @@ class Positions:
             raise InputError(
                 f"{self._path}: none of its rows has a position{where([rows[0].place])}."
             )
-        if not self.crs:
+        if self._checks_metres and not self.crs:
             self._check_metres(points)
         return points, kept.tolist()
 

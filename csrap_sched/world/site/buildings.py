@@ -1,7 +1,7 @@
 """Building outlines that block a camera's view, and its radio's. Flat: heights are not known."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,9 +35,8 @@ class Buildings:
         A camera on a wall looks from the outer face. A target inside a building, such as a bank,
         is seen from outside where its nearest outer wall is.
         """
-        if not (len(self.outlines()) and len(cameras)):
+        if not (len(cameras) and (walls := _walls_of(self))):
             return np.ones(len(cameras), bool)
-        walls = _Walls(self.outlines())
         eyes, clear = walls.on_wall(cameras, MOUNTED_M), np.zeros(len(cameras), bool)
         for ends in (targets, walls.on_wall(targets, np.inf)):
             clear |= walls.are_missed(eyes, ends)
@@ -45,9 +44,8 @@ class Buildings:
 
     def is_indoors(self, points: Array) -> Array:
         """[point]: whether it lies too deep in an outline to be on its wall."""
-        if not (len(self.outlines()) and len(points)):
+        if not (len(points) and (walls := _walls_of(self))):
             return np.zeros(len(points), bool)
-        walls = _Walls(self.outlines())
         return (walls.on_wall(points, MOUNTED_M) != walls.on_wall(points, np.inf)).any(axis=1)
 
     def in_sight(self, ues: Array, masts: Array) -> Array:
@@ -69,13 +67,15 @@ class Buildings:
 class _Walls:
     def __init__(self, outlines: Array) -> None:
         self._outlines, self._blocks = outlines, _shapely().union_all(outlines)
+        self._faces = self._blocks.boundary
+        _shapely().prepare(self._blocks)
 
     def on_wall(self, points: Array, depth_m: float) -> Array:
         """The points, with those that lie up to this deep in a block moved to its outer wall."""
         shapely = _shapely()
         unique, back = np.unique(points, axis=0, return_inverse=True)
         inside = np.flatnonzero(shapely.contains_xy(self._blocks, *unique.T))
-        ways_out = shapely.shortest_line(self._blocks.boundary, shapely.points(unique[inside]))
+        ways_out = shapely.shortest_line(self._faces, shapely.points(unique[inside]))
         near = shapely.length(ways_out) <= depth_m
         unique[inside[near]] = shapely.get_coordinates(ways_out[near])[::2]
         return unique[back.ravel()]
@@ -89,6 +89,11 @@ class _Walls:
         shapely = _shapely()
         solids = shapely.buffer([*self._outlines, self._blocks], -WALL_M, join_style="mitre")
         return shapely.STRtree(shapely.get_rings(shapely.get_parts(solids)))
+
+
+@lru_cache(1)  # moving targets ask in every frame
+def _walls_of(buildings: Buildings) -> _Walls | None:
+    return _Walls(outlines) if len(outlines := buildings.outlines()) else None
 
 
 def make_buildings(walls: Array, ground: Ground, reach_m: float) -> Buildings:

@@ -81,11 +81,15 @@ def place_cameras(
         xy, heading = _grid(site)
     else:
         xy, heading = _partial(site, area, count, targets.xy_m, seed)
-    same = np.ones(len(xy))
+    return placed_cameras(site, xy, heading)
+
+
+def placed_cameras(site: SiteSettings, xy_m: Array, heading_deg: Array) -> Cameras:
+    same = np.ones(len(xy_m))
     return Cameras(
         placed_ids(site),
-        xy,
-        heading,
+        xy_m,
+        heading_deg,
         same * site.fov_deg,
         same * site._view_distance_m,
         same * np.nan,

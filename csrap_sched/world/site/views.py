@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from csrap_sched.arrays import Array
+
+TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +34,48 @@ class Targets:
     density: Array | None = None  # pixels per metre; NaN where the camera's own wish holds
 
 
+class Obstacles(Protocol):
+    def clear(self, cameras: Array, targets: Array) -> Array:
+        """For each pair of positions, whether nothing stands between them."""
+
+    def rings(self) -> tuple[Array, Array]:
+        """The corners of all walls, and the number of the ring that each belongs to."""
+
+
+@dataclass(frozen=True, eq=False)
+class Views:
+    """Nobody sees a point that is NaN."""
+
+    cameras: Cameras
+    obstacles: Obstacles | None = None
+
+    def sees(self, points: Array, density: Array | None = None) -> Array:
+        """bool [camera, point]"""
+        seen = in_view(self.cameras, points, density)
+        if self.obstacles:
+            camera, point = seen.nonzero()
+            seen[camera, point] = self.obstacles.clear(self.cameras.xy_m[camera], points[point])
+        return seen
+
+    def each_sees(self, camera: Array, points: Array) -> Array:
+        """bool [pair], for a camera and a point each."""
+        eyes, cameras = self.cameras.xy_m[camera], self.cameras
+        x, y = (points - eyes).T
+        seen: Array = x * x + y * y <= (cameras.view_distance_m[camera] + TOLERANCE) ** 2
+        seen[seen] = _faces(cameras, camera[seen], points[seen])
+        if self.obstacles:
+            seen[seen] = self.obstacles.clear(eyes[seen], points[seen])
+        return seen
+
+
 @dataclass(frozen=True, eq=False)
 class Site:
+    """Where targets move, it has their first positions, and who ever sees whom in the window."""
+
     cameras: Cameras
     targets: Targets
     covers: Array  # bool [camera, target]
+    views: Views | None = None  # unset where the obstacles are not known
 
 
 def bearing_deg(offset: Array) -> Array:
@@ -47,19 +87,22 @@ def in_view(cameras: Cameras, points: Array, density: Array | None = None) -> Ar
 
     A point that wants a `density` of its own is seen as far as the cameras' optics give that.
     """
-    tolerance = 1e-9
     x, y = (points[:, axis] - cameras.xy_m[:, axis, None] for axis in (0, 1))
     reach_m = cameras.view_distance_m[:, None]
     if density is not None and cameras.focal_pixels is not None:
         by_optics = cameras.focal_pixels[:, None] / density
         reach_m = np.where(np.isnan(by_optics), reach_m, by_optics)
-    seen: Array = x * x + y * y <= (reach_m + tolerance) ** 2
+    seen: Array = x * x + y * y <= (reach_m + TOLERANCE) ** 2
     camera, point = seen.nonzero()
-    offset = points[point] - cameras.xy_m[camera]
+    seen[camera, point] = _faces(cameras, camera, points[point])
+    return seen
+
+
+def _faces(cameras: Cameras, camera: Array, points: Array) -> Array:
+    offset = points - cameras.xy_m[camera]
     turn = np.abs((bearing_deg(offset) - cameras.heading_deg[camera] + 180) % 360 - 180)
     for which, heading in cameras.more_headings:
         other = np.abs((bearing_deg(offset) - heading + 180) % 360 - 180)
         turn = np.where(camera == which, np.minimum(turn, other), turn)
-    underneath = np.abs(offset).max(axis=1, initial=0) <= tolerance
-    seen[camera, point] = (turn <= cameras.fov_deg[camera] / 2 + tolerance) | underneath
-    return seen
+    underneath = np.abs(offset).max(axis=1, initial=0) <= TOLERANCE
+    return np.asarray((turn <= cameras.fov_deg[camera] / 2 + TOLERANCE) | underneath)

@@ -4,7 +4,7 @@ import numpy as np
 
 from csrap_sched import Frame, Plan
 from csrap_sched.schedulers import Steady
-from csrap_sched.toolkit import Array
+from csrap_sched.toolkit import Array, sight_of
 
 from .adaptation import Adaptation
 from .band import Band
@@ -33,7 +33,7 @@ class Coordinated(Steady):
         self._economy = Economy(prices, charges, powers)
         self._adapts = known_grants, mean_sinr
         self._adaptation: Adaptation | None = None
-        self._priorities: Array | None = None
+        self._sight: object = None
 
     def __call__(self, frame: Frame) -> Plan:
         if frame.has_packets and self._adaptation is None:
@@ -58,8 +58,9 @@ class Coordinated(Steady):
 
     def urgency(self, frame: Frame) -> Array:
         """[camera]: a factor on its queue's weight. Here, the top priority that it sees."""
-        if self._priorities is None:
-            self._priorities = (frame.covers * frame.priority).max(axis=1)
+        if self._sight is not (sight := sight_of(frame)):
+            seen = (frame.covers * frame.priority).max(axis=1)
+            self._sight, self._priorities = sight, np.maximum(seen, frame.priority.min())
         return self._priorities
 
     def outlook(self, frame: Frame, cameras: list[int]) -> Array:

@@ -38,7 +38,8 @@ class Economy:
         is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
         is_unusable |= model.is_hopeless(least_bits)
         best = model.settle(self._market or model.opening(), self._cover)
-        is_forced = is_unusable.tobytes() != self._unusable
+        unseen = frame.covers[:, ~frame.covers[self._cover].any(axis=0)]  # where targets move
+        is_forced = is_unusable.tobytes() != self._unusable or unseen[~is_unusable].any()
         rounds = FIRST_ROUNDS if not self._cover else LATER_ROUNDS
         if is_forced or frame.index % COVER_FRAMES == 0:
             self._unusable = is_unusable.tobytes()

@@ -53,7 +53,7 @@ class Selection:
     def __init__(self, hysteresis: bool) -> None:
         self._loyalty = LOYALTY if hysteresis else 1
         self._chosen: list[int] = []
-        self._decided_on = b""
+        self._decided_on: object = None
         self._order: dict[int, tuple[float, float]] = {}
 
     def choose(self, frame: Frame, costs: Array) -> list[int]:
@@ -62,8 +62,8 @@ class Selection:
         felt[self._chosen] *= self._loyalty
         felt = np.ceil(felt * COST_STEPS)
         budget = frame.slots * len(frame.usable_rbs) * (LOAD if frame.has_packets else 1)
-        if felt.tobytes() != self._decided_on:
-            self._decided_on = felt.tobytes()
+        if (grounds := (felt.tobytes(), sight_of(frame))) != self._decided_on:
+            self._decided_on = grounds
             chosen, _ = cheapest_cover(frame.covers, felt, SEARCH_STEPS)
             self._is_overloaded = _load(frame, chosen, costs) > budget
             if self._is_overloaded.any():
