@@ -50,6 +50,14 @@ def urban(*changes):
     return load_scenario("urban", short | {k: v for change in changes for k, v in change.items()})
 
 
+def moving(folder, rows, *changes):
+    """Those tracks, past three cameras in a row that see 20 m all round, with gaps of 10 m."""
+    (folder / "c.csv").write_text("id,x_m,y_m\nwest,-50,60\nmiddle,0,60\neast,50,60\n")
+    (folder / "t.csv").write_text(f"id,time_s,x_m,y_m\n{rows}")
+    files = {"site.cameras": folder / "c.csv", "motion.tracks": folder / "t.csv"}
+    return small(files, {"site.view_distance_m": 20, "video.deadline_ms": 200}, *changes)
+
+
 def sets(*changes):
     return [f"--set={key}={value}" for change in changes for key, value in change.items()]
 

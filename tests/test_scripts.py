@@ -14,6 +14,7 @@ EXPECTED = {
     "learn.py": r"(?s)generation 0 +0\.\d+ +1\.0.*generation 1 .*steady +0\.9",
     "network.py": r"(?s) -6 .* 0 +(0\.9\d+|1\.000) .* 6 .*\n2 +2 +240\.0 ",
     "soft_reuse.py": r"fixed-cover +(0\.9\d+|1\.000) .*\nsoft reuse +(0\.[89]\d+|1\.000) ",
+    "follow_targets.py": r"nearby +covers [5-9]\d\.\d% .*\ntracker +covers [5-9]\d\.\d%",
     "run_paper.py": r"delivered_coverage +0\.9\d+",
     "compare_schedulers.py": r"(?s)Paired difference from mramc.*greedy +2 ",
     "own_scheduler.py": r"loyal +2 +\d\d",

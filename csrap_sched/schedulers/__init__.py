@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     )
     from csrap_sched.schedulers.classic.round_robin import RoundRobin as RoundRobin
     from csrap_sched.schedulers.ours.adaptive import Adaptive as Adaptive
+    from csrap_sched.schedulers.ours.area_cover import AreaCover as AreaCover
     from csrap_sched.schedulers.ours.coordinated import Coordinated as Coordinated
     from csrap_sched.schedulers.ours.mramc_plus import mramc_plus as mramc_plus
     from csrap_sched.schedulers.ours.steady import Steady as Steady
+    from csrap_sched.schedulers.ours.tracker import Tracker as Tracker
     from csrap_sched.schedulers.paper.ilp import Ilp as Ilp
     from csrap_sched.schedulers.paper.m_mramc import MMramc as MMramc
     from csrap_sched.schedulers.paper.mramc import MramcPractical as MramcPractical
@@ -38,6 +40,8 @@ BUILT_IN = {
     "steady": ("ours.steady", "Steady"),
     "coordinated": ("ours.coordinated", "Coordinated"),
     "adaptive": ("ours.adaptive", "Adaptive"),
+    "tracker": ("ours.tracker", "Tracker"),
+    "area-cover": ("ours.area_cover", "AreaCover"),
     "fixed-cover": ("classic.proportional_fair", "FixedCover"),
     "round-robin": ("classic.round_robin", "RoundRobin"),
     "proportional-fair": ("classic.proportional_fair", "ProportionalFair"),

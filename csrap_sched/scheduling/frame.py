@@ -82,6 +82,11 @@ class Frame:
         return self._problem.target_ids
 
     @property
+    def has_motion(self) -> bool:
+        """Whether targets move. Then `covers` is of the places where they were last seen."""
+        return self._reports.covers is not None
+
+    @property
     def target_xy_m(self) -> Array:
         """[target, 2]: where the server last saw it; NaN if never."""
         for known in self._reports.target_xy_m, self._problem.target_xy_m:
@@ -97,11 +102,11 @@ class Frame:
 
     def sees(self, points: ArrayLike) -> Array:
         """bool [camera, point], for metres east and north, [point, 2]. Buildings hide points."""
-        if self._problem.sees is None:
+        if self._problem.views is None:
             raise InputError("This frame says who sees what, but has no map of the views.")
         if (points := np.asarray(points, float)).size and points.shape[1:] != (2,):
             raise InputError(f"sees takes points as [point, 2], not of shape {points.shape}.")
-        return self._problem.sees(points.reshape(-1, 2))
+        return self._problem.views.sees(points.reshape(-1, 2))
 
     @property
     def cell_of(self) -> Array:

@@ -1,10 +1,9 @@
 """The two halves of a Frame: what stays the same during a run, and what the eNB last heard."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +17,12 @@ from csrap_sched.scheduling.randomness import own_generator
 
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 NEVER = -(2**30)  # the time of a report that has not come yet
+
+
+class Map(Protocol):
+    def sees(self, points: Array) -> Array: ...
+
+    def ground(self) -> tuple[Array, Array]: ...
 
 
 class Lasting:
@@ -59,7 +64,7 @@ class Problem:
     own_rates_kbps: Array | None = None  # [camera], at the start; unset if the video is not ours
     rates_kbps: Array | None = None  # [camera], now
     target_xy_m: Array | None = None  # of targets that stand still
-    sees: Callable[[Array], Array] | None = None  # unset without a map
+    views: Map | None = None
     lasting: Lasting = field(default_factory=Lasting)
 
     def __post_init__(self) -> None:

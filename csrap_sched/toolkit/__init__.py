@@ -7,6 +7,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.lte.candidates import Runs
 from csrap_sched.toolkit.blind import Blind, MeanRates
 from csrap_sched.toolkit.grid import Grid
+from csrap_sched.toolkit.ground import Ground, ground_of, most_seen
 from csrap_sched.toolkit.intervals import assign_slots, undominated
 from csrap_sched.toolkit.packing import pack
 from csrap_sched.toolkit.queues import Queues, Turns
@@ -19,6 +20,7 @@ __all__ = [
     "Array",
     "Blind",
     "Grid",
+    "Ground",
     "MeanRates",
     "Queues",
     "Runs",
@@ -27,6 +29,8 @@ __all__ = [
     "assign_slots",
     "by_length",
     "cheapest_cover",
+    "ground_of",
+    "most_seen",
     "pack",
     "runs_of",
     "shortest",

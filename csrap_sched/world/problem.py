@@ -56,7 +56,7 @@ def make_problem(
         powers=powers,
         mean_snr_db=channel.mean_snr_db(scenario, links_db.min(axis=1)),
         target_xy_m=site.targets.xy_m if is_still else None,
-        sees=site.views.sees if site.views else None,
+        views=site.views,
         antennas=scenario.receiver.antennas,
         receiver_gain_db=channel.receiver_gain_db(scenario.receiver),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import small, untimed
+from helpers import moving, untimed
 
 from csrap_sched import load_scenario, simulate, start
 from csrap_sched.learning.observation import observe
@@ -12,16 +12,7 @@ from csrap_sched.results.export import tables_of
 from csrap_sched.schedulers import BUILT_IN, ProportionalFair
 from csrap_sched.toolkit import sight_of
 
-# Three cameras in a row see 20 m all round, with 10 m between their views.
-CAMERAS = "id,x_m,y_m\nwest,-50,60\nmiddle,0,60\neast,50,60\n"
-SHORT = {"warmup_s": 0.3, "duration_s": 1, "video.deadline_ms": 200}
-
-
-def moving(folder, rows, *changes):
-    (folder / "c.csv").write_text(CAMERAS)
-    (folder / "t.csv").write_text(f"id,time_s,x_m,y_m\n{rows}")
-    files = {"site.cameras": folder / "c.csv", "motion.tracks": folder / "t.csv"}
-    return small(files, SHORT, {"site.view_distance_m": 20}, *changes)
+SHORT = {"warmup_s": 0.3, "video.deadline_ms": 200}
 
 
 def only(*cameras):
@@ -40,7 +31,7 @@ def stepped(scenario, scheduler):
 
 @pytest.fixture(scope="module")
 def streets():
-    """A quarter of its site, where the cameras switch often."""
+    """On a smaller site."""
     smaller = {"site.size_m": 200, "site.cameras": 30, "site.targets": 12, "duration_s": 2}
     return stepped(load_scenario("streets", SHORT | smaller), fewest_that_see)
 

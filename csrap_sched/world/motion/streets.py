@@ -23,7 +23,7 @@ _VALUES_AT_ONCE = 2**18
 
 @dataclass(frozen=True)
 class Streets:
-    """The square's edges are streets, too."""
+    """The square's edges are streets, too, and a wall runs along their outer kerbs."""
 
     size_m: float
 
@@ -39,8 +39,9 @@ class Streets:
 
     def rings(self) -> tuple[Array, Array]:
         centres = np.stack(np.meshgrid(self._middles, self._middles), axis=-1).reshape(-1, 1, 2)
-        square = (BLOCK_M / 2 - KERB_M) * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
-        return (centres + square).reshape(-1, 2), np.arange(len(centres)).repeat(len(square))
+        square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
+        walls = [*centres + (BLOCK_M / 2 - KERB_M) * square, (self.size_m / 2 + KERB_M) * square]
+        return np.vstack(walls), np.arange(len(walls)).repeat(len(square))
 
     def cameras(self, site: SiteSettings, seed: int) -> Cameras:
         street, block, along, side, axis, way = (
@@ -76,7 +77,8 @@ class Streets:
         enters, leaves = crossings.min(axis=0).clip(0, None), crossings.max(axis=0).clip(None, 1)
         inside_from = np.maximum(enters[:, 0, :, None], enters[:, 1, None])
         inside_until = np.minimum(leaves[:, 0, :, None], leaves[:, 1, None])
-        return ~np.any(inside_from < inside_until, axis=(1, 2))
+        is_in_town = np.abs(ends).max(axis=1) <= self.size_m / 2 + KERB_M
+        return is_in_town & ~np.any(inside_from < inside_until, axis=(1, 2))
 
     def _roam(self, kind: str, rng: np.random.Generator, seconds: float) -> tuple[Array, Array]:
         speed, aside = rng.uniform(*KINDS[kind][0]), rng.uniform(*KINDS[kind][1], 2)

@@ -9,6 +9,7 @@ import numpy as np
 from csrap_sched.arrays import Array
 
 TOLERANCE = 1e-9
+GROUND_STEPS = 12  # of a grid, in a usual view distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,20 @@ class Views:
         if self.obstacles:
             seen[seen] = self.obstacles.clear(eyes[seen], points[seen])
         return seen
+
+    def ground(self) -> tuple[Array, Array]:
+        """The points of a square grid that are in view; and each view as its camera and point."""
+        cameras, found = self.cameras, []
+        step_m = max(np.median(cameras.view_distance_m), cameras.view_distance_m.max() / 10)
+        step_m /= GROUND_STEPS
+        for camera, reach in enumerate(np.ceil(cameras.view_distance_m / step_m + 1).astype(int)):
+            around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T
+            near = around + np.rint(cameras.xy_m[camera] / step_m)
+            seen = near[self.each_sees(np.full(len(near), camera), (near + 0.5) * step_m)]
+            found.append(np.column_stack([np.full(len(seen), camera), seen]))
+        views = np.vstack(found)
+        points, point = np.unique(views[:, 1:], axis=0, return_inverse=True)
+        return (points + 0.5) * step_m, np.column_stack([views[:, 0].astype(int), point.ravel()])
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,9 +44,8 @@ class Coordinated(Steady):
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         if self._adaptation is None:  # a frame that stands alone has no queues or later powers
             return super().choose(frame, silent)
-        from_others = self._adaptation.from_others(frame).mean(axis=1)
         demands = self.demand_bits(frame), self.least_bits(frame)
-        return self._economy.choose(frame, silent, *demands, from_others)
+        return self._economy.choose(frame, silent, *demands, self._from_others(frame))
 
     def demand_bits(self, frame: Frame) -> Array:
         """[camera]: what `choose` plans for. A subclass that sets rates knows it sooner."""
@@ -64,11 +63,12 @@ class Coordinated(Steady):
         return self._priorities
 
     def outlook(self, frame: Frame, cameras: list[int]) -> Array:
-        """After `choose`, by camera: the share of its cell's RBs that its demand would take.
+        """In the full stack, by camera: the share of its cell's RBs that its demand would take.
 
         Each call moves the prices toward those that these cameras would bring about.
         """
-        return self._economy.outlook(frame, cameras, self.demand_bits(frame)).share
+        demands = self.demand_bits(frame)
+        return self._economy.outlook(frame, cameras, demands, self._from_others(frame)).share
 
     def serve(self, frame: Frame, cameras: list[int]) -> Plan:
         if (adaptation := self._adaptation) is None:
@@ -82,3 +82,7 @@ class Coordinated(Steady):
         if frame.index % POWER_FRAMES == 0:
             offsets = self._economy.power_offsets_db(frame)
         return Plan(adaptation.grants(frame, band, picks), cameras, power_offsets_db=offsets)
+
+    def _from_others(self, frame: Frame) -> Array:
+        assert self._adaptation
+        return self._adaptation.from_others(frame).mean(axis=1)

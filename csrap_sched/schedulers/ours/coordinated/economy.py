@@ -34,7 +34,6 @@ class Economy:
     ) -> list[int]:
         """`from_others` is by cell: its noise, and the interference that is not ours."""
         model = self._model = Model(frame, demand_bits, from_others, *self._switches)
-        self._from_others = from_others
         is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
         is_unusable |= model.is_hopeless(least_bits)
         best = model.settle(self._market or model.opening(), self._cover)
@@ -56,9 +55,11 @@ class Economy:
         self._market = best.market
         return _with_more_views(frame, self._cover, best, is_unusable)
 
-    def outlook(self, frame: Frame, cameras: list[int], demand_bits: Array) -> Outcome:
-        """After `choose`: where the market moves with these demands. The powers follow."""
-        self._model = Model(frame, demand_bits, self._from_others, *self._switches)
+    def outlook(
+        self, frame: Frame, cameras: list[int], demand_bits: Array, from_others: Array
+    ) -> Outcome:
+        """Where the market moves with these cameras and demands. The powers follow."""
+        self._model = Model(frame, demand_bits, from_others, *self._switches)
         outcome = self._model.settle(self._market or self._model.opening(), cameras)
         self._market = outcome.market
         return outcome
