@@ -1,6 +1,6 @@
 """The contest by capacity, for docs/comparison.md. It takes over an hour, and resumes if stopped.
 
-python analysis/benchmarks/capacities.py [large] [small] [receivers]
+python analysis/benchmarks/capacities.py [large] [small]
 """
 
 import sys
@@ -71,25 +71,11 @@ def large() -> None:
 
 
 def small() -> None:
-    guesses = {BEST_RIVAL: 896, "coordinated": 1216, "steady": 896}
-    table = standings("macro-3", {}, [Entry(*each) for each in guesses.items()], SMALL_SEEDS)
-    put("docs/comparison.md", "macro-3", table)
-
-
-def receivers() -> None:
-    rows = [["Receiver", f"`{BEST_RIVAL}`", "`coordinated`", "ratio"]]
-    for title, changes, guesses in (
-        ("One antenna, decoded by LENA", {"receiver.antennas": None}, (576, 832)),
-        ("Two antennas, MRC", {}, (896, 1216)),
-        ("Two antennas, IRC", IRC, (1280, 1408)),
-    ):
-        entries = map(Entry, (BEST_RIVAL, "coordinated"), guesses)
-        rival, ours = (search("macro-3", changes, entry, SMALL_SEEDS) for entry in entries)
-        rows.append([title, typical(rival), typical(ours), ratio(ours, rival)])
-    put("docs/comparison.md", "receivers", markdown(rows))
+    entries = [Entry(BEST_RIVAL, 896), Entry("coordinated", 1216)]
+    put("docs/comparison.md", "macro-3", standings("macro-3", {}, entries, SMALL_SEEDS))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (large, small, receivers)}
+    parts = {part.__name__: part for part in (large, small)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -1,6 +1,6 @@
 """Schedulers at one video rate, for the README, docs/comparison.md and coordinated.md. It resumes.
 
-python analysis/benchmarks/contest.py [headline] [others] [ideas] [best_case]
+python analysis/benchmarks/contest.py [headline] [others] [receivers] [ideas] [best_case]
 """
 
 import sys
@@ -65,6 +65,20 @@ def others() -> None:
     put("docs/comparison.md", "others", standings(at_rate("macro-3", 384, names)))
 
 
+def receivers() -> None:
+    names = ["mramc", "fixed-cover", "coordinated"]
+    rows = [["Receiver", f"`mramc`, {IN_VIEW}", *(f"`{name}`, {RBS.title}" for name in names[1:])]]
+    for title, changes in (
+        ("One antenna, decoded by LENA", {"receiver.antennas": None}),
+        ("Two antennas, MRC", {}),
+        ("Two antennas, IRC", IRC),
+    ):
+        results = at_rate("macro-3", 384, names, **changes)
+        rbs = (cells(results, name, [RBS])[0] for name in names[1:])
+        rows.append([title, in_view(results, "mramc"), *rbs])
+    put("docs/comparison.md", "receivers", markdown(rows))
+
+
 def ideas() -> None:
     names = ["coordinated", *(f"coordinated({idea}=false)" for idea in IDEAS)]
     rows, shares = [["Scheduler"], *([f"`{name}`"] for name in names)], []
@@ -98,6 +112,6 @@ def best_case() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (headline, others, ideas, best_case)}
+    parts = {part.__name__: part for part in (headline, others, receivers, ideas, best_case)}
     for name in sys.argv[1:] or parts:
         parts[name]()

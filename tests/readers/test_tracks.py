@@ -128,6 +128,7 @@ def test_gpx_of_the_old_namespace_with_an_empty_track_and_a_point_without_time(t
         ("0 1 12.7 7.2\n10 1 12.4 7.1\n", "Set motion.fps"),
         ("0 1 12.7 7.2\n10 1 12.4\n", "line 2: without a header"),
         ("id,x,y\na,1,2\na,2,3\n", "none of the columns 'id' is the time"),
+        ("mmsi,t,x,y\na,0,1,2\nb,1,2,3\n", "none of the columns 'mmsi' is a track's id"),
         ("id,t,x,y\na,0,24.9401,60.1\na,1,24.9402,60.1\n", "look like degrees"),
         ("id,t,x,y\na,0,0,0\na,0.001,5,0\n", "would move at 5,000 m/s"),
         ("id,t,x,y\na,0,0,0\na,0,5,0\na,0,6,0\n", "line 3: track 'a' is in two places"),

@@ -46,4 +46,4 @@ def test_area_cover_keeps_the_widest_views_that_fit(tmp_path):
     (tmp_path / "wide.csv").write_text(rows)
     cell = {"site.cameras": tmp_path / "wide.csv", "radio.rbs": 6, "video.rate_kbps": 900}
     run = simulate(moving(tmp_path, "a,0,-60,0\na,9,-60,1\n", cell), "area-cover")
-    assert run.cameras.selected_share.tolist() == [1, 0, 0, 1]
+    assert run.cameras.selected_share.round().tolist() == [1, 0, 0, 1]

@@ -52,7 +52,7 @@ def read_table(wish: Wish, scenario: Scenario) -> Samples:
     rows = [records.items[number] for number in kept]
     moments = _moments(rows, times[0], headers)
     time_s, remark = seconds_of(moments, times[0], numbers, motion.fps, wish.path)
-    ids, by_whom = _ids(rows, headers, wish)
+    ids, by_whom = _ids(rows, [header for header in headers if header not in times], wish)
     faults = [
         (row.place, f"the time {moment!r:.60} cannot be read" if name else "it has no id")
         for row, moment, name, seconds in zip(rows, moments, ids, time_s, strict=True)
@@ -97,7 +97,12 @@ def _ids(rows: list[Record], headers: list[str], wish: Wish) -> tuple[list[str],
         ids = [_as_id(row.values.get(header)) for row in rows]
         if any(ids) and (len(set(ids)) < len(ids) or "id" in wish.named):
             return ids, f"{header!r} names the tracks"
-    return ["track 1"] * len(rows), "all rows are one track, as no column is an id that repeats"
+    if headers and "id" not in wish.named:
+        raise InputError(
+            f"{wish.path}: none of the columns {some(headers)} is a track's id. Name it with "
+            f"{wish.key}.id, or set that to false if all rows are one track."
+        )
+    return ["track 1"] * len(rows), "all rows are one track"
 
 
 def _as_id(cell: Any) -> str:

@@ -24,6 +24,7 @@ EPOCHS = (1e17, "nanoseconds", 1e9), (1e14, "microseconds", 1e6), (1e11, "millis
 _CLOCK = re.compile(r"\d{1,2}:\d\d:\d\d([.,]\d+)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}),? (.*)")
 _STEM = "(time|timestamp)?"
+_OTHER_LAYOUTS = "%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M:%S.%f %p", "%d %b %Y %H:%M:%S"
 _DAY_S = 86_400
 
 
@@ -77,7 +78,7 @@ def iso_seconds(texts: list[str]) -> Array:
     """From the earliest. A time without a zone counts as UTC."""
     texts = [text.removesuffix(" UTC") if ":" in text else "" for text in texts]
     moments = pd.to_datetime(pd.Series(texts), format="ISO8601", utc=True, errors="coerce")
-    for layout in ("%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M:%S.%f %p"):
+    for layout in _OTHER_LAYOUTS:
         if moments.isna().all():
             moments = pd.to_datetime(pd.Series(texts), format=layout, utc=True, errors="coerce")
     return (moments - moments.min()).dt.total_seconds().to_numpy(float)
