@@ -120,7 +120,7 @@ def ideas() -> None:
     names = ["adaptive", *(f"adaptive({idea}=false)" for idea in IDEAS)]
     results = on_macro(names, IDEA_SEEDS)
     rows = [["Scheduler", PSNR.title, FROZEN.title, RATE.title, "dB, from `adaptive`"]]
-    for name in names:
+    for name in results.schedulers:
         lead = cells(results, name, [PSNR], True) if name != "adaptive" else [""]
         rows.append([row_name(results, name), *cells(results, name, [PSNR, FROZEN, RATE]), *lead])
     put("docs/adaptive.md", "ideas", markdown(rows))

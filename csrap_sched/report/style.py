@@ -28,6 +28,8 @@ _SCHEDULERS = {
     "max-rate": ("#882255", ">"),
     "coordinated": ("#117733", "X"),
     "adaptive": ("#661100", "H"),
+    "tracker": ("#6633CC", "p"),
+    "area-cover": ("#88AA00", "s"),
     "fixed-cover": ("#DDAA33", "d"),
     "rme": ("#AA4499", "1"),
     "riding-peaks": ("#44AA99", "2"),

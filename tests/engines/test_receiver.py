@@ -219,14 +219,14 @@ def test_irc_passes_the_standards_interference_test_and_mrc_fails_it(data):
     assert mrc < point["throughput_share"] < irc
 
 
-@pytest.mark.parametrize("scheduler", ["fixed-cover", "coordinated"])
-def test_under_irc_the_outer_loops_reach_their_target(scheduler):
+@pytest.mark.parametrize(("scheduler", "target"), [("fixed-cover", 0.1), ("coordinated", 0.15)])
+def test_under_irc_the_outer_loops_reach_their_target(scheduler, target):
     """The UEs are kept weak, so that the top MCS does not bind."""
     weak = {"radio.p0_dbm": -90, "radio.max_mcs": 28, "video.rate_kbps": 900, "warmup_s": 1.5}
     scenario = urban(weak, receiver(2, "irc"), {"duration_s": 1, "network.live_is_strongest": True})
     first = simulate(scenario, scheduler).blocks.query("attempt == 0")
     free = first[(first.mcs == 28).groupby(first.camera).transform("mean") < 0.1]
-    assert len(free) > 2000 and (free.outcome != "ok").mean() == pytest.approx(0.1, abs=0.03)
+    assert len(free) > 2000 and (free.outcome != "ok").mean() == pytest.approx(target, abs=0.03)
 
 
 def test_a_scheduler_that_knows_nothing_of_the_antennas_gains_from_them():

@@ -23,7 +23,9 @@ def test_coverage_is_the_union_over_a_targets_cameras():
     assert coverage.delivered.tolist() == [0.375, 0.625, 0]
     assert coverage.longest_blind_s.tolist() == [0.625, 0.375, 1]
     assert coverage.views.tolist() == [0.375, 0.75, 0]
-    assert coverage.by_frame[[0, 37, 60, 99]] == pytest.approx([2 / 3, 1.5 / 3, 0, 1 / 3])
+    assert coverage.by_frame["delivered_coverage"][[0, 37, 60, 99]] == pytest.approx(
+        [2 / 3, 1.5 / 3, 0, 1 / 3]
+    )
 
 
 def test_late_and_undecodable_bytes_are_told_apart():

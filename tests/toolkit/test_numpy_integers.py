@@ -71,6 +71,8 @@ def answers(frame, grants, whole):
         "cheapest_cover": toolkit.cheapest_cover(frame.covers, costs, whole(100), whole(127)),
         "pack": toolkit.pack(table, [c for c in cameras if table[c].any()], slots[2]),
         "squeeze": toolkit.squeeze(table, cameras, slots[6]),
+        **dict.fromkeys(("Ground", "ground_of"), toolkit.ground_of(frame).seen.shape),
+        "most_seen": toolkit.most_seen(frame, frame.covers.astype(whole), np.ones(frame.targets, whole), np.ones(CAMERAS, whole), whole(3), whole(1)),
         "frame": [
             frame.mcs(zero, first.start, first.length),
             frame.block_bits(slots[9], first.length),
