@@ -6,6 +6,8 @@ It needs the `learning` extra, takes about 5 minutes on 2 cores, and draws learn
 """
 
 import sys
+from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -13,7 +15,7 @@ import gymnasium
 import numpy as np
 from matplotlib.figure import Figure
 
-from csrap_sched import compare, load_scenario
+from csrap_sched import Scenario, compare, load_scenario
 from csrap_sched.learning import CAMERA_FEATURES, as_scheduler
 from csrap_sched.toolkit import Array
 
@@ -37,39 +39,43 @@ def policy(weights: Array, observation: dict[str, Array]) -> Array:
         chosen[scores.argmax()] = 1
 
 
-def episode(envs: Any, candidates: Array, seed: int) -> Array:
-    """Each candidate's total reward. They get the same seed, so that luck cancels."""
+def episode(envs: Any, policies: list[Any], seed: int) -> Array:
+    """Each policy's total reward. They get the same seed, so that luck cancels."""
     observations, _ = envs.reset(seed=[seed] * WORKERS)
     total, is_over = np.zeros(WORKERS), np.zeros(WORKERS, bool)
     while not is_over.all():
         each = gymnasium.vector.utils.iterate(envs.observation_space, observations)
-        actions = np.array(list(map(policy, candidates, each)))
+        actions = np.array([act(seen) for act, seen in zip(policies, each, strict=True)], np.int8)
         observations, rewards, _, is_over, _ = envs.step(actions)
         total += rewards
     return total
 
 
+def improve(
+    scenario: Scenario, act: Any, mean: Array, generations: int, load_weight: float
+) -> Iterator[Array]:
+    """The weights of `act(weights, observation)` after each generation."""
+    name, options = "csrap_sched/CameraSelection-v0", {"load_weight": load_weight}
+    rng, spread = np.random.default_rng(0), np.ones(len(mean))
+    with closing(gymnasium.make_vec(name, WORKERS, "async", scenario=scenario, **options)) as envs:
+        for generation in range(1, generations + 1):
+            candidates = rng.normal(mean, spread, (POPULATION, len(mean)))
+            seed = int(rng.integers(10**6, 10**9))
+            groups = np.split(candidates, POPULATION // WORKERS)
+            policies = ([partial(act, weights) for weights in group] for group in groups)
+            totals = np.concatenate([episode(envs, each, seed) for each in policies])
+            elite = candidates[totals.argsort()[-ELITE:]]
+            mean, spread = (mean + elite.mean(axis=0)) / 2, (3 * spread + elite.std(axis=0)) / 4
+            print(f"generation {generation}: weights {mean.round(2)}", flush=True)
+            yield mean
+
+
 def train(scenario: str, generations: int) -> dict[int, Array]:
     """The weights after some of the generations. It starts by streaming every camera."""
     short = load_scenario(scenario, {"warmup_s": 0.5, "duration_s": 1.5, "traces": []})
-    envs = gymnasium.make_vec(
-        "csrap_sched/CameraSelection-v0", WORKERS, "async", scenario=short, load_weight=LOAD_WEIGHT
-    )
-    rng = np.random.default_rng(0)
-    mean, spread = np.array([0.5, 0, 0, 0, 0, 0]), np.ones(6)
-    kept = {0: mean}
-    for generation in range(1, generations + 1):
-        candidates = rng.normal(mean, spread, (POPULATION, len(mean)))
-        seed = int(rng.integers(10**6, 10**9))
-        groups = np.split(candidates, POPULATION // WORKERS)
-        totals = np.concatenate([episode(envs, group, seed) for group in groups])
-        elite = candidates[totals.argsort()[-ELITE:]]
-        mean, spread = (mean + elite.mean(axis=0)) / 2, (3 * spread + elite.std(axis=0)) / 4
-        print(f"generation {generation}: weights {mean.round(2)}", flush=True)
-        if generation % TEST_EVERY == 0 or generation == generations:
-            kept[generation] = mean
-    envs.close()
-    return kept
+    first = np.array([0.5, 0, 0, 0, 0, 0])
+    every = [first, *improve(short, policy, first, generations, LOAD_WEIGHT)]
+    return {n: mean for n, mean in enumerate(every) if n % TEST_EVERY == 0 or n == generations}
 
 
 def test(scenario: str, kept: dict[int, Array]) -> None:

@@ -1,6 +1,6 @@
 """The contest by capacity, for docs/comparison.md. It takes over an hour, and resumes if stopped.
 
-python analysis/benchmarks/capacities.py [large] [small]
+python analysis/benchmarks/capacities.py [large] [small] [small_irc]
 """
 
 import sys
@@ -63,19 +63,25 @@ def standings(base: str, changes: dict[str, Any], entries: list[Entry], seeds: r
     return markdown([HEADER, *rows])
 
 
+def contest(block: str, changes: dict[str, Any], guesses: tuple[int, int], seeds: range) -> None:
+    entries = list(map(Entry, (BEST_RIVAL, "coordinated"), guesses))
+    put("docs/comparison.md", block, standings(block.rpartition("-")[0], changes, entries, seeds))
+
+
 def large() -> None:
-    for block, changes, guesses in ("mrc", {}, (768, 1216)), ("irc", IRC | LOUD, (1152, 1408)):
-        entries = list(map(Entry, (BEST_RIVAL, "coordinated"), guesses))
-        table = standings("macro-21", changes, entries, LARGE_SEEDS)
-        put("docs/comparison.md", f"macro-21-{block}", table)
+    contest("macro-21-mrc", {}, (768, 1216), LARGE_SEEDS)
+    contest("macro-21-irc", IRC | LOUD, (1152, 1408), LARGE_SEEDS)
 
 
 def small() -> None:
-    entries = [Entry(BEST_RIVAL, 896), Entry("coordinated", 1216)]
-    put("docs/comparison.md", "macro-3", standings("macro-3", {}, entries, SMALL_SEEDS))
+    contest("macro-3-mrc", {}, (896, 1216), SMALL_SEEDS)
+
+
+def small_irc() -> None:
+    contest("macro-3-irc", IRC, (1152, 1408), SMALL_SEEDS)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (large, small)}
+    parts = {part.__name__: part for part in (large, small, small_irc)}
     for name in sys.argv[1:] or parts:
         parts[name]()

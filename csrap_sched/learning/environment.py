@@ -12,6 +12,7 @@ from gymnasium import spaces
 from csrap_sched.arrays import Array
 from csrap_sched.engines.job import Job, make_job
 from csrap_sched.errors import InputError, RunError, suggestion
+from csrap_sched.learning.motion_observation import motion_shapes
 from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES, Observation, observe
 from csrap_sched.learning.pilot import Allocator, Pilot
 from csrap_sched.lte.tables import FRAME_S
@@ -77,13 +78,17 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         self._site_seed: int | None = None  # of the last episode
         self._simulation: Simulation | None = None
         self._is_under_way = False
-        cameras, targets = self._job.world().site.covers.shape
+        world = self._job.world()
+        cameras, targets = world.site.covers.shape
+        more = motion_shapes(cameras, targets, world.cells) if world.motion else {}
         self.action_space = spaces.MultiBinary(cameras)
         self.observation_space = spaces.Dict(
             cameras=spaces.Box(0, 1, (cameras, len(CAMERA_FEATURES))),
             targets=spaces.Box(0, 1, (targets, len(TARGET_FEATURES))),
             covers=spaces.Box(0, 1, (cameras, targets), np.int8),
         )
+        for name, shape in more.items():
+            self.observation_space[name] = spaces.Box(0, 1, shape)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy has no episode under way, since ns-3's state cannot be copied."""

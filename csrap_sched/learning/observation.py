@@ -3,6 +3,7 @@
 import numpy as np
 
 from csrap_sched.arrays import Array
+from csrap_sched.learning.motion_observation import observe_motion
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.frame import Frame
 
@@ -55,6 +56,7 @@ def observe(frame: Frame) -> Observation:
         "cameras": _table([cameras[name] for name in CAMERA_FEATURES]),
         "targets": _table([targets[name] for name in TARGET_FEATURES]),
         "covers": covers.astype(np.int8),
+        **(observe_motion(frame) if frame.has_motion else {}),
     }
 
 

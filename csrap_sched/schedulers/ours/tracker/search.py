@@ -14,7 +14,8 @@ DWELL_S = 0.7  # a camera that has begun to deliver keeps its hope for this long
 
 
 class Search:
-    def __init__(self) -> None:
+    def __init__(self, dwells: bool) -> None:
+        self._dwell_s = DWELL_S * dwells
         self._shown_s: Array | None = None  # by point
 
     def hopes(self, frame: Frame, lost: float) -> tuple[Any, Array]:
@@ -24,7 +25,7 @@ class Search:
             self._shown_s = np.full(seen.shape[1], -np.inf)
             self._began_s = np.full(frame.cameras, now_s)
         self._began_s[frame.video_age_ms >= RECENT_MS] = now_s
-        self._shown_s[(now_s - self._began_s > DWELL_S) @ seen > 0] = now_s
+        self._shown_s[(now_s - self._began_s > self._dwell_s) @ seen > 0] = now_s
         # Watched ground keeps a little, so that no camera stops before another is worth more.
         fill = np.clip((now_s - self._shown_s) / REFILL_S, 0.1, 1)
         return seen, lost * fill / max(len(fill), 1)
