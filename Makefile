@@ -5,10 +5,12 @@ BIN := .venv/bin
 
 setup: .venv/installed
 
-# The first install builds part of cppyy, and `doctor` compiles the bridge: about 4 minutes.
 .venv/installed: pyproject.toml
+	@echo "Step 1 of 3: making the environment .venv."
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@echo "Step 2 of 3: installing the packages. Building ns-3's bindings takes about 3 minutes."
+	$(BIN)/python -m pip install --editable ".[dev]"
+	@echo "Step 3 of 3: compiling the bridge to ns-3, and a test run. That takes about a minute."
 	$(BIN)/csrap doctor
 	touch $@
 

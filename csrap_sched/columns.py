@@ -1,4 +1,4 @@
-"""Tables for a terminal."""
+"""Tables and lists for a terminal."""
 
 from collections.abc import Sequence
 
@@ -13,3 +13,7 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
         ).rstrip()
         for row in rows
     )
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -1,6 +1,6 @@
 """The plots of the report, for your own figures. Each takes an optional `ax` and returns it.
 
-`write_wall` writes the video of `csrap wall`.
+`save` writes one for a paper, and `write_wall` writes the video of `csrap wall`.
 """
 
 from csrap_sched.report.cell_plots import plot_cells, plot_frame
@@ -12,6 +12,7 @@ from csrap_sched.report.run_plots import (
     plot_sinr,
     plot_site,
 )
+from csrap_sched.report.saving import save
 from csrap_sched.report.study_plots import (
     plot_capacity,
     plot_capacity_by_seed,
@@ -34,5 +35,6 @@ __all__ = [
     "plot_site",
     "plot_tradeoff",
     "plot_worst_moment",
+    "save",
     "write_wall",
 ]

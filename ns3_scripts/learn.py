@@ -55,9 +55,10 @@ def improve(
     scenario: Scenario, act: Any, mean: Array, generations: int, load_weight: float
 ) -> Iterator[Array]:
     """The weights of `act(weights, observation)` after each generation."""
-    name, options = "csrap_sched/CameraSelection-v0", {"load_weight": load_weight}
+    name = "csrap_sched/CameraSelection-v0"
+    envs = gymnasium.make_vec(name, WORKERS, "async", scenario=scenario, load_weight=load_weight)
     rng, spread = np.random.default_rng(0), np.ones(len(mean))
-    with closing(gymnasium.make_vec(name, WORKERS, "async", scenario=scenario, **options)) as envs:
+    with closing(envs):
         for generation in range(1, generations + 1):
             candidates = rng.normal(mean, spread, (POPULATION, len(mean)))
             seed = int(rng.integers(10**6, 10**9))

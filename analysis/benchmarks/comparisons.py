@@ -12,7 +12,7 @@ from pages import FIGURES, ROOT, RUNS, data_folder, markdown, put
 
 from csrap_sched import Results, compare, load_scenario, plots, simulate
 from csrap_sched.lte.tables import REQUIRED_SINR_DB
-from csrap_sched.report.page import Plot
+from csrap_sched.report.figures import Plot
 from csrap_sched.study.text import (
     DELIVERED,
     PHONES,

@@ -23,6 +23,7 @@ class ExportFormat(StrEnum):
     lena = "lena"
     geojson = "geojson"
     h264 = "h264"
+    latex = "latex"
 
 
 def _open(folder: Path) -> Any:
@@ -53,15 +54,19 @@ def report(
     ] = None,
     plot_format: Annotated[PlotFormat, Option("--format", help="Of those files.")] = PlotFormat.pdf,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace existing plots.")] = False,
+    column: Annotated[
+        bool, Option("--column", help="Size those files for one column of a paper.")
+    ] = False,
 ) -> None:
     """Write report.html, one page that works offline."""
-    from csrap_sched.report.page import plots_of, write_report
+    from csrap_sched.report.figures import plots_of
+    from csrap_sched.report.page import write_report
 
     source = _open(folder)
-    print(folder / write_report(source).name)
+    print(folder / write_report(source, progress=True).name)
     if plots:
         files = {
-            f"{plot.name}.{plot_format}": plot.render(plot_format.value)
+            f"{plot.name}.{plot_format}": plot.render(plot_format.value, column=column)
             for plot in plots_of(source)
         }
         _save(files, plots, overwrite)
@@ -75,12 +80,17 @@ def export(
     out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR/export]")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace existing files.")] = False,
 ) -> None:
-    """Write the tables as CSV, for MATLAB, in LENA's layouts or as GeoJSON; or the video."""
+    """Write the tables as CSV, for MATLAB, for LaTeX, in LENA's layouts or as GeoJSON; or video."""
     from csrap_sched.results.export import RUN_FORMATS, as_csv, as_mat
     from csrap_sched.results.run import Run
+    from csrap_sched.study.latex import as_latex
 
     source = _open(folder)
-    if isinstance(source, Run):
+    if file_format == ExportFormat.latex:
+        if isinstance(source, Run):
+            raise InputError(f"{folder}: latex is for a study, such as `csrap compare` makes.")
+        files = as_latex(source)
+    elif isinstance(source, Run):
         files = RUN_FORMATS[file_format](source)
     elif file_format in (ExportFormat.csv, ExportFormat.mat):
         tables = {"results": source.runs, "means": source.table}
@@ -119,5 +129,5 @@ def finish(source: Any, out: Path) -> None:
     """What `run` and the studies do last."""
     from csrap_sched.report.page import write_report
 
-    page = out / write_report(source).name
+    page = out / write_report(source, progress=True).name
     options.tell(f"Saved in {out}\nReport: {page}")

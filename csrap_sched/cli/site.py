@@ -45,7 +45,7 @@ def site(
     for warning in radio_warnings({"cameras_on_weaker_cell": world.cameras_on_weaker_cell}):
         options.tell(warning)
     if out:
-        from csrap_sched.report.page import Plot
+        from csrap_sched.report.figures import Plot
         from csrap_sched.report.site_map import MastMarks, draw_site
         from csrap_sched.results.folder import disk_errors, write_whole
 

@@ -15,16 +15,16 @@ Cluster = Annotated[
 ]
 _SCHEDULERS = Option(
     metavar="A,B,C",
-    help="Names, each with any parameters, as in 'mramc,m-mramc(views=2)'. "
+    help="Names, each with any label and parameters, as in 'mramc,Two=m-mramc(views=2)'. "
     "Differences are from the first.",
 )
-_SEEDS = Option(metavar="COUNT", help="Use the seeds from 1 to this.")
+_SEEDS = Option(metavar="COUNT|LIST", help="The seeds from 1 to this, or a list: 1001-1010,7.")
 
 
 def compare(
     scenario: options.ScenarioName,
     schedulers: Annotated[str, _SCHEDULERS],
-    seeds: Annotated[int, _SEEDS] = 5,
+    seeds: Annotated[str, _SEEDS] = "5",
     jobs: Jobs = None,
     cluster: Cluster = None,
     overrides: options.Overrides = None,
@@ -50,7 +50,7 @@ def sweep(
     study: Annotated[
         str, Argument(metavar="STUDY", help="A built-in name, such as figure2, or a TOML file.")
     ],
-    seeds: Annotated[int | None, _SEEDS] = None,
+    seeds: Annotated[str | None, _SEEDS] = None,
     schedulers: Annotated[str | None, _SCHEDULERS] = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -81,7 +81,7 @@ def capacity(
     coverage: Annotated[
         float, Option(metavar="SHARE", help="To deliver, of the targets in view.")
     ] = 0.98,
-    seeds: Annotated[int, _SEEDS] = 5,
+    seeds: Annotated[str, _SEEDS] = "5",
     jobs: Jobs = None,
     cluster: Cluster = None,
     overrides: options.Overrides = None,

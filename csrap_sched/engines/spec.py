@@ -37,6 +37,23 @@ class SchedulerSpec:
     def labelled(self, label: str) -> "SchedulerSpec":
         return replace(self, label=str(label))
 
+    def takes(self, parameter: str) -> bool:
+        try:
+            inspect.signature(self.target).bind_partial(**{parameter: None})
+        except (TypeError, ValueError):
+            return False
+        return True
+
+    def with_params(self, more: Mapping[str, Any]) -> "SchedulerSpec":
+        """With those of `more` that it takes."""
+        if not (taken := {key: value for key, value in more.items() if self.takes(key)}):
+            return self
+        for twice in taken.keys() & self.params.keys():
+            raise InputError(f"{self.label} has its own {twice}, so params.{twice} cannot set it.")
+        params = {**self.params, **taken}
+        _check_params(self.label, self.target, params)
+        return replace(self, label=f"{self.label}({_listed(taken)})", params=params)
+
     def build(self) -> Scheduler:
         """A class is instantiated."""
         if not isinstance(self.target, type):
@@ -59,9 +76,14 @@ def resolve(
     params: Mapping[str, Any] | None = None,
     folder: Path = Path(),
 ) -> SchedulerSpec:
-    """Take a callable, a built-in name or `file.py:name`. A name may end in `(key=value, ...)`."""
+    """Take a callable, a built-in name or `file.py:name`. A name may end in `(key=value, ...)`.
+
+    It may also begin with `label=`.
+    """
     if isinstance(scheduler, SchedulerSpec):
         return scheduler
+    if isinstance(scheduler, str) and (labelled := _split_label(scheduler, folder)):
+        return resolve(labelled[1], params, folder).labelled(labelled[0])
     # A value from np.arange is meant as a plain number, and its label should read as one.
     given = {k: v.item() if isinstance(v, np.generic) else v for k, v in dict(params or {}).items()}
     file, source = None, b""
@@ -80,11 +102,14 @@ def resolve(
         else:
             target, file, source = _from_file(name, folder)
     _check_params(name, target, given)
-    listed = ", ".join(f"{key}={value!r}" for key, value in given.items())
     stock_type = STOCK.get(name) if target is select_only else None
     return SchedulerSpec(
-        f"{name}({listed})" if given else name, target, given, stock_type, file, source
+        f"{name}({_listed(given)})" if given else name, target, given, stock_type, file, source
     )
+
+
+def _listed(params: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={value!r}" for key, value in params.items())
 
 
 def split_names(text: str) -> list[str]:
@@ -105,6 +130,17 @@ def parse_value(text: str) -> Any:
         return ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
     except (ValueError, SyntaxError):
         return text
+
+
+def _split_label(text: str, folder: Path) -> tuple[str, str] | None:
+    """At the first "=" outside brackets, unless that is part of a file's name."""
+    match = re.fullmatch(r"((?:[^=()]|\([^()]*\))*)=(.*)", text)
+    file, names_file, _ = text.partition(".py:")
+    if not match or (names_file and (folder / Path(f"{file}.py").expanduser()).exists()):
+        return None
+    if not (match[1].strip() and match[2].strip()):
+        raise InputError(f"Scheduler {text}: write a label as LABEL=NAME, as in Ours=steady.")
+    return match[1].strip(), match[2]
 
 
 def _split_params(text: str) -> tuple[str, dict[str, Any]]:
@@ -184,7 +220,7 @@ def _check_params(name: str, target: Callable[..., Any], params: Mapping[str, An
             f"Scheduler {name}: {error}. It is called with one frame, "
             f"and its parameters are: {', '.join(known) or 'none'}."
         ) from None
-    if name in BUILT_IN and inspect.isclass(target):
+    if inspect.isclass(target) and target.__module__.startswith("csrap_sched.schedulers"):
         try:
             target(**params)  # a wrong value is refused before any run starts
         except InputError as error:

@@ -16,4 +16,12 @@ from csrap_sched.learning.motion_observation import PLACE_FEATURES, VIEW_FEATURE
 from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES  # noqa: E402
 from csrap_sched.learning.pilot import as_scheduler  # noqa: E402
 
-__all__ = ["CAMERA_FEATURES", "PLACE_FEATURES", "TARGET_FEATURES", "VIEW_FEATURES", "CameraSelection", "Step", "as_scheduler"]
+__all__ = [
+    "CAMERA_FEATURES",
+    "PLACE_FEATURES",
+    "TARGET_FEATURES",
+    "VIEW_FEATURES",
+    "CameraSelection",
+    "Step",
+    "as_scheduler",
+]

@@ -1,169 +1,103 @@
 """The HTML report: one file that needs no network."""
 
 import base64
-import io
-import textwrap
-import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+import contextlib
+import hashlib
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
-import matplotlib
 import tomli_w
 
 from csrap_sched import __version__
 from csrap_sched.errors import InputError
-from csrap_sched.report import cell_plots, distributions, run_plots, text
+from csrap_sched.progress import progress_bar
+from csrap_sched.report import replay, text
+from csrap_sched.report.each_run import each_run, runs_with_pages
+from csrap_sched.report.figures import MOST_PANELS, Plot, plots_of
 from csrap_sched.report.listings import listings
-from csrap_sched.report.study_plots import (
-    panels,
-    plot_capacity,
-    plot_capacity_by_seed,
-    plot_curves,
-    plot_tradeoff,
-)
-from csrap_sched.report.style import new_axes
+from csrap_sched.report.study_plots import panels
 from csrap_sched.report.unplanned import why_unplanned
-from csrap_sched.report.wall import plot_worst_moment
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.run import Run
+from csrap_sched.results.verdict import verdict
 from csrap_sched.scenario.loading import to_toml
 from csrap_sched.study import text as study_text
+from csrap_sched.study.heading import heading, setting_text
 from csrap_sched.study.results import Results
 
-MOST_PANELS = 12
+PAGE = "report.html"
 OPEN_ROWS = 15  # of a table; further ones are folded
+IN_THE_REPLAY = "site", "coverage", "blind_spells", "frame", "sinr"
 
 
-class Plot(NamedTuple):
-    name: str
-    caption: str
-    draw: Callable[..., Any]
-    height: float = 4.4
-
-    def render(self, file_format: str, dpi: int = 200) -> bytes:
-        figure, ax = new_axes(height=self.height)
-        image = io.BytesIO()
-        # Publishers refuse matplotlib's default Type 3 fonts.
-        with matplotlib.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.draw(ax=ax)
-            figure.savefig(image, format=file_format, dpi=dpi)
-        return image.getvalue()
-
-
-def plots_of(source: Run | Results) -> list[Plot]:
+def write_report(source: Run | Results, progress: bool = False) -> Path:
+    """A study's page leads to those of its runs, which are written too."""
     if isinstance(source, Run):
-        return [*_stills(source), *_run_plots(source), *_distributions(source)]
-    if source._target:
-        plots = [Plot("capacity", "Coverage over the video rate", partial(plot_capacity, source))]
-        if source.capacities_by_seed["rate_kbps"].notna().any():
-            draw = partial(plot_capacity_by_seed, source)
-            plots.insert(0, Plot("capacity_by_seed", "Each seed's own capacity", draw))
-        return plots
-    return [*_study_plots(source), *(_distributions(source) if len(source._points) == 1 else ())]
+        template, content = "run", _run_content(source)
+    else:
+        _write_run_pages(source, progress)
+        template, content = "study", _study_content(source)
+    page = templates().get_template(f"{template}.html.jinja")
+    write_whole(
+        source.folder / PAGE, page.render(content, open_rows=OPEN_ROWS, version=__version__)
+    )
+    return source.folder / PAGE
 
 
-def _stills(run: Run) -> Iterator[Plot]:
-    if run._has("screens") and run.summary["targets_in_view"]:
-        yield Plot(
-            "worst_moment", "What the server showed at its worst moment", partial(_still, run), 5.4
-        )
+@cache
+def templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
+    )
 
 
-def _still(run: Run, ax: Any) -> None:
-    try:
-        plot_worst_moment(run, ax)
-    except InputError as error:  # the rest of the report needs neither the scene nor PyAV
-        ax.set_axis_off()
-        ax.text(0, 0.5, textwrap.fill(f"No stills: {error}", 70), parse_math=False)
+def _write_run_pages(results: Results, progress: bool) -> None:
+    missing = [folder for folder in runs_with_pages(results) if not (folder / PAGE).exists()]
+    with progress_bar("The runs' pages", progress and len(missing) > 8) as advance:
+        for done, folder in enumerate(missing, 1):
+            with contextlib.suppress(InputError):  # a study's tables stand without its runs
+                write_report(Run(folder))
+            advance(done / len(missing))
 
 
-def _distributions(source: Run | Results) -> Iterator[Plot]:
-    try:
-        runs = [run for runs in distributions.runs_by_scheduler(source).values() for run in runs]
-    except InputError:  # a study's tables stand without its run folders
-        return
-    for name, what in distributions.QUANTITIES.items():
-        if runs and all(distributions.has(run, what) for run in runs):
-            draw = partial(distributions.plot_distribution, source, name)
-            yield Plot(f"distribution-{name}", f"{what.title} of {what.of}", draw)
-
-
-def _run_plots(run: Run) -> Iterator[Plot]:
-    cells = run.summary.get("cells", 1)
-    is_network = run.scenario.network.sites is not None
-    grid_height = max(5, 1.2 * cells / cell_plots.CELLS_ACROSS)
-    for name, caption, is_there, height in (
-        ("site", "The site", True, 5.4),
-        ("cells", "Each cell's load and interference", is_network, 5.4),
-        ("bytes", "Where each camera's bytes went", run._has("blind_spells"), 5.4),
-        ("coverage", "Coverage over time", run._has("blind_spells"), 5),
-        ("blind_spells", "Each target's blind spells", run._has("blind_spells"), 5),
-        ("frame", "One frame's grants", run._has("grants"), grid_height),
-        ("sinr", "SINR over the RBs", run._has("sinr"), 5),
-    ):
-        if is_there:
-            draw = (vars(run_plots) | vars(cell_plots))[f"plot_{name}"]
-            yield Plot(name, caption, partial(draw, run), height)
-
-
-def _study_plots(results: Results) -> Iterator[Plot]:
-    measured = set(results.table["metric"])
-    curves = {"rbs_full_cover": "RBs", "missed_share": "Missed targets"}
-    if "delivered_coverage" in measured:
-        curves = {"in_view_coverage": "Coverage in view", "rbs_per_frame": "RBs"}
-        curves["delivered_coverage"] = "Delivered coverage of all targets"
-    if "psnr_db" in measured:
-        curves["psnr_db"] = "PSNR at the server"
-    if not measured:  # every run failed
-        return
-    for panel in range(min(len(panels(results)), MOST_PANELS)):
-        for metric, caption in curves.items():
-            yield Plot(f"{metric}-{panel}", caption, partial(plot_curves, results, metric, panel))
-    where = study_text.point_name(results._points[0]["settings"])
-    caption = f"Coverage against RBs, at {where}" if where else "Coverage against RBs"
-    yield Plot("tradeoff", caption, partial(plot_tradeoff, results))
-
-
-def write_report(source: Run | Results) -> Path:
-    content = _run_content(source) if isinstance(source, Run) else _study_content(source)
-    plots = [(p.caption, base64.b64encode(p.render("png", 130)).decode()) for p in plots_of(source)]
-    template = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
-    page = jinja2.Environment(autoescape=True).from_string(template)
-    path = source.folder / "report.html"
-    write_whole(path, page.render(content, plots=plots, open_rows=OPEN_ROWS, version=__version__))
-    return path
+def _images(plots: list[Plot]) -> list[tuple[str, str]]:
+    return [(plot.caption, base64.b64encode(plot.render("png", 130)).decode()) for plot in plots]
 
 
 def _run_content(run: Run) -> dict[str, Any]:
+    script = replay.script()
     return {
         "title": text.run_title(run.summary),
-        "facts": text.run_rows(run),
+        "verdict": verdict(run),
         "warnings": text.run_warnings(run.summary),
         "notes": text.run_notes(run.summary) + why_unplanned(run),
-        "first_tables": [],
+        "replay": replay.replay_of(run),
+        "script": script,
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        "facts": text.run_rows(run),
         "tables": list(listings(run)),
+        "plots": _images([plot for plot in plots_of(run) if plot.name not in IN_THE_REPLAY]),
         "settings": to_toml(run.scenario),
     }
 
 
 def _study_content(results: Results) -> dict[str, Any]:
-    tables = list(study_text.blocks(results))
     is_single = len(results._points) == 1
-    is_short = is_single or bool(results._target)
-    notes = [*study_text.verdicts(results), *study_text.notes(results)]
+    notes = study_text.notes(results)
     if len(panels(results)) > MOST_PANELS:
         notes.append(f"Only the first {MOST_PANELS} of {len(panels(results))} panels are plotted.")
     return {
-        "title": results.title,
+        "title": heading(results._study),
+        "verdict": [setting_text(results._study), *study_text.verdicts(results)],
         "failures": study_text.failures_text(results) if len(results.failures) else "",
         "warnings": study_text.warnings(results),
         "notes": notes,
-        "first_tables": tables if is_short else [],
-        "tables": [] if is_short else tables,
+        "tables": list(study_text.blocks(results)),
+        "plots_first": not (is_single or results._target),
+        "plots": _images(plots_of(results)),
+        "each_run": each_run(results, PAGE),
         "settings": "# At the first point.\n" * (not is_single)
         + tomli_w.dumps(results._points[0]["scenario"]),
     }

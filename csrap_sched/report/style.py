@@ -10,6 +10,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from csrap_sched.report.saving import TrueTypeFigure
+
 SHARE_COLOURS = "viridis"
 MOST_NAMES = 45  # on one axis; past this, rows are numbered
 
@@ -72,7 +74,7 @@ def axes(ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        _, ax = pyplot.subplots(layout="constrained")
+        _, ax = pyplot.subplots(layout="constrained", FigureClass=TrueTypeFigure)
     return ax
 
 

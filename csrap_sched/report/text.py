@@ -11,6 +11,7 @@ from csrap_sched.results.radio_warnings import radio_warnings
 from csrap_sched.results.run import Run
 from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.results.settling import UNSETTLED
+from csrap_sched.results.verdict import verdict
 from csrap_sched.results.video import BYTE_CLASSES, PACKET_CLASSES
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
 
@@ -151,5 +152,5 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
 def run_text(run: Run) -> str:
     summary = run.summary
     notes = run_notes(summary) + why_unplanned(run)
-    remarks = ("\n".join(lines) for lines in (run_warnings(summary), notes) if lines)
-    return "\n\n".join([run_title(summary), aligned(run_rows(run), 2), *remarks])
+    parts = verdict(run), run_warnings(summary), [aligned(run_rows(run), 2)], notes
+    return "\n\n".join([run_title(summary), *("\n".join(lines) for lines in parts if lines)])

@@ -39,6 +39,8 @@ TABLES = (
     "scenes",
     "tracks",
     "sightings",
+    "blind_causes",
+    "selections",
 )
 RUN_FILES = (
     SUMMARY,

@@ -7,6 +7,7 @@ import numpy as np
 
 from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import HARQ_ROUND_MS, SLOTS
+from csrap_sched.results.causes import Selections
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import (
     CHANGES,
@@ -80,6 +81,8 @@ class Recorder:
         self.sent_mw = 0.0  # by the cameras, summed over the subframes
         self.notes = NoteBook()
         self.planned_frames = np.zeros(targets, int)  # by target
+        self._switches: list[Array] = []  # [n, 2]: a frame, and a camera switched on or off in it
+        self._is_on = np.zeros(world.ues, bool)
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
 
     def add_frame(
@@ -110,8 +113,15 @@ class Recorder:
 
     def finish(self) -> None:
         self._flush()
+        self._note_switches(np.zeros_like(self._is_on)[None], self.frames)
         for writer in self._writers.values():
             writer.close()
+
+    def selections(self) -> Selections:
+        """After `finish`."""
+        frame, camera = np.vstack(self._switches).T
+        order = np.argsort(camera, kind="stable")
+        return Selections(camera[order][::2].astype(np.int32), *frame[order].reshape(-1, 2).T / 100)
 
     def close(self) -> None:
         for writer in self._writers.values():
@@ -146,11 +156,17 @@ class Recorder:
         self.by_frame["views_planned"][rows] = share(views.sum(1, float), self.present[rows])
         self.by_ue["selected"] += selected.sum(axis=0)
         self.by_ue["starts"] += started.sum(axis=0)
+        self._note_switches(selected, rows.start)
         self.planned_frames += (views > 0).sum(axis=0)
         if "sinr" in self._writers:
             self._writers["sinr"].append(sinr_columns(frames, selected, chosen[:-1]))
         if "interference" in self._writers:
             self._writers["interference"].append(interference_columns(frames))
+
+    def _note_switches(self, selected: Array, first_frame: int) -> None:
+        switches = np.argwhere(np.diff(selected, axis=0, prepend=self._is_on[None]))
+        self._switches.append(switches + np.array([first_frame, 0]))
+        self._is_on = selected[-1]
 
     def _count(self, sent: Array) -> None:
         frame = (sent["tti"] - self.zero_tti) // SLOTS

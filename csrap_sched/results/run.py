@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,10 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from csrap_sched.arrays import Array
+from csrap_sched.columns import listed
 from csrap_sched.errors import InputError
-from csrap_sched.results.folder import STUDY, SUMMARY, read_json
+from csrap_sched.results.folder import STUDY, SUMMARY, TABLES, read_json
 from csrap_sched.results.in_view import in_view_coverage
 from csrap_sched.results.scratch import pickled
+from csrap_sched.results.verdict import verdict
 from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import TRACES, Scenario
@@ -29,6 +32,8 @@ from csrap_sched.world.site.views import Cameras, Site, Targets, Views
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_LEADING = "in_view_coverage", "rbs_per_frame", "load", "goodput_kbps", "latency_p50_ms", "settled"
 
 
 class _Table:
@@ -60,6 +65,8 @@ class Run:
     targets = _Table()
     coverage = _Table()
     blind_spells = _Table()
+    blind_causes = _Table()
+    selections = _Table()
     phones = _Table()
     buildings = _Table()
     notes = _Table()
@@ -98,11 +105,21 @@ class Run:
             f"<Run of {self.summary['scheduler']}, seed {self.summary['seed']}, in {self.folder}>"
         )
 
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        metrics = pd.DataFrame(
+            {"summary": {k: self.summary[k] for k in _LEADING if k in self.summary}}
+        )
+        tables = f"Its tables are {listed([name for name in TABLES if self._has(name)])}."
+        lines = repr(self)[1:-1], " ".join(verdict(self)), tables
+        return "".join(f"<p>{html.escape(line)}</p>" for line in lines) + metrics.to_html()
+
     def sinr_array(self) -> Array:
         """[frame, camera, rb], in dB, as the scheduler saw it."""
         table = self.sinr[self.sinr["camera"] < self.summary["cameras"]]
         rbs = self.scenario.radio.rbs
-        return table[_rb_columns(rbs)].to_numpy().reshape(-1, self.summary["cameras"], rbs)
+        return table[rb_columns(rbs)].to_numpy().reshape(-1, self.summary["cameras"], rbs)
 
     def frame(self, index: int) -> Frame:
         """The Frame that the scheduler was given, to hand to `solve` with another one."""
@@ -137,9 +154,9 @@ class Run:
         interference = None
         if self._has("interference"):
             by_cell = self._read("interference", filters=[("frame", "==", index)])
-            interference = np.ascontiguousarray(by_cell[_rb_columns(problem.band.rbs)])
+            interference = np.ascontiguousarray(by_cell[rb_columns(problem.band.rbs)])
         reports = Reports(
-            np.ascontiguousarray(rows[_rb_columns(problem.band.rbs)]),
+            np.ascontiguousarray(rows[rb_columns(problem.band.rbs)]),
             *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
             *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
         )._replace(interference_db=interference, **optional)
@@ -231,6 +248,10 @@ class Run:
                 why = "its scheduler gave none"
             elif self.scenario.engine == "snapshot":
                 why = "the snapshot engine has no packets"
+            elif (
+                name in ("blind_causes", "selections") and "blind_failed_share" not in self.summary
+            ):
+                why = "it comes from a release that kept none, so run it again"
             raise InputError(f"{self.folder}: this run has no {name} table: {why}.")
         try:
             return pd.read_parquet(path, **options)
@@ -238,7 +259,7 @@ class Run:
             raise InputError(f"{path}: the file is damaged: {error}") from None
 
 
-def _rb_columns(rbs: int) -> list[str]:
+def rb_columns(rbs: int) -> list[str]:
     return [f"rb{rb}" for rb in range(rbs)]
 
 

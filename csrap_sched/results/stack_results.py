@@ -12,6 +12,7 @@ from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.progress import Report
 from csrap_sched.results import common
+from csrap_sched.results.causes import blind_causes
 from csrap_sched.results.cells import CellResults
 from csrap_sched.results.coverage import Coverage, delivered_coverage, jain, weighted_mean
 from csrap_sched.results.moving_coverage import moving_coverage
@@ -78,6 +79,10 @@ def write_results(
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
     quality = Quality(world, cameras, report) if world.inputs.scenes else None
     _write_small_tables(folder, world, recorder, cameras, video, coverage, quality)
+    selections = recorder.selections()
+    causes = blind_causes(world, cameras, selections, coverage)
+    write_table(folder, "selections", selections._asdict())
+    write_table(folder, "blind_causes", causes.columns)
     recorder.notes.write(folder)
     rbs, grants = (recorder.by_ue[name] / recorder.frames for name in ("rbs", "grants"))
     cells = CellResults(world, rbs, grants, over_noise)
@@ -86,6 +91,7 @@ def write_results(
         **common.identity(world, scheduler),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
+        **causes.shares,
         **(quality.metrics() if quality else {}),
         **cells.metrics(),
         **_phones(folder, world, recorder, deliveries[world.cameras :]),

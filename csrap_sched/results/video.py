@@ -33,6 +33,7 @@ class Delivery:
     mean_queue: Array
     rate_kbps: Array  # that it was encoded at
     depth: Array  # video frames since its I frame
+    refs: Array  # [video frame, 2]: the rows of those that it depends on, or -1
     encoded: Array | None = None  # with a scene: its row of the encode's table
     encoded_kbps: Array | None = None  # and that encode's true rate, over all its GOPs
 

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.scenario.motion_settings import STREETS
+from csrap_sched.scenario.origin import Origin
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.text import read_toml
 
@@ -87,11 +88,13 @@ def load_scenario(
         )
     if isinstance(source, Scenario):
         place, values = "scenario", flatten(source.model_dump(exclude_defaults=True))
+        origin = source._origin
         if source.network.sites is not None:  # where the margin has another default
             values["channel.interference_margin_db"] = source.channel.interference_margin_db
     else:
         path = find_file(source, "scenario", BUILT_IN_FOLDER)
         place, values = str(source), _with_its_bases(path, ())
+        origin = Origin(path.stem if path.parent == BUILT_IN_FOLDER else path.name)
     if "schedulers" in values:
         raise wrong_kind(place, "study")
     changes = anchor_files(flatten(overrides or {}), Path())
@@ -105,7 +108,16 @@ def load_scenario(
         and values.get("video.trace")
     ):
         values["video.scale_trace"] = True
-    return validated(Scenario, nest(values), place, overridden=changes)
+    scenario = validated(Scenario, nest(values), place, overridden=changes)
+    scenario._origin = Origin(origin.name, tuple(dict.fromkeys([*origin.overridden, *changes])))
+    return scenario
+
+
+def origin_of(scenario: Scenario) -> dict[str, Any]:
+    """What it was loaded from, and the settings that were then overridden."""
+    values = flatten(scenario.model_dump(mode="json"))
+    changes = {key: values.get(key) for key in scenario._origin.overridden}
+    return {"name": scenario._origin.name, "changes": changes}
 
 
 def _with_its_bases(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:

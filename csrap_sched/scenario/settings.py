@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from csrap_sched.scenario.motion_settings import BLOCK_M, MOST_STREETS_M, STREETS, MotionSettings
+from csrap_sched.scenario.origin import Origin
 from csrap_sched.scenario.section import Section, setting
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, SiteSettings
 from csrap_sched.scenario.video_settings import VideoSettings
@@ -244,6 +245,7 @@ class Scenario(Section):
     phones: PhoneSettings = PhoneSettings()
     failures: tuple[Failure, ...] = setting((), "Cameras that fail during the run.")
     ns3: Ns3Settings = Ns3Settings()
+    _origin: Origin = Origin()
 
     @field_validator("traces", mode="before")
     @classmethod

@@ -11,6 +11,7 @@ from csrap_sched.errors import InputError
 from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
 from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, thresholds_db
+from csrap_sched.scheduling import frame_view
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import Problem, Reports, age_ms
 
@@ -53,6 +54,12 @@ class Frame:
         self.slots = problem.slots
         self.rbs = problem.band.rbs
         self.covers = problem.covers if reports.covers is None else _read_only(reports.covers)
+
+    def __repr__(self) -> str:
+        return f"<{frame_view.described(self)}>"
+
+    def _repr_html_(self) -> str:
+        return frame_view.as_html(self)
 
     @property
     def time_s(self) -> float:

@@ -3,13 +3,13 @@
 import contextlib
 import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from csrap_sched.engines.isolation.parcel import make_parcel
+from csrap_sched.engines.isolation.parcel import Parcel, make_parcel
 from csrap_sched.engines.job import Job
 from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import InputError
@@ -27,6 +27,12 @@ from csrap_sched.study.units import DROPS_PER_BATCH, Row, Unit
 from csrap_sched.world.inputs import Inputs
 
 
+class _Ready(NamedTuple):
+    fingerprint: str
+    warning: str | None  # if its runs cannot be resumed
+    parcel: Parcel
+
+
 class Bench:
     def __init__(
         self,
@@ -40,26 +46,33 @@ class Bench:
             raise InputError("Give jobs or a cluster, not both: a cluster has its own workers.")
         self._schedulers, self._out = schedulers, out
         self._jobs, self._cluster, self._progress = job_count(jobs), cluster, progress
-        self._marks, self._warnings = zip(*map(scheduler_fingerprint, schedulers), strict=True)
-        self._parcels = [make_parcel(spec) for spec in schedulers]
+        self._ready: dict[tuple[int, str], _Ready] = {}  # by its place and its label
 
-    def units(self, scenario: Scenario, inputs: Inputs, seeds: Sequence[int]) -> list[Unit]:
+    def units(
+        self,
+        scenario: Scenario,
+        inputs: Inputs,
+        seeds: Sequence[int],
+        params: Mapping[str, Any] | None = None,
+    ) -> list[Unit]:
         """One for each scheduler. Refuses a scheduler that cannot run this scenario."""
-        mark, job = point_fingerprint(scenario, inputs), Job(scenario, inputs, seeds[0])
-        for spec in self._schedulers:
-            job.check(spec)
-        pairs = zip(self._marks, self._parcels, strict=True)
-        return [Unit(digest(mark, own), job, parcel, tuple(seeds)) for own, parcel in pairs]
+        mark, job, units = point_fingerprint(scenario, inputs), Job(scenario, inputs, seeds[0]), []
+        for place, given in enumerate(self._schedulers):
+            job.check(spec := given.with_params(params or {}))
+            if (key := (place, spec.label)) not in self._ready:
+                self._ready[key] = _Ready(*scheduler_fingerprint(spec), make_parcel(spec))
+            ready = self._ready[key]
+            units.append(Unit(digest(mark, ready.fingerprint), job, ready.parcel, tuple(seeds)))
+        return units
 
     @contextlib.contextmanager
     def claimed(self, notes: Sequence[str]) -> Iterator[Path]:
         """The folder, which is this bench's alone. `notes` are those of the files' readers."""
-        for parcel in self._parcels if self._cluster else ():
-            check_can_travel(parcel)
-        sharing = dict.fromkeys(parcel.warning for parcel in self._parcels)
+        for ready in self._ready.values() if self._cluster else ():
+            check_can_travel(ready.parcel)
         said = [
-            *sharing,
-            *(self._warnings if self._out else ()),
+            *dict.fromkeys(ready.parcel.warning for ready in self._ready.values()),
+            *(ready.warning for ready in self._ready.values() if self._out),
             *(notes if self._progress else ()),
         ]
         for line in filter(None, said):
@@ -100,6 +113,7 @@ class Bench:
             "title": study.title,
             "schedulers": [spec.label for spec in study.schedulers],
             "seeds": list(study.seeds),
+            "origin": dict(study.origin),
             "points": [
                 {
                     "grid": point.grid,
@@ -112,9 +126,7 @@ class Bench:
         settings = list(map(_settings, study.points))
         folder = self._store.folder
         write_whole(folder / STUDY, to_json(description | facts))
-        write_tables(
-            folder, [{"point": n, **settings[n], "scheduler": name, **row} for n, name, row in rows]
-        )
+        write_tables(folder, [_placed(row, n, settings[n], name) for n, name, row in rows])
         return Results(folder, self._scratch)
 
     def _missing(self, wanted: Sequence[Unit]) -> list[Unit]:
@@ -127,6 +139,11 @@ class Bench:
                 job = replace(whole.job, seed=seeds[first])
                 units.append(replace(whole, job=job, seeds=tuple(seeds[first : first + size])))
         return units
+
+
+def _placed(row: Row, point: int, settings: dict[str, Any], label: str) -> Row:
+    """A run's own label has the parameters of its point, and the study's is the same at all."""
+    return {"point": point, **settings, "scheduler": label} | row | {"scheduler": label}
 
 
 def _settings(point: Point) -> dict[str, Any]:

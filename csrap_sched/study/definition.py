@@ -4,12 +4,13 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator
 
+from csrap_sched.columns import listed
 from csrap_sched.engines.spec import SchedulerSpec, resolve, split_names
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.loading import (
@@ -22,14 +23,15 @@ from csrap_sched.scenario.loading import (
     find_file,
     flatten,
     load_scenario,
+    origin_of,
     validated,
     wrong_kind,
 )
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
-from csrap_sched.scenario.site_settings import MAX_SEED
+from csrap_sched.study.seeds import MAX_RUNS, Seeds, seed_list
 from csrap_sched.text import read_toml
 
-MAX_RUNS = 2_000_000
+PARAMS = "params."  # before the name of a scheduler's parameter
 MAX_POINTS = 10_000
 
 Schedulers = str | Sequence[str | Callable[..., Any]] | Mapping[str, str | Callable[..., Any]]
@@ -40,6 +42,7 @@ class Point:
     settings: Mapping[str, Any]  # this point's values of the grid's keys
     scenario: Scenario
     grid: int = 0  # which of the study's grids it belongs to
+    params: Mapping[str, Any] = field(default_factory=dict)  # for the schedulers that take them
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Study:
     points: Sequence[Point]
     schedulers: Sequence[SchedulerSpec]
     seeds: Sequence[int]
+    origin: Mapping[str, Any]  # of its scenario
 
     def __post_init__(self) -> None:
         if not self.schedulers:
@@ -70,7 +74,7 @@ class _File(BaseModel):
     title: str = ""
     scenario: str = "paper"
     schedulers: list[str] = Field(min_length=1)
-    seeds: StrictInt | list[StrictInt] = 10
+    seeds: StrictInt | list[StrictInt] | str = 10
     set: dict[str, Any] = {}
     grid: list[Grid] = []
 
@@ -79,20 +83,6 @@ class _File(BaseModel):
     def _one_or_many(cls, value: Any) -> Any:
         grids = value if isinstance(value, list) else [value] if value else []
         return [flatten(grid) if isinstance(grid, dict) else grid for grid in grids]
-
-
-def seed_list(seeds: int | Iterable[int]) -> list[int]:
-    """A count means the seeds from 1."""
-    if not isinstance(seeds, Iterable):
-        if not 1 <= seeds <= MAX_RUNS:
-            raise InputError(f"seeds = {seeds}: the count must be from 1 to {MAX_RUNS:,}.")
-        return list(range(1, seeds + 1))
-    listed = list(itertools.islice(seeds, MAX_RUNS + 1))
-    if not listed or len(set(listed)) < len(listed):
-        raise InputError("seeds: list at least one seed, and none twice.")
-    if not all(seed == int(seed) and 0 <= seed <= MAX_SEED for seed in listed):
-        raise InputError(f"seeds: each must be a whole number from 0 to {MAX_SEED}.")
-    return list(map(int, listed))
 
 
 def scheduler_list(schedulers: Schedulers) -> list[SchedulerSpec]:
@@ -115,7 +105,7 @@ def scheduler_list(schedulers: Schedulers) -> list[SchedulerSpec]:
 def load_study(
     source: str | PathLike[str],
     overrides: Mapping[str, Any] | None = None,
-    seeds: int | Iterable[int] | None = None,
+    seeds: Seeds | None = None,
     schedulers: Schedulers | None = None,
 ) -> Study:
     """An override of a grid's key replaces that axis, by one value or by a list."""
@@ -146,8 +136,10 @@ def load_study(
                 if k in (*FILE_KEYS, SCENE_KEY) and k not in changes
             }
             everything = fixed | others | settings | anchor_files(files, path.parent)
+            keys = [key for key in everything if key.startswith(PARAMS)]
+            params = {key.removeprefix(PARAMS): everything.pop(key) for key in keys}
             try:
-                points.append(Point(settings, load_scenario(base, everything), number))
+                points.append(Point(settings, load_scenario(base, everything), number, params))
             except InputError as error:
                 raise InputError(f"{source}: {error}") from None
     specs = (
@@ -155,11 +147,24 @@ def load_study(
         if schedulers
         else [resolve(name, folder=path.parent) for name in file.schedulers]
     )
-    if isinstance(own_seeds, str | float):
+    if isinstance(own_seeds, float):
         raise InputError(f"seeds = {own_seeds!r}: give a count or a list.")
-    return Study(
-        file.title or path.stem, points, specs, seed_list(own_seeds if seeds is None else seeds)
-    )
+    for name in dict.fromkeys(name for point in points for name in point.params):
+        if not any(spec.takes(name) for spec in specs):
+            labels = listed([spec.label for spec in specs], "or")
+            raise InputError(f"{source}: {PARAMS}{name}: this is no parameter of {labels}.")
+    origin = origin_of(points[0].scenario)
+    origin["changes"] = {
+        key: value
+        for key, value in (origin["changes"] | _prefixed(points[0].params)).items()
+        if key not in points[0].settings
+    }
+    every_seed = seed_list(own_seeds if seeds is None else seeds)
+    return Study(file.title or path.stem, points, specs, every_seed, origin)
+
+
+def _prefixed(params: Mapping[str, Any]) -> dict[str, Any]:
+    return {PARAMS + name: value for name, value in params.items()}
 
 
 def _as_list(value: Any) -> list[Any]:

@@ -1,10 +1,10 @@
 """`compare` and `sweep`: studies whose runs are all known beforehand."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.loading import load_scenario, origin_of
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.study.bench import Bench
 from csrap_sched.study.definition import (
@@ -13,9 +13,9 @@ from csrap_sched.study.definition import (
     Study,
     load_study,
     scheduler_list,
-    seed_list,
 )
 from csrap_sched.study.results import Results
+from csrap_sched.study.seeds import Seeds, seed_list
 from csrap_sched.study.units import Unit
 from csrap_sched.world.inputs import read_inputs
 
@@ -23,7 +23,7 @@ from csrap_sched.world.inputs import read_inputs
 def compare(
     scenario: Scenario | str | PathLike[str],
     schedulers: Schedulers,
-    seeds: int | Iterable[int] = 5,
+    seeds: Seeds = 5,
     *,
     jobs: int | None = None,
     cluster: str | None = None,
@@ -33,10 +33,12 @@ def compare(
     """Run every scheduler on the same seeds. Differences are taken from the first scheduler.
 
     `schedulers` lists names and callables, or maps your own labels to them. `seeds` is a count,
-    from 1, or the seeds themselves. A run that fails is listed in `Results.failures`.
+    from 1, or the seeds themselves, also as in "1001-1010,7". A run that fails is listed in
+    `Results.failures`.
     """
-    points = [Point({}, load_scenario(scenario))]
-    study = Study("Comparison", points, scheduler_list(schedulers), seed_list(seeds))
+    point = Point({}, load_scenario(scenario))
+    specs, origin = scheduler_list(schedulers), origin_of(point.scenario)
+    study = Study("Comparison", [point], specs, seed_list(seeds), origin)
     return _run_study(study, out, jobs, cluster, progress)
 
 
@@ -44,7 +46,7 @@ def sweep(
     study: str | PathLike[str],
     overrides: Mapping[str, Any] | None = None,
     *,
-    seeds: int | Iterable[int] | None = None,
+    seeds: Seeds | None = None,
     schedulers: Schedulers | None = None,
     jobs: int | None = None,
     cluster: str | None = None,
@@ -63,16 +65,14 @@ def _run_study(
     progress: bool,
 ) -> Results:
     bench = Bench(study.schedulers, out, jobs, cluster, progress)
-    points: list[int] = []
+    places: list[tuple[int, str]] = []
     units: list[Unit] = []
     notes: list[str] = []
     for number, point in enumerate(study.points):
         inputs = read_inputs(point.scenario)
         notes = notes or inputs.remarks
-        units += bench.units(point.scenario, inputs, study.seeds)
-        points += [number] * len(study.schedulers)
+        units += bench.units(point.scenario, inputs, study.seeds, point.params)
+        places += [(number, spec.label) for spec in study.schedulers]
     with bench.claimed(notes):
-        done = zip(points, units, bench.run(study.title, units), strict=True)
-        return bench.finish(
-            study, [(n, u.parcel.label, row) for n, u, rows in done for row in rows]
-        )
+        done = zip(places, bench.run(study.title, units), strict=True)
+        return bench.finish(study, [(*place, row) for place, rows in done for row in rows])

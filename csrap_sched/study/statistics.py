@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
+from csrap_sched.results.causes import SHARE_KEYS
+
 METRICS = (
     "delivered_coverage",
     "planned_coverage",
@@ -38,6 +40,7 @@ METRICS = (
     "tx_power_mw",
     "grants_per_subframe",
     "cameras_on_weaker_cell",
+    *SHARE_KEYS.values(),
 )
 SHARES = (
     "delivered_coverage",
@@ -50,6 +53,7 @@ SHARES = (
     "fairness",
     "frozen_share",
     "in_view_coverage",
+    *SHARE_KEYS.values(),
 )
 # With fewer seeds a share's 95% interval is over 11 points wide, even if all are at 100%.
 SEEDS_FOR_SHARE_INTERVAL = 30

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple, Protocol
 import pandas as pd
 
 from csrap_sched.columns import aligned
+from csrap_sched.results.causes import CAUSES, SHARE_KEYS
 from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
 from csrap_sched.results.radio_warnings import radio_warnings
 from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
 from csrap_sched.study.capacity.text import capacity_blocks, capacity_notes
+from csrap_sched.study.heading import heading, setting_text
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 from csrap_sched.study.verdict import verdict
 
@@ -25,6 +27,7 @@ class Results(Protocol):
     title: str
     schedulers: list[str]
     runs: pd.DataFrame
+    _study: dict[str, Any]
 
     @property
     def table(self) -> pd.DataFrame: ...
@@ -114,6 +117,10 @@ def difference_cell(figures: Figures, column: Column) -> str:
     return f"{mean} ({low} to {high})"
 
 
+def value_cell(value: float, column: Column) -> str:
+    return "n/a" if math.isnan(value) else _shown(value, column)
+
+
 def _shown(value: float, column: Column, sign: str = "") -> str:
     return f"{value * column.scale:{sign}z.{column.digits}f}"
 
@@ -158,10 +165,21 @@ def blocks(results: Results) -> Iterator[Block]:
         if len(results.schedulers) > 1:
             caption = f"Paired difference from {results.schedulers[0]}; in brackets, its range"
             yield Block(caption, _rows(figures, results.schedulers[1:], columns, True))
+        yield from _causes(figures, results.schedulers)
         if quality := _quality_columns(figures):
             yield Block("Quality at the server", _rows(figures, results.schedulers, quality, False))
             if len(results.schedulers) > 1:
                 yield Block(caption, _rows(figures, results.schedulers[1:], quality, True))
+
+
+def _causes(figures: Mapping[tuple[str, str], Figures], names: list[str]) -> Iterator[Block]:
+    columns = [Column(SHARE_KEYS[cause], cause, 100, 2) for cause in CAUSES[1:]]
+    means = [[figures.get((n, c.metric), {}).get("mean", math.nan) for c in columns] for n in names]
+    if any(mean > 0 for own in means for mean in own):
+        cells = ([value_cell(*each) for each in zip(own, columns, strict=True)] for own in means)
+        rows = [[name, *own] for name, own in zip(names, cells, strict=True)]
+        caption = "Why targets were blind: the mean % of their time in view"
+        yield Block(caption, [["scheduler", *CAUSES[1:]], *rows])
 
 
 def _quality_columns(figures: Mapping[tuple[str, str], Figures]) -> tuple[Column, ...]:
@@ -249,7 +267,8 @@ def failures_text(results: Results, most: int = 20) -> str:
 
 
 def study_text(results: Results, with_failures: bool = True) -> str:
-    parts = [results.title, *(f"{caption}\n{aligned(rows)}" for caption, rows in blocks(results))]
+    parts = [f"{heading(results._study)}\n{setting_text(results._study)}"]
+    parts += [f"{caption}\n{aligned(rows)}" for caption, rows in blocks(results)]
     parts += [*filter(None, ["\n".join(verdicts(results))]), *warnings(results), *notes(results)]
     if with_failures and len(results.failures):
         parts.append(failures_text(results))

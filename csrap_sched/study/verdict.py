@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from csrap_sched.columns import listed
+
 LEAST_PAIRS = 3
 
 
@@ -28,22 +30,22 @@ def verdict(name: str, reference: str, figures: Mapping[str, Mapping[Any, Any]])
     judged = {m: row for m, row in figures.items() if m in _WORDS and row["pairs"] >= LEAST_PAIRS}
     if not judged:
         return f"{name}: it takes {LEAST_PAIRS} paired seeds to tell it from {reference}."
-    clear, unclear = [], []
+    clear, unclear, one_sided = [], [], []
     for metric, row in judged.items():
         words, difference = _WORDS[metric], row["difference"]
+        said = f"{words.more if difference > 0 else words.less} {words.name}"
         if abs(difference) > max(row["difference_ci95"], words.least):
-            clear.append(f"{words.more if difference > 0 else words.less} {words.name}")
-        else:
-            unclear.append(words.name)
-    parts = [f"{_listed(clear, 'and')}, beyond the noise"] if clear else []
-    parts += [f"no clear difference in {_listed(unclear, 'or')}"] if unclear else []
+            clear.append(said)
+            continue
+        unclear.append(words.name)
+        if row["difference_min"] * row["difference_max"] > 0:
+            one_sided.append(said)
+    parts = [f"{listed(clear)}, beyond the noise"] if clear else []
+    parts += [f"no clear difference in {listed(unclear, 'or')}"] if unclear else []
     settled = figures.get("settled")
     is_unsettled = (
         settled and min(settled["mean"], settled["mean"] - settled["difference"]) < 1 - 1e-9
     )
     doubt = " Not all their runs had settled." if is_unsettled else ""
-    return f"Against {reference}, {name} has {', and '.join(parts)}.{doubt}"
-
-
-def _listed(items: list[str], last: str) -> str:
-    return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    still = f" Yet it has {listed(one_sided)} on every seed." if one_sided else ""
+    return f"Against {reference}, {name} has {', and '.join(parts)}.{still}{doubt}"

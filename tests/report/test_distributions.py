@@ -4,7 +4,7 @@ from helpers import ROOT, small
 from matplotlib.figure import Figure
 
 from csrap_sched import InputError, compare, load_run, plots
-from csrap_sched.report.page import plots_of
+from csrap_sched.report.figures import plots_of
 
 
 @pytest.fixture(scope="module")

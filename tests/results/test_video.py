@@ -9,7 +9,7 @@ from csrap_sched.results.video import Delivery, video_columns
 def delivery(captures, good, **changes):
     times, zeros = np.array(captures), np.zeros(len(captures), int)
     fields = dict.fromkeys(("number", "kind", "lost", "dropped", "queued", "in_window"), zeros)
-    fields |= {"rate_kbps": zeros + 384, "depth": zeros}
+    fields |= {"rate_kbps": zeros + 384, "depth": zeros, "refs": np.full((len(times), 2), -1)}
     fields |= {"capture_s": times, "until_s": times + 0.25, "arrival_s": times + 0.1}
     fields |= {"good": np.array(good, bool), "offered": zeros + 100, "received": zeros + 100}
     fields["packets"] = np.tile([1, 0, 0, 0], (len(times), 1))

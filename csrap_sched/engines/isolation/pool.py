@@ -20,6 +20,7 @@ from csrap_sched.engines.isolation.messages import CANCEL, Request, deliver
 from csrap_sched.engines.isolation.packer import pack
 from csrap_sched.engines.isolation.supervisor import Task, memory_file, tail
 from csrap_sched.engines.isolation.surroundings import Surroundings
+from csrap_sched.engines.ns3.native import announce
 from csrap_sched.errors import RunError
 from csrap_sched.progress import Advance, Chores
 from csrap_sched.results.scratch import living_folders
@@ -100,6 +101,8 @@ class Errand:
     def __init__(
         self, task: Task, needs_ns3: bool, timeout_s: float | None, advance: Advance
     ) -> None:
+        if needs_ns3:
+            announce()
         request = Request(pack(task), needs_ns3, timeout_s, Surroundings.here(), living_folders())
         self._advance, self._worker = advance, _take()
         self._chores = Chores()
@@ -190,6 +193,7 @@ def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance
 
 def load_ns3_ahead() -> None:
     """Start a worker now, so that it loads ns-3 while the caller does something else."""
+    announce()
     with _lock:
         worker = _Worker()
         worker.connection.send(None)

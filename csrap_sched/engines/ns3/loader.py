@@ -35,6 +35,7 @@ def wheel_folder() -> Path:
 def load() -> Any:
     """Return cppyy's global namespace, with `ns3` and `csrap` in it."""
     folder = wheel_folder()
+    native.announce()
     import cppyy
     import libcppyy
 
@@ -46,6 +47,6 @@ def load() -> Any:
         cppyy.load_library(f"libns{NS3_VERSION}-lte.so")
     lines = [f'#include "ns3/{name}.h"' for name in _NS3_HEADERS.split()]
     cppyy.cppdef("\n".join([*lines, f'#include "{native.SOURCES / "session.h"}"']))
-    with native.library(folder, importlib.metadata.version("ns3")) as library:
+    with native.library(folder) as library:
         cppyy.load_library(str(library))
     return cppyy.gbl

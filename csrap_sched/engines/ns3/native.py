@@ -5,12 +5,15 @@ cppyy could compile it at every start, at a cost of several seconds each time.
 
 import contextlib
 import fcntl
+import functools
 import hashlib
+import importlib.metadata
 import os
 import platform
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,21 +33,35 @@ def compiler() -> list[str]:
     return command
 
 
-@contextlib.contextmanager
-def library(ns3_folder: Path, ns3_version: str) -> Iterator[Path]:
-    """Yield the library's path, for as long as it takes to load it."""
+@functools.cache
+def announce() -> None:
+    """In the user's process, since a worker's output is not shown."""
+    with contextlib.suppress(importlib.metadata.PackageNotFoundError):  # the run will say so
+        if not _cached_path().exists():
+            said = "Compiling the bridge to ns-3. That takes about a minute, and is done once."
+            print(said, file=sys.stderr, flush=True)
+
+
+def _cached_path() -> Path:
+    ns3_version = importlib.metadata.version("ns3")
     digest = hashlib.sha256(
         repr((_FLAGS, ns3_version, platform.machine(), platform.libc_ver())).encode()
     )
     for source in sorted(SOURCES.iterdir()):
         digest.update(source.read_bytes())
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "csrap-sched"
-    path = cache / f"bridge-{digest.hexdigest()[:16]}.so"
+    return cache / f"bridge-{digest.hexdigest()[:16]}.so"
+
+
+@contextlib.contextmanager
+def library(ns3_folder: Path) -> Iterator[Path]:
+    """Yield the library's path, for as long as it takes to load it."""
+    path = _cached_path()
     with contextlib.ExitStack() as stack:
         if not path.exists():
             try:
-                cache.mkdir(parents=True, exist_ok=True)
-                lock = stack.enter_context((cache / "lock").open("w"))
+                path.parent.mkdir(parents=True, exist_ok=True)
+                lock = stack.enter_context(path.with_name("lock").open("w"))
                 fcntl.flock(lock, fcntl.LOCK_EX)
             except OSError:  # no cache that we may write: build for this process alone
                 path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / path.name

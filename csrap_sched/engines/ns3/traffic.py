@@ -9,6 +9,7 @@ from csrap_sched.engines.ns3.network import Network
 from csrap_sched.engines.ns3.rungs import Rungs
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.progress import Report
+from csrap_sched.readers.video.clip import I_FRAME
 from csrap_sched.results.settling import PARTS
 from csrap_sched.results.video import Delivery
 from csrap_sched.world.world import World
@@ -75,9 +76,12 @@ class Traffic:
         is_camera, picture = ue < self._world.cameras, frames["picture"][units["source"]]
         has_scene = is_camera and self._world.inputs.scenes
         encoded = self.rungs.encoded(ue, units, picture) if has_scene else (None, None)
+        refs = frames["refs"][units["source"]]
+        depends = (refs >= 0) & (units["kind"] != I_FRAME)[:, None]
         return Delivery(
             rate_kbps=self.rungs.rates_kbps[ue, units["rung"]] if is_camera else np.empty(0),
             depth=units["depth"],
+            refs=np.where(depends, units["source"].searchsorted(refs), -1),
             encoded=encoded[0],
             encoded_kbps=encoded[1],
             number=units["source"],

@@ -15,7 +15,7 @@ class AreaCover(Coordinated):
     It plans to fill each cell to `load`, and has the powers and grants of `coordinated`.
     """
 
-    def __init__(self, load: float = 0.9) -> None:
+    def __init__(self, load: float = 1.0) -> None:
         if not (isinstance(load, int | float | np.number) and 0 < load <= 2):
             raise InputError(f"load must be above 0 and at most 2, not {load!r}.")
         super().__init__()

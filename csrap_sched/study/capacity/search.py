@@ -14,15 +14,16 @@ from csrap_sched.errors import InputError
 from csrap_sched.results.encoder_rate import falls_short
 from csrap_sched.results.folder import write_whole
 from csrap_sched.results.settling import least_window_s
-from csrap_sched.scenario.loading import load_scenario
+from csrap_sched.scenario.loading import load_scenario, origin_of
 from csrap_sched.scenario.settings import MAX_WARMUP_S, Scenario
 from csrap_sched.spreadsheet import csv_bytes
 from csrap_sched.study.bench import Bench
 from csrap_sched.study.capacity.ladder import HIGHEST, LOWEST, RUNGS_PER_DOUBLING, Trial
 from csrap_sched.study.capacity.searches import Searches
 from csrap_sched.study.capacity.tables import capacity_table, seed_table
-from csrap_sched.study.definition import Point, Schedulers, Study, scheduler_list, seed_list
+from csrap_sched.study.definition import Point, Schedulers, Study, scheduler_list
 from csrap_sched.study.results import Results
+from csrap_sched.study.seeds import Seeds, seed_list
 from csrap_sched.study.store import CAPACITY, CAPACITY_BY_SEED
 from csrap_sched.study.units import Row
 from csrap_sched.world.inputs import Inputs, read_inputs
@@ -33,7 +34,7 @@ RATE = "video.rate_kbps"
 def capacity(
     scenario: Scenario | str | PathLike[str],
     schedulers: Schedulers,
-    seeds: int | Iterable[int] = 5,
+    seeds: Seeds = 5,
     *,
     coverage: float = 0.98,
     jobs: int | None = None,
@@ -48,7 +49,8 @@ def capacity(
     `Results.capacities_by_seed`.
     """
     base = load_scenario(scenario)
-    study = Study("Capacity", [Point({}, base)], scheduler_list(schedulers), seed_list(seeds))
+    specs, origin = scheduler_list(schedulers), origin_of(base)
+    study = Study("Capacity", [Point({}, base)], specs, seed_list(seeds), origin)
     base = load_scenario(base, {RATE: base.video.rate_kbps})  # which scales a trace
     inputs = read_inputs(base)
     _check(base, inputs, study.seeds, coverage)

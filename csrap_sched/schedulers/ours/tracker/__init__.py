@@ -23,7 +23,7 @@ class Tracker(Coordinated):
 
     def __init__(
         self,
-        load: float = 0.8,
+        load: float = 0.9,
         predict: bool = True,
         search: bool = True,
         costs: bool = True,
