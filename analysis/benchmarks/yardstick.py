@@ -15,7 +15,7 @@ from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.air import Air
 from csrap_sched.engines.ns3.loader import load
-from csrap_sched.engines.ns3.network import Network, attributes, set_defaults
+from csrap_sched.engines.ns3.network import attributes, build_network, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
 from csrap_sched.world.world import World
 
@@ -37,10 +37,9 @@ def plain_lena(world: World, heartbeat: Heartbeat) -> tuple[float, float]:
     sizes = {"ues": world.ues, "rbs": scenario.radio.rbs}
     arrays = layout.Record(layout.SHARED_ARRAYS, **sizes, **shared, **unused)
     session.Share(arrays.address)
-    network = Network(world, "ns3::RrFfMacScheduler")
-    session.AddDevices(network.enbs, network.ues)
+    build_network(session, world, "ns3::RrFfMacScheduler")
     air = Air(world, session)
-    traffic = Traffic(world, network, session)
+    traffic = Traffic(world, session)
 
     def advance(seconds: float) -> int:
         for _ in range(steps := round(seconds * 100)):

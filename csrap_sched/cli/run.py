@@ -1,6 +1,5 @@
 """csrap run"""
 
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -24,14 +23,16 @@ def run(
 ) -> None:
     """Simulate one scheduler on one scenario."""
     from csrap_sched.engines.isolation.pool import load_ns3_ahead
-    from csrap_sched.report.text import run_text
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
-    from csrap_sched.simulation import simulate
 
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
     if settings.engine == "ns3" and not in_process:
         load_ns3_ahead()
-    import_module("csrap_sched.report.page")  # matplotlib, meanwhile
+    from csrap_sched.report.page import warm_up
+    from csrap_sched.report.text import run_text
+    from csrap_sched.simulation import simulate
+
+    warm_up()  # while ns-3 loads
     name = scheduler.rpartition(".py:")[2]
     out = out or options.unused_folder(Path(scenario).stem, name, f"seed{seed}")
     result = simulate(

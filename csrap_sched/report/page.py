@@ -28,6 +28,7 @@ from csrap_sched.study.heading import heading, setting_text
 from csrap_sched.study.results import Results
 
 PAGE = "report.html"
+PAGE_DPI = 130
 OPEN_ROWS = 15  # of a table; further ones are folded
 IN_THE_REPLAY = "site", "coverage", "blind_spells", "frame", "sinr"
 
@@ -44,6 +45,13 @@ def write_report(source: Run | Results, progress: bool = False) -> Path:
         source.folder / PAGE, page.render(content, open_rows=OPEN_ROWS, version=__version__)
     )
     return source.folder / PAGE
+
+
+def warm_up() -> None:
+    """Compile the templates and load the fonts, for a caller that has to wait anyway."""
+    for name in templates().list_templates(["jinja"]):
+        templates().get_template(name)
+    Plot("", "", lambda ax: ax.legend(ax.step([0, 1], [0, 1], "o"), ["x"])).render("png", PAGE_DPI)
 
 
 @cache
@@ -63,7 +71,7 @@ def _write_run_pages(results: Results, progress: bool) -> None:
 
 
 def _images(plots: list[Plot]) -> list[tuple[str, str]]:
-    return [(plot.caption, base64.b64encode(plot.render("png", 130)).decode()) for plot in plots]
+    return [(plot.caption, base64.b64encode(plot.render("png", PAGE_DPI)).decode()) for plot in plots]
 
 
 def _run_content(run: Run) -> dict[str, Any]:

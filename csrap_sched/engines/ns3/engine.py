@@ -15,7 +15,7 @@ from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.air import Air
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
-from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, Network, attributes, set_defaults
+from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, attributes, build_network, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
 from csrap_sched.engines.relay import Messenger
 from csrap_sched.engines.spec import SchedulerSpec, resolve
@@ -41,7 +41,7 @@ _in_use = threading.Lock()  # a process has one simulator
 @cache
 def prepare() -> None:
     """Load ns-3 and rehearse a tiny run. cppyy compiles each binding on its first call, which
-    takes seconds in all; children forked afterwards find that done."""
+    takes a second in all; children forked afterwards find that done."""
     tiny = {"duration_s": 0.01, "warmup_s": 0, "site.cameras": 1, "video.deadline_ms": 20}
     world = World(load_scenario("paper", tiny | {"site.targets": 1}), Inputs(), 1)
     with Scratch() as folder:
@@ -127,15 +127,14 @@ class _Simulation:
             is_stock,
             self.air.meter,
         )
-        self.network = Network(world, csrap.Session.SchedulerType())
-        self.session.Watch(self.network.enbs, self.network.ues)
+        build_network(self.session, world, csrap.Session.SchedulerType())
         if world.cells > 1:
             self.session.SeparateSounding()  # so that a report is a pure SNR
             if self.scenario.ns3._sums_interference:
                 self.session.SeparateData()
             if self.scenario.ns3.lean:
                 self.session.SeparateDownlink()
-        self.traffic = Traffic(world, self.network, self.session, heartbeat.chore)
+        self.traffic = Traffic(world, self.session, heartbeat.chore)
         self.exchange.rungs = self.traffic.rungs
         self.exchange.has_pictures = bool(world.inputs.scenes)
         self.knowledge = (
@@ -147,8 +146,7 @@ class _Simulation:
         if self._messenger:
             self._messenger.watch(self.exchange.granted_rbs, self.traffic.sightings)
         if self.scenario.ns3.lena_stats:
-            self.network.lte.EnableUlMacTraces()
-            self.network.lte.EnableUlRxPhyTraces()
+            self.session.EnableLenaStats()
         self.now_ms = 0
         self.attached = 0
         self._error: BaseException | None = None

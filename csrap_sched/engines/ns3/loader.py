@@ -13,12 +13,7 @@ from csrap_sched.engines.ns3 import native
 from csrap_sched.errors import RunError
 
 NS3_VERSION = "3.44"
-_NS3_HEADERS = (
-    "config constant-position-mobility-model internet-stack-helper "
-    "ipv4-address-helper ipv4-static-routing-helper lte-helper node-list point-to-point-epc-helper "
-    "point-to-point-helper propagation-loss-model rng-seed-manager simulator "
-    "spectrum-channel string"
-)
+_NS3_HEADERS = "config", "node-list", "rng-seed-manager", "simulator", "string"
 
 
 def wheel_folder() -> Path:
@@ -45,7 +40,7 @@ def load() -> Any:
         cppyy.add_library_path(str(folder / "lib64"))
         # First, or the static initialisers in ns-3's headers find no symbols.
         cppyy.load_library(f"libns{NS3_VERSION}-lte.so")
-    lines = [f'#include "ns3/{name}.h"' for name in _NS3_HEADERS.split()]
+    lines = [f'#include "ns3/{name}.h"' for name in _NS3_HEADERS]
     cppyy.cppdef("\n".join([*lines, f'#include "{native.SOURCES / "session.h"}"']))
     with native.library(folder) as library:
         cppyy.load_library(str(library))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.engines.ns3 import layout
-from csrap_sched.engines.ns3.network import Network
 from csrap_sched.engines.ns3.rungs import Rungs
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.progress import Report
@@ -20,11 +19,11 @@ PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
 
 class Traffic:
     def __init__(
-        self, world: World, network: Network, session: Any, report: Report | None = None
+        self, world: World, session: Any, report: Report | None = None
     ) -> None:
         self.rungs = Rungs(world, report)
         video, self._world, self._session = world.scenario.video, world, session
-        session.AddTraffic(network.server, network.server_address, video.control_delay_ms)
+        session.AddTraffic(video.control_delay_ms)
         self._sources = []  # C++ reads these arrays in place
         for ue in range(world.ues):
             source = world.source(ue)

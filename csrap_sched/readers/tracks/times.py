@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
@@ -77,6 +76,8 @@ def _of_dates(texts: list[str], place: str) -> Array:
 def iso_seconds(texts: list[str]) -> Array:
     """From the earliest. A time without a zone counts as UTC."""
     texts = [text.removesuffix(" UTC") if ":" in text else "" for text in texts]
+    import pandas as pd
+
     moments = pd.to_datetime(pd.Series(texts), format="ISO8601", utc=True, errors="coerce")
     for layout in _OTHER_LAYOUTS:
         if moments.isna().all():

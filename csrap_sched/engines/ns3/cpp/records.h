@@ -190,6 +190,18 @@ struct Pending
     int32_t dropped;
 };
 
+struct NetworkPlan
+{
+    int64_t cells;
+    int64_t ues;
+    uint64_t mastXy; // double [cell][2]
+    uint64_t ueXy;   // double [ue][2]
+    uint64_t lossDb; // double [ue][cell]
+    uint64_t cellOf; // int32 [ue]
+    int64_t uplinkOwnCellOnly;
+    int64_t downlinkOwnCellOnly;
+};
+
 // A UE's powers in dBm, as a headroom report would tell them.
 struct Powers
 {

@@ -6,6 +6,7 @@
 #include "filters.h"
 #include "interference.h"
 #include "listening.h"
+#include "network.h"
 #include "traffic.h"
 
 #include "ns3/boolean.h"
@@ -78,6 +79,7 @@ struct Session::Parts
         }
     }
 
+    std::optional<Network> network;
     Uplink uplink;
     std::optional<Traffic> traffic;
     std::optional<DirectControl> control;
@@ -118,6 +120,21 @@ void
 Session::SetRules(address rules)
 {
     m_parts->uplink.rules = *At<Rules>(rules);
+}
+
+void
+Session::Build(const char* schedulerType, address networkPlan)
+{
+    auto& network = m_parts->network.emplace(schedulerType, *At<NetworkPlan>(networkPlan));
+    bool hasBridge = std::string(schedulerType) == SchedulerType();
+    hasBridge ? Watch(network.enbs, network.ues) : AddDevices(network.enbs, network.ues);
+}
+
+void
+Session::EnableLenaStats()
+{
+    m_parts->network->lte->EnableUlMacTraces();
+    m_parts->network->lte->EnableUlRxPhyTraces();
 }
 
 void
@@ -298,9 +315,11 @@ Session::ReadPowers(address powers)
 }
 
 void
-Session::AddTraffic(Ptr<Node> server, Ipv4Address ip, int controlDelayMs)
+Session::AddTraffic(int controlDelayMs)
 {
-    m_parts->traffic.emplace(m_parts->uplink, server, ip, controlDelayMs);
+    auto& network = *m_parts->network;
+    m_parts->traffic.emplace(
+        m_parts->uplink, network.server, network.serverAddress, controlDelayMs);
 }
 
 void

@@ -4,9 +4,7 @@
 
 #include "records.h"
 
-#include "ns3/ipv4-address.h"
 #include "ns3/net-device-container.h"
-#include "ns3/node.h"
 
 #include <cstdint>
 
@@ -25,9 +23,10 @@ class Session
     // A record is passed as the address of an array that holds one.
     void Share(address sharedArrays);
     void SetRules(address rules);
-    // The eNBs are those of this session's Bridges, in the order of their cell ids.
-    void AddDevices(const ns3::NetDeviceContainer& enbs, const ns3::NetDeviceContainer& ues);
-    // AddDevices, and listen to the PHYs.
+    // Builds the network, and watches it if its scheduler is of SchedulerType().
+    void Build(const char* schedulerType, address networkPlan);
+    void EnableLenaStats();
+    // Listens to the PHYs. The eNBs are those of this session's Bridges, by their cell ids.
     void Watch(const ns3::NetDeviceContainer& enbs, const ns3::NetDeviceContainer& ues);
     int Cells() const;
     int Connected();
@@ -51,7 +50,8 @@ class Session
     // Fills in the gains and the sums of interference, from what its PHYs report.
     void Listen(address crossLinks);
 
-    void AddTraffic(ns3::Ptr<ns3::Node> server, ns3::Ipv4Address ip, int controlDelayMs);
+    // After Build.
+    void AddTraffic(int controlDelayMs);
     void SetSource(int ue, address frames, int count, address settings);
     // queues[ue][part] follows each queue through that many equal parts of the window.
     void SetWindow(int zeroTti, int ttis, int parts, address queues);
@@ -81,6 +81,8 @@ class Session
     void SkipDownlink();
 
   private:
+    void AddDevices(const ns3::NetDeviceContainer& enbs, const ns3::NetDeviceContainer& ues);
+
     struct Parts;
     Parts* m_parts;
 };
