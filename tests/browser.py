@@ -1,40 +1,29 @@
-"""A real browser, for pages that write what they found into their body as JSON."""
+"""A real browser, in which a page may neither log an error nor ask for anything."""
 
-import html
-import json
+import contextlib
 import os
-import re
 import shutil
-import subprocess
 
 import pytest
+from playwright.sync_api import sync_playwright
+
+FLAGS = "--host-resolver-rules=MAP * ~NOTFOUND", "--autoplay-policy=no-user-gesture-required"
 
 
-def in_browser(page, folder):
-    browser = (
-        os.environ.get("CSRAP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-    )
-    if not browser:
+@contextlib.contextmanager
+def opened(file, width=1366):
+    found = map(shutil.which, (os.environ.get("CSRAP_BROWSER", ""), "chromium", "google-chrome"))
+    if not (program := next(filter(None, found), None)):
         pytest.skip("Chromium is not on PATH, and CSRAP_BROWSER is not set")
-    (folder / "inspector.html").write_text(page)
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--allow-file-access-from-files",
-        "--autoplay-policy=no-user-gesture-required",
-        "--dump-dom",
-    ]
-    flags += [f"--user-data-dir={folder / 'profile'}", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    dom = subprocess.run(
-        [browser, *flags, (folder / "inspector.html").as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
-    ).stdout
-    return json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=program, args=FLAGS)
+        page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+        page.goto(file.as_uri())
+        if page.locator("#replay").count():
+            page.wait_for_selector("#replay[data-ready]")
+        yield page
+        assert faults == []

@@ -12,6 +12,7 @@ from csrap_sched import simulate
 EXPECTED = {
     "stepping.py": r"streamed [12]\d\.\d .*\nsteady (1\.0|0\.99)\d*\nmramc 0\.9",
     "learn.py": r"(?s)generation 0 +0\.\d+ +1\.0.*generation 1 .*steady +0\.9",
+    "learn_to_follow.py": r"(?s)generation 1: .*\narea-cover +5 .*\nlearned +5 ",
     "network.py": r"(?s) -6 .* 0 +(0\.9\d+|1\.000) .* 6 .*\n2 +2 +240\.0 ",
     "soft_reuse.py": r"fixed-cover +(0\.9\d+|1\.000) .*\nsoft reuse +(0\.[89]\d+|1\.000) ",
     "follow_targets.py": r"nearby +covers [5-9]\d\.\d% .*\ntracker +covers [5-9]\d\.\d%",
@@ -22,6 +23,13 @@ EXPECTED = {
     "extra_views.py": r"(?s) 1 +1\.[01]\d .* 2 +1\.[4-9]\d .* max +[12]\.\d\d",
     "shared_traffic.py": r"\n +2 +0\.9\d+ +1\.[01]\d",
 }
+SMALL_STREETS = """
+duration_s = 0.3
+warmup_s = 0.1
+motion.tracks = "streets"
+video.deadline_ms = 100
+site = {size_m = 100, cameras = 4, targets = 4}
+"""
 
 
 def printed_by(script, folder, *arguments):
@@ -39,6 +47,9 @@ def test_script(script, tmp_path):
     arguments = []
     if script.name == "learn.py":  # one generation, on a small site
         (tmp_path / "small.toml").write_text("[site]\ncameras = 4\ntargets = 2\n")
+        arguments = ["1", "small.toml"]
+    if script.name == "learn_to_follow.py":
+        (tmp_path / "small.toml").write_text(SMALL_STREETS)
         arguments = ["1", "small.toml"]
     assert re.search(EXPECTED[script.name], printed_by(script, tmp_path, *arguments))
 

@@ -1,4 +1,4 @@
-"""Short runs on random valid scenarios. Each must finish, with every byte accounted for.
+"""Short runs on random valid scenarios. Each must finish, with every byte and blind moment explained.
 
 python analysis/benchmarks/random_runs.py [COUNT [FIRST]]
 """
@@ -11,6 +11,7 @@ from random import Random
 from typing import Any
 
 from csrap_sched import CsrapError, load_scenario, simulate
+from csrap_sched.results.causes import CAUSES, SHARE_KEYS
 from csrap_sched.results.video import BYTE_CLASSES
 from csrap_sched.schedulers import BUILT_IN, STOCK
 
@@ -87,6 +88,10 @@ def draw(case: int) -> tuple[str, dict[str, Any]]:
         settings["receiver.loss_db"] = rng.choice([0, 0, 3.1, 20])
     if settings.get("network.sites", 1) > 1:
         settings["network.wrap_around"] = rng.random() < 0.5
+    if rng.random() < 0.25 and settings.get("site.size_m", 500) in (500, 2000):
+        settings |= {"motion.tracks": "streets", "site.deployment": "random"}
+        settings["motion.knowledge"] = rng.choice(["video", "video", "truth"])
+        settings["motion.detection"] = rng.choice([1, 0.3])
     name = SCHEDULERS[case % len(SCHEDULERS)]
     return "ilp(time_limit_s=0.05)" if name == "ilp" else name, settings
 
@@ -129,8 +134,10 @@ def fault(case: int) -> str | None:
     classified = sum(summary[f"{name}_bytes"] for name in BYTE_CLASSES)
     rbs = summary["rbs_per_frame"] + summary["phone_rbs_per_frame"]
     most_mw = 10 ** (settings.get("radio.tx_power_dbm", 24) / 10)
+    explained = summary["in_view_coverage"] + sum(summary[SHARE_KEYS[c]] for c in CAUSES[1:])
     is_sound = (
         classified == summary["offered_bytes"]
+        and (abs(explained - 1) < 1e-6 or not summary["targets_in_view"])
         and rbs <= 10 * settings["radio.rbs"] * summary["cells"] + 1e-9
         and summary["interference_rise_db"] >= -1e-9
         and 0 <= summary["tx_power_mw"] <= 1.001 * summary["cameras"] * most_mw

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from functools import partial
 
 import psutil
@@ -120,6 +121,14 @@ def network() -> None:
     )
 
 
+@contextlib.contextmanager
+def _released_code() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield folder
+
+
 def release() -> None:
     """Against the second release, from the project's history. The three runs take turns."""
     script = (
@@ -132,9 +141,7 @@ def release() -> None:
         env = os.environ | {"PYTHONPATH": str(code)}
         return float(subprocess.check_output([sys.executable, "-P", "-c", script, name], env=env))
 
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+    with _released_code() as old:
         rounds = [
             (wall_s(ROOT, "city"), wall_s(old, "city"), wall_s(ROOT, "macro-21"))
             for _ in range(RELEASE_ROUNDS)
@@ -167,13 +174,24 @@ def _run(duration_s: float) -> tuple[float, float]:
 
 
 def start() -> None:
-    pairs = [(_run(0.1)[0], process("-c", "from ns import ns")[0]) for _ in range(3)]
-    ours, stock = map(statistics.median, zip(*pairs, strict=True))
+    """The first round is left out, since it may compile."""
+    command = [sys.executable, "-m", "csrap_sched", "run", "paper", "--set", "duration_s=0.1"]
+
+    def wall_s(code: object) -> float:
+        began, env = time.perf_counter(), os.environ | {"PYTHONPATH": str(code)}
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
+        return time.perf_counter() - began
+
+    with _released_code() as old:
+        rounds = [(wall_s(ROOT), wall_s(old)) for _ in range(RELEASE_ROUNDS + 1)][1:]
+    ratios = [now / then for now, then in rounds]
     put(
         PAGE,
         "start",
-        f"`csrap run paper --set duration_s=0.1` takes {ours:.1f} s as a whole process, its report "
-        f'included. That is {ours / stock:.2f} of the {stock:.1f} s of `python -c "from ns import ns"`.',
+        f"`csrap run paper --set duration_s=0.1` takes {statistics.median(now for now, _ in rounds):.1f} s "
+        f"as a whole process, with its report. That is {statistics.median(ratios):.2f} of its time at "
+        f"`{RELEASE}`, as the median of {RELEASE_ROUNDS} rounds that gave {min(ratios):.2f} to {max(ratios):.2f}.",
     )
 
 

@@ -71,7 +71,9 @@ def _write_run_pages(results: Results, progress: bool) -> None:
 
 
 def _images(plots: list[Plot]) -> list[tuple[str, str]]:
-    return [(plot.caption, base64.b64encode(plot.render("png", PAGE_DPI)).decode()) for plot in plots]
+    return [
+        (plot.caption, base64.b64encode(plot.render("png", PAGE_DPI)).decode()) for plot in plots
+    ]
 
 
 def _run_content(run: Run) -> dict[str, Any]:

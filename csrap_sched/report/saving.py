@@ -52,7 +52,9 @@ def _fit_column(figure: Figure) -> None:
             across = max(int((COLUMN_IN - 0.4) * _LETTERS_PER_IN) // (max(map(len, names)) + 6), 1)
             place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
             look: dict[str, Any] = {"fontsize": COLUMN_POINTS, "frameon": False, "columnspacing": 1}
-            ax.legend(list(filter(None, legend.legend_handles)), names, ncols=across, **place, **look)
+            ax.legend(
+                list(filter(None, legend.legend_handles)), names, ncols=across, **place, **look
+            )
     for each in figure.findobj(Text):
         each.set_fontsize(min(_points(each), COLUMN_POINTS))
 

@@ -32,7 +32,9 @@ def verdict(run: Run) -> list[str]:
     if covered >= 1 or not run._has("blind_causes"):
         return [first]
     shares = sorted(((summary[SHARE_KEYS[cause]], cause) for cause in CAUSES[1:]), reverse=True)
-    costs = [f"{_percent(part)} because {MEANINGS[cause]} ({cause})" for part, cause in shares if part]
+    costs = [
+        f"{_percent(part)} because {MEANINGS[cause]} ({cause})" for part, cause in shares if part
+    ]
     return [first, f"They were blind for {listed(costs)}.", *_culprits(run)] if costs else [first]
 
 

@@ -21,6 +21,8 @@ def seed_list(seeds: Seeds) -> list[int]:
             raise InputError(f"seeds = {seeds}: the count must be from 1 to {MAX_RUNS:,}.")
         return list(range(1, seeds + 1))
     listed = list(itertools.islice(seeds, MAX_RUNS + 1))
+    if len(listed) > MAX_RUNS:
+        raise InputError(f"seeds: the list is over the limit of {MAX_RUNS:,}.")
     if not listed or len(set(listed)) < len(listed):
         raise InputError("seeds: list at least one seed, and none twice.")
     if not all(seed == int(seed) and 0 <= seed <= MAX_SEED for seed in listed):

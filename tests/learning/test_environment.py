@@ -7,7 +7,7 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
-from helpers import ROOT, assert_same_run, small, urban
+from helpers import ROOT, assert_same_run, moving, small, urban
 
 from csrap_sched import Grant, InputError, RunError, compare, simulate
 from csrap_sched.learning import CAMERA_FEATURES, TARGET_FEATURES, as_scheduler
@@ -220,3 +220,16 @@ def test_without_late_pay_the_last_step_is_what_it_would_be_in_a_longer_episode(
     assert late > 0.05 and paid[-1][1] == pytest.approx(cut[-1][1] + late)
     total = sum(step[4]["coverage"] for step in cut) + late
     assert total / 5 == pytest.approx(summary["delivered_coverage"])
+
+
+def test_where_targets_move_the_observation_has_their_last_known_places(tmp_path):
+    scenario = moving(tmp_path, "car,0,-50,60\ncar,2,30,60\nhidden,0.5,0,200\nhidden,2,0,201\n")
+    with gymnasium.make(ID, scenario=scenario) as env:
+        steps = episode(env, every, seed=1)
+        run = env.unwrapped.run
+    east, _, age = np.array([step[0]["places"] for step in steps]).T
+    assert east[0, -1] > east[0, 0] + 0.2 and age[0].max() < 0.3
+    assert (east[1] == 0.5).all() and (age[1] == 1).all()
+    assert steps[-1][0]["near"][:, 0].argmax() == 1  # the camera in the middle
+    coverage = np.mean([step[4]["coverage"] for step in steps[1:]])
+    assert coverage == pytest.approx(run.summary["delivered_coverage"])

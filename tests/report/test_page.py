@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from browser import in_browser
+from browser import opened
 from helpers import SMALL, csrap, sets, small, urban
 from matplotlib.figure import Figure
 
@@ -12,23 +12,16 @@ from csrap_sched.report.page import write_report
 from csrap_sched.report.style import scheduler_style
 from csrap_sched.schedulers import BUILT_IN, STOCK
 
-# Loads the report in a frame, and writes down what the browser made of it.
-INSPECTOR = """<iframe src="{url}" onload="
-  const page = this.contentDocument;
-  document.body.textContent = JSON.stringify({{
-    widths: [...page.images].map(image => image.naturalWidth),
-    text: page.body.innerText,
-    bold: page.querySelectorAll('b').length,
-    fetched: this.contentWindow.performance.getEntriesByType('resource').map(r => r.name),
-    links: [...page.querySelectorAll('[src],[href]')].map(e => (e.src || e.href).slice(0, 5)),
-  }})"></iframe>"""
 
-
-def opened(report, folder):
-    page = in_browser(INSPECTOR.format(url=report.as_uri()), folder)
-    assert page["fetched"] == [] and set(page["links"]) == {"data:"}
-    assert min(page["widths"]) > 500
-    return page
+def inspected(report):
+    with opened(report) as page:
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert min(widths) > 500
+        return {
+            "widths": widths,
+            "text": page.inner_text("body"),
+            "bold": page.locator("b").count(),
+        }
 
 
 @pytest.fixture(scope="module")
@@ -42,29 +35,29 @@ def run(tmp_path_factory):
     return load_run(folder / "run")
 
 
-def test_a_runs_report_shows_its_plots_and_numbers_and_names_stay_text(run, tmp_path):
-    page = opened(run.folder / "report.html", tmp_path)
-    assert len(page["widths"]) == 10
+def test_a_runs_report_shows_its_plots_and_numbers_and_names_stay_text(run):
+    page = inspected(run.folder / "report.html")
+    assert len(page["widths"]) == 5
     assert f"Delivered coverage\t{run.summary['delivered_coverage']:.2%}" in page["text"]
     assert f"RBs per frame\t{run.summary['rbs_per_frame']:.1f}" in page["text"]
     assert "<b>x</b>" in page["text"] and "=1+1" in page["text"] and page["bold"] == 0
 
 
-def test_a_sweeps_report_shows_its_curves_and_its_failures(tmp_path):
+def test_a_sweeps_report_shows_its_curves_and_its_failures():
     schedulers = {"mramc": "mramc", "<b>bad</b>": lambda frame: 1 / 0}
     results = sweep(
         "figure3", {"site.deployment": "random"}, seeds=3, schedulers=schedulers, jobs=1
     )
-    page = opened(write_report(results), tmp_path)
+    page = inspected(write_report(results))
     assert len(page["widths"]) == 3 and page["bold"] == 0
     assert "12 of 24 runs failed" in page["text"]
     assert f"{results.runs.rbs_per_frame[:3].mean():.1f} ±" in page["text"]
 
 
-def test_a_networks_report_shows_its_cells_and_the_worst_rows_first(tmp_path):
+def test_a_networks_report_shows_its_cells_and_the_worst_rows_first():
     run = simulate(urban({"site.targets": 30}))
-    page = opened(write_report(run), tmp_path)
-    assert len(page["widths"]) == 11 and "Rise over noise (dB)" in page["text"]
+    page = inspected(write_report(run))
+    assert len(page["widths"]) == 6 and "Rise over noise (dB)" in page["text"]
     listed = re.findall(r"^(t\d+)\t", page["text"], re.M)
     coverage = run.targets.set_index("id").delivered_coverage
     assert coverage[listed].tolist() == sorted(coverage)[:15] and "15 more rows" in page["text"]
@@ -76,7 +69,35 @@ def test_a_networks_report_shows_its_cells_and_the_worst_rows_first(tmp_path):
 
 def test_each_plot_can_be_saved_for_a_paper(run, tmp_path):
     assert csrap("report", run.folder, "--plots", tmp_path).returncode == 0
-    assert [file.read_bytes()[:4] for file in tmp_path.iterdir()] == [b"%PDF"] * 10
+    files = [file.read_bytes() for file in tmp_path.iterdir()]
+    assert [file[:4] for file in files] == [b"%PDF"] * 10
+    assert all(b"/FontFile2" in file and b"/Type3" not in file for file in files)
+
+
+def test_a_plot_fits_one_column_and_has_no_type_3_font_however_it_is_saved(run, tmp_path):
+    ax = plots.plot_coverage(run)
+    ax.figure.savefig(tmp_path / "plain.pdf")
+    plots.save(ax, tmp_path / "column.pdf", column=True)
+    plain, column = ((tmp_path / f"{name}.pdf").read_bytes() for name in ("plain", "column"))
+    assert b"/Type3" not in plain + column and b"/MediaBox [ 0 0 252 " in column
+
+
+def test_a_comparisons_page_names_its_scenario_and_leads_to_each_run(tmp_path):
+    results = compare(small({"duration_s": 0.2}), ["A=mramc", "greedy"], "3,7", out=tmp_path)
+    with opened(write_report(results)) as page:
+        assert page.inner_text("h1") == "Comparison, on paper"
+        text = page.inner_text("body")
+        assert "seeds 3, 7 of paper" in text and "site.cameras = 8" in text
+        last = results.run("greedy", 7).summary
+        assert f"\t{last['rbs_per_frame']:.0f}\t" in page.locator("tr:has(a)").last.inner_text()
+        page.locator("tr a").last.click()
+        assert re.search("greedy.*seed 7", page.inner_text("h1"))
+
+
+def test_a_run_and_a_frame_show_themselves_in_a_notebook(run):
+    shown = run._repr_html_(), run.frame(3)._repr_html_()
+    assert f"{run.summary['in_view_coverage']:.2%}" in shown[0] and "blind_causes" in shown[0]
+    assert "Frame 3 at 0.03 s: 3 cameras" in shown[1] and "&lt;b&gt;x" in shown[1]
 
 
 def test_a_plot_draws_the_runs_numbers_on_the_axes_that_it_is_given(run):

@@ -1,7 +1,7 @@
 import av
 import numpy as np
 import pytest
-from browser import in_browser
+from browser import opened
 from films import filmed, write_film
 from helpers import csrap, small
 
@@ -9,16 +9,13 @@ from csrap_sched import InputError, Plan, compare, plots, simulate
 from csrap_sched.report.page import write_report
 from csrap_sched.schedulers import FixedCover
 
-# The page holds its load event back, by a frame that stays open, until the video has played.
-PLAYER = """<video src="{url}" muted></video><script>
-  const video = document.querySelector('video'), hold = document.createElement('iframe');
-  document.body.append(hold); hold.contentDocument.open(); hold.contentDocument.write(' ');
-  const tell = () => {{ const quality = video.getVideoPlaybackQuality(), page = hold.contentDocument;
-    const found = {{error: video.error?.message, width: video.videoWidth, time: video.currentTime,
-                    frames: quality.totalVideoFrames}};
-    page.close(); document.body.textContent = JSON.stringify(found); }};
-  video.onended = video.onerror = tell; video.play();
-</script>"""
+PLAY = """async () => {
+  const video = document.querySelector('video');
+  await video.play();
+  await new Promise(done => video.onended = done);
+  const frames = video.getVideoPlaybackQuality().totalVideoFrames;
+  return {width: video.videoWidth, time: video.currentTime, frames};
+}"""
 
 
 class Stalling(FixedCover):
@@ -54,7 +51,9 @@ def test_two_runs_stand_side_by_side_and_the_one_that_stalls_freezes_in_red(runs
     assert np.abs(sound[:6] - stalled[:6]).mean() < 1.5
     moved = [(np.abs(half[14] - half[11]).max(axis=2) > 40).mean() for half in (sound, stalled)]
     assert moved[0] > 5 * moved[1]
-    played = in_browser(PLAYER.format(url=(tmp_path / "wall.mp4").as_uri()), tmp_path)
+    (tmp_path / "player.html").write_text('<video src="wall.mp4" muted></video>')
+    with opened(tmp_path / "player.html") as page:
+        played = page.evaluate(PLAY)
     assert played == {"width": pictures.shape[2], "time": pytest.approx(1, abs=0.07), "frames": 15}
 
 

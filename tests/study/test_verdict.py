@@ -41,3 +41,9 @@ def test_it_agrees_with_a_paired_t_test():
         a, b = rng.normal(200, 10, 4), rng.normal(200 + shift, 10, 4)
         is_clear = "beyond the noise" in said(rbs_per_frame=(a, b))
         assert is_clear == (stats.ttest_rel(a, b).pvalue < 0.05)
+
+
+def test_a_win_on_every_seed_is_said_beside_an_unclear_test():
+    assert said(rbs_per_frame=([200, 300, 400], [199, 298, 300])) == (
+        "Against a, b has no clear difference in RBs. Yet it has fewer RBs on every seed."
+    )

@@ -18,9 +18,7 @@ PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
 
 
 class Traffic:
-    def __init__(
-        self, world: World, session: Any, report: Report | None = None
-    ) -> None:
+    def __init__(self, world: World, session: Any, report: Report | None = None) -> None:
         self.rungs = Rungs(world, report)
         video, self._world, self._session = world.scenario.video, world, session
         session.AddTraffic(video.control_delay_ms)

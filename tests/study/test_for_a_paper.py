@@ -1,0 +1,71 @@
+"""Labels, lists of seeds, a scheduler's parameters in a grid, and LaTeX."""
+
+import pytest
+from helpers import csrap, small
+
+from csrap_sched import InputError, compare, simulate, sweep
+from csrap_sched.study.latex import as_latex
+from csrap_sched.study.seeds import seed_list
+
+SNAPSHOT = {"engine": "snapshot"}
+STUDY = """
+scenario = "authors"
+schedulers = ["mramc", "m-mramc"]
+seeds = "4-5"
+[grid]
+params.{} = [1, 2]
+"""
+
+
+def test_seeds_are_a_count_unless_they_have_a_dash_or_a_comma():
+    assert [seed_list(text) for text in ("3", "7,", "1001-1003, 7")] == [
+        [1, 2, 3],
+        [7],
+        [1001, 1002, 1003, 7],
+    ]
+
+
+@pytest.mark.parametrize("text", ["5-1", "1,1", "a", "0", "-3", "1-99999999999", ","])
+def test_other_seeds_are_refused(text):
+    with pytest.raises(InputError, match="seeds"):
+        seed_list(text)
+
+
+def test_a_label_names_a_scheduler_with_its_parameters(tmp_path):
+    (tmp_path / "mine.py").write_text("def idle(frame, hold=1):\n    return []\n")
+    names = f"Two views=m-mramc(views=2),FFR={tmp_path}/mine.py:idle(hold=5),m-mramc(views=2)"
+    done = csrap(
+        "compare", "authors", "--schedulers", names, "--seeds", "1001-1002,7", cwd=tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    rows = {line[:16].strip(): line[16:].split() for line in reversed(done.stdout.splitlines())}
+    assert rows["Two views"] == rows["m-mramc(views=2)"] != rows["FFR"]
+    assert "seeds 1001 to 1002, 7 of authors" in done.stdout
+
+
+def test_a_grid_sets_a_parameter_of_the_schedulers_that_take_it(tmp_path):
+    (tmp_path / "s.toml").write_text(STUDY.format("views"))
+    rbs = sweep(tmp_path / "s.toml", jobs=1).runs.set_index(["scheduler", "params.views", "seed"])
+    for name, views, params in (
+        ("m-mramc", 1, {"views": 1}),
+        ("m-mramc", 2, {"views": 2}),
+        ("mramc", 2, {}),
+    ):
+        alone = simulate("authors", name, 5, params=params, in_process=True).summary
+        assert rbs.rbs_per_frame[name, views, 5] == alone["rbs_per_frame"]
+    (tmp_path / "s.toml").write_text(STUDY.format("veiws"))
+    with pytest.raises(
+        InputError, match=r"params\.veiws: this is no parameter of mramc or m-mramc"
+    ):
+        sweep(tmp_path / "s.toml")
+
+
+def test_a_latex_table_keeps_a_label_as_text():
+    labels = {"a_b 50% R&D": "mramc", r"\input{x}": "greedy"}
+    results = compare(small(SNAPSHOT), labels, seeds=3, jobs=1)
+    lines = as_latex(results)["table1.tex"].decode().splitlines()
+    header, first, second = (line for line in lines if line.endswith(r"\\"))
+    assert first.startswith(r"a\_b 50\% R\&D & ")
+    assert second.startswith(r"\textbackslash{}input\{x\} & ")
+    assert header.count(" & ") == first.count(" & ") == second.count(" & ")
+    assert f"{results.runs.rbs_per_frame[:3].mean():.1f} $\\pm$" in first
