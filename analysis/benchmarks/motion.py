@@ -1,6 +1,6 @@
 """Schedulers on `streets`, for docs/motion.md. It takes about 40 minutes, and resumes if stopped.
 
-python analysis/benchmarks/motion.py [loads] [ideas] [still_schedulers] [contest]
+python analysis/benchmarks/motion.py [loads] [ideas] [still_schedulers] [contest] [helsinki]
 """
 
 import sys
@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
-from pages import RUNS, markdown, put
+from pages import ROOT, RUNS, data_folder, markdown, put
 
 from csrap_sched import compare, load_scenario
 from csrap_sched.schedulers import BUILT_IN
@@ -84,7 +84,29 @@ def contest() -> None:
     put(PAGE, "contest", markdown(rows))
 
 
+def helsinki() -> None:
+    extract, traffic = (
+        data_folder() / n for n in ("sites/helsinki.osm.pbf", "tracks/helsinki_fcd_geo.xml")
+    )
+    files = {
+        "site.cameras": extract,
+        "site.buildings": extract,
+        "motion.tracks": traffic,
+        "traces": [],
+    }
+    rows = [["Video", "Scheduler", *FIGURES]]
+    for rate in 384, 1536:
+        changes = files | {"video.rate_kbps": rate}
+        scenario = load_scenario(ROOT / "scenarios/examples/helsinki-traffic.toml", changes)
+        names = "tracker", "area-cover", BEST_FOR_STILL_TARGETS
+        runs = compare(scenario, names, 3, out=RUNS / "helsinki-traffic").runs
+        rows += [
+            [f"{rate:,} kbit/s", f"`{n}`", *figures(runs[runs["scheduler"] == n])] for n in names
+        ]
+    put("docs/helsinki.md", "traffic", markdown(rows))
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (loads, ideas, still_schedulers, contest)}
+    parts = {part.__name__: part for part in (loads, ideas, still_schedulers, contest, helsinki)}
     for name in sys.argv[1:] or parts:
         parts[name]()

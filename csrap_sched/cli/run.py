@@ -1,5 +1,6 @@
 """csrap run"""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +34,7 @@ def run(
     from csrap_sched.simulation import simulate
 
     warm_up()  # while ns-3 loads
+    gc.freeze()  # which spares the report and the exit many collections
     name = scheduler.rpartition(".py:")[2]
     out = out or options.unused_folder(Path(scenario).stem, name, f"seed{seed}")
     result = simulate(

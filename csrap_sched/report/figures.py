@@ -24,6 +24,7 @@ from csrap_sched.study import text as study_text
 from csrap_sched.study.results import Results
 
 MOST_PANELS = 12
+_ONE_CURVE = {"left": 0.11, "right": 0.97, "bottom": 0.15, "top": 0.93}
 
 
 class Plot(NamedTuple):
@@ -31,9 +32,13 @@ class Plot(NamedTuple):
     caption: str
     draw: Callable[..., Any]
     height: float = 4.4
+    margins: dict[str, float] | None = None  # where they are known, which halves the time
 
     def render(self, file_format: str, dpi: int = 200, column: bool = False) -> bytes:
-        _, ax = new_axes(height=self.height)
+        figure, ax = new_axes(height=self.height)
+        if self.margins:
+            figure.set_layout_engine(None)
+            figure.subplots_adjust(**self.margins)
         image = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -77,7 +82,8 @@ def _distributions(source: Run | Results) -> Iterator[Plot]:
     for name, what in distributions.QUANTITIES.items():
         if runs and all(distributions.has(run, what) for run in runs):
             draw = partial(distributions.plot_distribution, source, name)
-            yield Plot(f"distribution-{name}", f"{what.title} of {what.of}", draw)
+            margins = _ONE_CURVE if isinstance(source, Run) else None
+            yield Plot(f"distribution-{name}", f"{what.title} of {what.of}", draw, margins=margins)
 
 
 def _run_plots(run: Run) -> Iterator[Plot]:

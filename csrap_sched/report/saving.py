@@ -43,7 +43,9 @@ def _fit_column(figure: Figure) -> None:
     figure.set_size_inches(COLUMN_IN, height)
     figure.set_layout_engine("constrained")
     for ax in figure.axes:
-        ax.tick_params(labelsize=min([COLUMN_POINTS, *map(_points, ax.get_yticklabels())]))
+        points_per_row = 72 * (height - 0.6) / max(len(ax.get_yticks()), 1)
+        ax.tick_params(labelsize=COLUMN_POINTS)
+        ax.tick_params("y", labelsize=min(COLUMN_POINTS, points_per_row))
         for label, room_in in (ax.xaxis.label, COLUMN_IN - 0.7), (ax.yaxis.label, height - 0.5):
             lines, letters = label.get_text().splitlines(), max(int(room_in * _LETTERS_PER_IN), 10)
             label.set_text("\n".join(textwrap.fill(line, letters) for line in lines))

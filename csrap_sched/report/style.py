@@ -39,7 +39,7 @@ _SCHEDULERS = {
     "lena-rr": ("#777777", "h"),
     "lena-pf": ("#AAAAAA", "p"),
 }
-_OTHER_COLOURS = "#EE3377", "#33BBEE", "#EE7733", "#004488", "#997700", "#663333", "#225555"
+_OTHER_COLOURS = "#EE3377", "#33BBEE", "#7A5195", "#004488", "#997700", "#663333", "#225555"
 _OTHER_MARKERS = "Hs+34o"
 
 

@@ -30,6 +30,7 @@ from csrap_sched.results.scratch import living_folders
 _MALLOC = "tcache_count=4000", "mxfast=0", "hugetlb=1", "top_pad=16777216"
 _TUNING = {
     "OPENBLAS_NUM_THREADS": "1",
+    "CPPYY_OPT_LEVEL": "0",  # cppyy compiles only its calls into the bridge
     "GLIBC_TUNABLES": ":".join(f"glibc.malloc.{each}" for each in _MALLOC),
 }
 _START = (

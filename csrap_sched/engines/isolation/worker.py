@@ -1,6 +1,7 @@
 """The worker process: loads ns-3 once, then forks a child for each task that it is sent."""
 
 import contextlib
+import gc
 import os
 import shutil
 from functools import partial
@@ -50,18 +51,27 @@ def _answer(request: Request, caller: Connection, line: Connection) -> None:
 
 def _prepare(needs_ns3: bool) -> None:
     """Do here, once, what each child would otherwise repeat."""
-    for module in ("engines.job", "engines.snapshot", "schedulers.paper.ilp"):
-        import_module(f"csrap_sched.{module}")
+    gc.disable()  # imports make much that lasts, and little garbage
+    try:
+        import_module("csrap_sched.engines.job")
+        import_module("csrap_sched.engines.snapshot")
+        if needs_ns3:
+            _load_ns3()
+        else:  # beside a full-stack run, this import costs little
+            import_module("csrap_sched.schedulers.paper.ilp")
+    finally:
+        gc.enable()
 
-    if needs_ns3:
-        from csrap_sched.engines.ns3.engine import prepare
 
-        try:
-            prepare()
-        except CsrapError:
-            raise
-        except Exception as error:
-            raise RunError(f"ns-3 failed to load: {error}\nRun `csrap doctor`.") from None
+def _load_ns3() -> None:
+    from csrap_sched.engines.ns3.engine import prepare
+
+    try:
+        prepare()
+    except CsrapError:
+        raise
+    except Exception as error:
+        raise RunError(f"ns-3 failed to load: {error}\nRun `csrap doctor`.") from None
 
 
 def _run(payload: bytes, surroundings: Surroundings, heartbeat: Heartbeat) -> Any:

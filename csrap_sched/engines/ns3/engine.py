@@ -1,8 +1,10 @@
 """One full-stack run: attach, sound, warm up, measure, and let the last video frames arrive."""
 
+import ctypes
 import gc
 import math
 import threading
+from collections.abc import Generator
 from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
@@ -182,8 +184,10 @@ class _Simulation:
         self.air.add_fading(zero)
         self.air.add_interference(zero)
         self._advance(sounding_ms)
-        self._callback = self._on_frame  # cppyy keeps only a weak reference
-        self.session.Start(self._callback)
+        next(answers := self._answers())
+        # cppyy would take 0.4 s to compile a callback of its own.
+        self._callback = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.c_int)(answers.send)
+        self.session.StartAt(ctypes.cast(self._callback, ctypes.c_void_p).value)
         self._run_until(zero - SLOTS)
 
     def measure(self, began: float) -> Clock:
@@ -220,11 +224,16 @@ class _Simulation:
             raise self._error
         self.now_ms += ms
 
-    def _on_frame(self, tti: int) -> int:
-        """No exception may unwind through ns-3, or it could not be cleaned up."""
+    def _answers(self) -> Generator[int, int, None]:
+        """No exception may reach ns-3. A Ctrl-C that comes while ns-3 runs is raised as Python
+        resumes: in a generator that is within the `try`, and in a function it would be before."""
         try:
-            return self.exchange(tti)
+            tti = yield 0
+            while True:
+                tti = yield self.exchange(tti)
+        except GeneratorExit:
+            return
         except BaseException as error:
             self._error = error
             self.session.Halt()
-            return 0
+        yield 0

@@ -187,6 +187,12 @@ Session::Start(int (*schedule)(int))
 }
 
 void
+Session::StartAt(address schedule)
+{
+    Start(reinterpret_cast<int (*)(int)>(schedule));
+}
+
+void
 Session::Advance(int ms)
 {
     Simulator::Stop(MilliSeconds(ms));

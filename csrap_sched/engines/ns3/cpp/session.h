@@ -32,6 +32,7 @@ class Session
     int Connected();
     // `schedule` gets the TTI at which a frame goes on air, and returns the rows that it planned.
     void Start(int (*schedule)(int));
+    void StartAt(address schedule);
     void Advance(int ms);
     void Halt();
     double PythonSeconds() const;
