@@ -5,15 +5,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
-from csrap_sched.engines.isolation.parcel import make_parcel
+from csrap_sched.engines.copying.packed_scheduler import pack_scheduler
 from csrap_sched.engines.job import make_job
+from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.engines.spec import resolve
-from csrap_sched.progress import Chores, progress_bar
 from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import Scratch
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.support.progress import SideProgress, progress_bar
 
 
 def simulate(
@@ -44,11 +44,11 @@ def simulate(
     with (
         writing(folder, overwrite) as staging,
         progress_bar(spec.label, progress) as advance,
-        Chores() as chores,
+        SideProgress() as side_progress,
     ):
         if in_process:
-            job.run_here(spec, staging.resolve(), Heartbeat(advance, chores))
+            job.run_here(spec, staging.resolve(), Heartbeat(advance, side_progress))
             advance(1)
         else:
-            job.run(make_parcel(spec), staging, advance)
+            job.run(pack_scheduler(spec), staging, advance)
     return Run(folder, scratch)

@@ -12,10 +12,10 @@ from csrap_sched.engines.job import Job, make_job
 from csrap_sched.engines.relay import Host
 from csrap_sched.errors import InputError, RunError
 from csrap_sched.lte.tables import SLOTS
+from csrap_sched.metrics.running_totals import RunningTotals, Totals
 from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import Scratch
-from csrap_sched.results.tally import Tally, Totals
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
@@ -56,7 +56,7 @@ class Simulation:
         if scenario.engine != "ns3":
             raise InputError("A snapshot has no steps. Set engine to ns3, or use simulate().")
         world.check()
-        self._tally = Tally(
+        self._tally = RunningTotals(
             world.site.covers, scenario._frames, scenario.video.deadline_ms, world.motion
         )
         self._surely_sent = scenario._frames + scenario.video.deadline_ms // SLOTS
@@ -70,8 +70,8 @@ class Simulation:
         self._abandon = weakref.finalize(self, _abandon, self._open)
         try:
             staging = self._open.enter_context(writing(self._folder, overwrite))
-            errand = self._open.enter_context(closing(job.start(name, staging)))
-            self._host = Host(errand, may_spread)
+            running = self._open.enter_context(closing(job.start(name, staging)))
+            self._host = Host(running, may_spread)
         except BaseException:
             self._give_up()
             raise

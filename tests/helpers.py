@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from csrap_sched import Frame, load_scenario, simulate
-from csrap_sched.engines.isolation.pool import run_isolated
 from csrap_sched.engines.ns3.loader import load
+from csrap_sched.engines.processes.pool import run_isolated
 from csrap_sched.engines.snapshot import drop
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import RateLink
-from csrap_sched.progress import ignore
 from csrap_sched.scheduling.problem import Problem, Reports
+from csrap_sched.support.progress import ignore
 from csrap_sched.world.inputs import read_inputs
 from csrap_sched.world.world import World
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pages import FIGURES, data_folder, markdown, put
 
 from csrap_sched import load_scenario
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.masts import built_in_layout, in_hexagons, lines_to
 from csrap_sched.world.radio.propagation import Ues, losses_db
 from csrap_sched.world.seeds import stream

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.optimize import brentq
 
-from csrap_sched.arrays import Array
 from csrap_sched.study.capacity.ladder import HIGHEST, LOWEST, Trial
 from csrap_sched.study.capacity.searches import Searches
+from csrap_sched.support.arrays import Array
 
 RATES = {rung: 400 * 2 ** (rung / 8) for rung in range(LOWEST, HIGHEST + 1)}
 TARGET = 0.98

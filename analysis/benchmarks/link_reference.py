@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from pages import FIGURES, data_folder, markdown, put
 
 from csrap_sched import Frame, Grant, load_scenario, simulate
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 LOSS_DB = 3.1  # the one value that fits the points with two antennas
 MCS_RANGES = {"QPSK": range(11), "16QAM": range(11, 21), "64QAM": range(21, 29)}

@@ -11,8 +11,8 @@ from random import Random
 from typing import Any
 
 from csrap_sched import CsrapError, load_scenario, simulate
-from csrap_sched.results.causes import CAUSES, SHARE_KEYS
-from csrap_sched.results.video import BYTE_CLASSES
+from csrap_sched.metrics.causes import CAUSES, SHARE_KEYS
+from csrap_sched.metrics.video import BYTE_CLASSES
 from csrap_sched.schedulers import BUILT_IN, STOCK
 
 CHOICES: dict[str, list[Any]] = {

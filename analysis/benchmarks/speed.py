@@ -18,9 +18,9 @@ from pages import ROOT, hardware, markdown, put
 from yardstick import plain_lena
 
 from csrap_sched import load_scenario, simulate, solve
-from csrap_sched.engines.isolation.pool import run_isolated
+from csrap_sched.engines.processes.pool import run_isolated
 from csrap_sched.engines.snapshot import drop
-from csrap_sched.progress import ignore
+from csrap_sched.support.progress import ignore
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.world import World
 

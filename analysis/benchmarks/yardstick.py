@@ -11,12 +11,12 @@ from time import perf_counter
 import numpy as np
 
 from csrap_sched import load_scenario
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.air import Air
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import attributes, build_network, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
+from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.world.world import World
 
 ATTACH_LIMIT_MS = 60

@@ -23,7 +23,7 @@ def run(
     ] = False,
 ) -> None:
     """Simulate one scheduler on one scenario."""
-    from csrap_sched.engines.isolation.pool import load_ns3_ahead
+    from csrap_sched.engines.processes.pool import load_ns3_ahead
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
 
     settings = load_scenario(scenario, parse_overrides(overrides or ()))

@@ -22,8 +22,8 @@ def site(
     ] = None,
 ) -> None:
     """Show a scenario's cameras, targets and coverage before simulating it."""
+    from csrap_sched.metrics.radio_warnings import radio_warnings
     from csrap_sched.report.site_text import site_json, site_text
-    from csrap_sched.results.radio_warnings import radio_warnings
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
     from csrap_sched.world.inputs import read_inputs
     from csrap_sched.world.world import World, check_seed

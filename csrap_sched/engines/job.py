@@ -7,17 +7,17 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
+from csrap_sched.engines.copying.packed_scheduler import PackedScheduler, pack_scheduler
 from csrap_sched.engines.hosting import answer_all
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
-from csrap_sched.engines.isolation.parcel import Parcel, make_parcel
-from csrap_sched.engines.isolation.pool import Errand, run_isolated
+from csrap_sched.engines.processes.heartbeat import Heartbeat
+from csrap_sched.engines.processes.pool import RunningTask, run_isolated
 from csrap_sched.engines.relay import Host, Messenger
 from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import InputError
-from csrap_sched.progress import Advance, ignore
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.randomness import seeded
+from csrap_sched.support.progress import Advance, ignore
 from csrap_sched.world.inputs import Inputs, read_inputs
 from csrap_sched.world.world import World
 
@@ -36,24 +36,26 @@ class Job:
         if spec.stock_type and self.scenario.engine != "ns3":
             raise InputError(f"{spec.label} is part of ns-3, and needs engine = 'ns3'.")
 
-    def run(self, parcel: Parcel, folder: Path, advance: Advance = ignore) -> None:
+    def run(self, packed: PackedScheduler, folder: Path, advance: Advance = ignore) -> None:
         """Write the run's files into `folder`. ns-3 runs in a child process."""
-        if not parcel.shared:
-            task = partial(self._in_child, parcel, folder.resolve())
+        if not packed.shared:
+            task = partial(self._in_child, packed, folder.resolve())
             needs_ns3 = self.scenario.engine == "ns3"
             run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance)
         elif self.scenario.engine != "ns3":
-            self.run_here(parcel.open(in_child=False), folder, Heartbeat(advance))
+            self.run_here(packed.open(in_child=False), folder, Heartbeat(advance))
         else:
-            spec = parcel.open(in_child=False)
-            with seeded(self.seed), closing(self.start(spec.label, folder, advance)) as errand:
-                answer_all(Host(errand), spec.build(), self.scenario.ns3.timeout_s)
+            spec = packed.open(in_child=False)
+            with seeded(self.seed), closing(self.start(spec.label, folder, advance)) as running:
+                answer_all(Host(running), spec.build(), self.scenario.ns3.timeout_s)
         advance(1)
 
-    def start(self, label: str, folder: Path, advance: Advance = ignore) -> Errand:
+    def start(self, label: str, folder: Path, advance: Advance = ignore) -> RunningTask:
         """Start a run that asks this process for each frame's answer."""
-        messenger = make_parcel(SchedulerSpec(label, Messenger))
-        return Errand(partial(self._in_child, messenger, folder.resolve()), True, None, advance)
+        messenger = pack_scheduler(SchedulerSpec(label, Messenger))
+        return RunningTask(
+            partial(self._in_child, messenger, folder.resolve()), True, None, advance
+        )
 
     def run_here(self, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
         # Imported here: only the process that simulates needs the table writers.
@@ -64,8 +66,8 @@ class Job:
         with seeded(self.seed):
             run(self.world(), spec, folder, heartbeat)
 
-    def _in_child(self, parcel: Parcel, folder: Path, heartbeat: Heartbeat) -> None:
-        self.run_here(parcel.open(in_child=True), folder, heartbeat)
+    def _in_child(self, packed: PackedScheduler, folder: Path, heartbeat: Heartbeat) -> None:
+        self.run_here(packed.open(in_child=True), folder, heartbeat)
 
 
 def make_job(scenario: Scenario | str | PathLike[str], seed: int) -> Job:

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
-from csrap_sched.engines.isolation.cores import hold, is_one_spare, release, this_core
-from csrap_sched.engines.isolation.messages import ask_caller
-from csrap_sched.engines.isolation.pool import Errand, is_alone
+from csrap_sched.engines.processes.cpu_cores import hold, is_one_spare, release, this_core
+from csrap_sched.engines.processes.messages import ask_caller
+from csrap_sched.engines.processes.pool import RunningTask, is_alone
 from csrap_sched.scheduling.decision import Decision, Referee
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import Lasting, Problem, Reports
+from csrap_sched.support.arrays import Array
 
 LOOK_FRAMES = 10  # between two looks for a spare core
 
@@ -69,9 +69,9 @@ class Host:
     With `may_spread` the two take a core each, for as long as the machine has one to spare.
     """
 
-    def __init__(self, errand: Errand, may_spread: bool = False) -> None:
+    def __init__(self, running: RunningTask, may_spread: bool = False) -> None:
         self._may_spread, self._is_spread = may_spread, False
-        self._errand, self._referee = errand, Referee()
+        self._running, self._referee = running, Referee()
         self._parts: dict[str, Any] = {}
         self._lasting = Lasting()
         self._unsent: tuple[Any, ...] | None = None
@@ -83,7 +83,7 @@ class Host:
         allowed = hold(core := this_core() if self._unsent and not self._is_spread else None)
         try:
             self._send(core)
-            question = self._errand.question(self._is_spread)
+            question = self._running.question(self._is_spread)
         finally:
             release(allowed)
         if question is None:
@@ -114,5 +114,5 @@ class Host:
 
     def _send(self, core: int | None = None) -> None:
         if self._unsent:
-            self._errand.reply((core, self._is_spread, *self._unsent))
+            self._running.reply((core, self._is_spread, *self._unsent))
             self._unsent = None

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
+from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.lte.interference import rise_db
-from csrap_sched.results import common
-from csrap_sched.results.cells import CellResults
+from csrap_sched.metrics.cells import CellResults
+from csrap_sched.metrics.video import share
+from csrap_sched.results import site_and_summary
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import interference_columns, sinr_columns
-from csrap_sched.results.tables import write_table
 from csrap_sched.results.versions import versions
-from csrap_sched.results.video import share
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import Reports
 from csrap_sched.scheduling.solution import Solution, solve_frame
+from csrap_sched.support.parquet import write_table
 from csrap_sched.world.world import World
 
 
@@ -62,7 +62,7 @@ def measure(
         solution,
         notes,
         {
-            **common.identity(world, spec.label),
+            **site_and_summary.identity(world, spec.label),
             "in_view_coverage": float(share(solution.covered, frame.covers.any(axis=0).sum())),
             "rbs_per_frame": solution.rbs,
             "planned_coverage": solution.covered / frame.targets,
@@ -92,13 +92,15 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
     rbs = np.bincount(camera, length, world.ues)
     views = np.array(solution.views)
     by_camera = {"selected_share": selected * 1.0, "rbs_per_frame": rbs}
-    common.write_site(
+    site_and_summary.write_site(
         folder,
         world,
         {name: values[: world.cameras] for name, values in by_camera.items()},
         {"planned_coverage": (views > 0) * 1.0},
     )
-    phones = common.ue_columns(world, slice(world.cameras, None), frame._problem.phone_ids)
+    phones = site_and_summary.ue_columns(
+        world, slice(world.cameras, None), frame._problem.phone_ids
+    )
     write_table(folder, "phones", {**phones, "rbs_per_frame": rbs[world.cameras :]})
     planned = {name: [summary[name]] for name in ("planned_coverage", "views_planned")}
     write_table(folder, "frames", {"frame": [0], "time_s": [0.0], "rbs": [solution.rbs], **planned})
@@ -113,4 +115,4 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
         write_table(folder, "sinr", sinr_columns([frame], selected[None], selected[None] & False))
         if world.has_interference:
             write_table(folder, "interference", interference_columns([frame]))
-    common.write_summary(folder, world, summary)
+    site_and_summary.write_summary(folder, world, summary)

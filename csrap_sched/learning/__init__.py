@@ -3,7 +3,7 @@
 env = gymnasium.make("csrap_sched/CameraSelection-v0", scenario="urban")
 """
 
-from csrap_sched.extras import extra
+from csrap_sched.support.extras import extra
 
 extra("gymnasium", "learning", "csrap_sched.learning").register(
     "csrap_sched/CameraSelection-v0",
@@ -11,10 +11,10 @@ extra("gymnasium", "learning", "csrap_sched.learning").register(
     disable_env_checker=True,  # after a first reset that fails, it breaks every step
 )
 
+from csrap_sched.learning.camera_choice import as_scheduler  # noqa: E402
 from csrap_sched.learning.environment import CameraSelection, Step  # noqa: E402
 from csrap_sched.learning.motion_observation import PLACE_FEATURES, VIEW_FEATURES  # noqa: E402
 from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES  # noqa: E402
-from csrap_sched.learning.pilot import as_scheduler  # noqa: E402
 
 __all__ = [
     "CAMERA_FEATURES",

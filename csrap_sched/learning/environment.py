@@ -9,12 +9,11 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
-from csrap_sched.arrays import Array
 from csrap_sched.engines.job import Job, make_job
 from csrap_sched.errors import InputError, RunError, suggestion
+from csrap_sched.learning.camera_choice import Allocator, CameraChoice
 from csrap_sched.learning.motion_observation import motion_shapes
 from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES, Observation, observe
-from csrap_sched.learning.pilot import Allocator, Pilot
 from csrap_sched.lte.tables import FRAME_S
 from csrap_sched.results.run import Run
 from csrap_sched.scenario.loading import load_scenario
@@ -22,6 +21,7 @@ from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.stepping import Simulation
+from csrap_sched.support.arrays import Array
 
 FIRST_DRAWN_SEED = 10**6  # so that training never meets the small seeds of a comparison
 
@@ -68,8 +68,8 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         if scenario.engine != "ns3":
             raise InputError("An episode needs delivered coverage, so set engine to ns3.")
         self._job = make_job(scenario, 1)  # reads the user's files, once
-        self._pilot, self._options = Pilot(step_ms, allocator), (step_ms, allocator)
-        if scenario._frames % min(self._pilot.frames, scenario._frames):
+        self._choice, self._options = CameraChoice(step_ms, allocator), (step_ms, allocator)
+        if scenario._frames % min(self._choice.frames, scenario._frames):
             raise InputError(  # a short last step would weigh as much as a whole one
                 f"step_ms={step_ms} does not divide duration_s={scenario.duration_s:g}. Change one."
             )
@@ -123,7 +123,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         world = job.world()
         self._site_seed, motion = world.site_seed, world.motion
         self._targets_present = motion.present.mean() if motion else len(world.site.targets.ids)
-        self._pilot = Pilot(*self._options)
+        self._choice = CameraChoice(*self._options)
         self._simulation = Simulation(job, "agent")
         self._frame = next(self._simulation)
         self._answer_while(lambda frame: frame.index < 0)
@@ -131,19 +131,19 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         return observe(self._frame), {"seed": seed, "site_seed": self._site_seed}
 
     def step(self, action: Array) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        simulation, pilot = self._started(), self._pilot
+        simulation, choice = self._started(), self._choice
         if not self._is_under_way:
             raise RunError("This episode is over. Call reset() for the next.")
         first = self._frame.index
-        pilot.choose(self._frame, action)
+        choice.choose(self._frame, action)
         self._is_under_way = False  # an error from here on ends the episode
-        self._answer_while(lambda f: f.index == first or (f.measured and not pilot.is_due(f)))
+        self._answer_while(lambda f: f.index == first or (f.measured and not choice.is_due(f)))
         frame = self._frame
         frames, info = frame.index - first, {}
         before, self._totals = self._totals, simulation.totals()
         if is_last := not frame.measured:
             for late in simulation:
-                simulation.answer(pilot.answer(late))
+                simulation.answer(choice.answer(late))
             late_s = simulation.totals().covered_s - self._totals.covered_s
             info["late_coverage"] = float(late_s.sum() / self._targets_present / (frames * FRAME_S))
             if self._pays_late:
@@ -174,7 +174,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
     def _answer_while(self, holds: Callable[[Frame], bool]) -> None:
         simulation = self._started()
         while holds(self._frame):
-            simulation.answer(self._pilot.answer(self._frame))
+            simulation.answer(self._choice.answer(self._frame))
             self._frame = next(simulation)
 
 

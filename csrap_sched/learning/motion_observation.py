@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
 from csrap_sched.toolkit import ground_of
 
 VIEW_FEATURES = "east", "north", "ground", "sole_ground", "unwatched"

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.learning.motion_observation import observe_motion
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
 
 Observation = dict[str, Array]
 

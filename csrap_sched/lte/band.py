@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 
 def is_dft_length(length: int) -> bool:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import Link, LteLink
+from csrap_sched.support.arrays import Array
 
 _ROWS_AT_ONCE = 128  # keeps the [length, start, camera] array in the processor's cache
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.link import on_grid
+from csrap_sched.support.arrays import Array
 
 
 class InterferenceMeter:

@@ -9,9 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.tables import BLOCK_BITS, MAX_MCS, STEPS_PER_DB, thresholds_db
+from csrap_sched.support.arrays import Array
 
 
 class Link(Protocol):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 MIN_POWER_DBM = -40  # TS 36.101, 6.3.2
 MAX_OFFSET_DB = 60  # either way: more than lies between a UE's least and most power

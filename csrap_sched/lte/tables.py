@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 MAX_MCS = 28
 MAX_RBS = 100

@@ -9,13 +9,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from csrap_sched import aside
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, RunError
 from csrap_sched.pictures import cache
 from csrap_sched.pictures.scene import SYNTHETIC, Encode, Footage, Scene, codec_version, digest_of
-from csrap_sched.progress import Report
-from csrap_sched.text import check_file
+from csrap_sched.support import helper_process
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import ReportProgress
+from csrap_sched.support.text_files import check_file
 
 MAX_FILE_BYTES = 2**30
 
@@ -38,7 +38,7 @@ def open_scene(path: str, length_s: float, width: int | None, fps: float | None)
     return Scene(footage, *size, codec_version(), tuple(remarks))  # type: ignore[call-arg]
 
 
-def encoded(encode: Encode, report: Report | None = None) -> Array:
+def encoded(encode: Encode, report: ReportProgress | None = None) -> Array:
     """[first picture, depth]: the bytes, the mean squared error and the SSIM of each picture."""
     if encode.scene.codec != codec_version():
         raise RunError(
@@ -55,10 +55,10 @@ def encoded(encode: Encode, report: Report | None = None) -> Array:
 
 def ahead() -> contextlib.AbstractContextManager[None]:
     """Load the codec while the caller does something else, for the first call made within."""
-    return aside.ahead("pictures.codec.scoring")
+    return helper_process.ahead("pictures.codec.scoring")
 
 
-def call(title: str, report: Report | None, job: str, *arguments: Any) -> Any:
-    """Run `codec.<job>(*arguments, advance)` aside."""
+def call(title: str, report: ReportProgress | None, job: str, *arguments: Any) -> Any:
+    """Run `codec.<job>(*arguments, advance)` in a helper process."""
     codec_version()
-    return aside.call(title, report, f"pictures.codec.{job}", *arguments)
+    return helper_process.call(title, report, f"pictures.codec.{job}", *arguments)

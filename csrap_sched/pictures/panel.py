@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.pictures.scene import Encode
+from csrap_sched.support.arrays import Array
 
 LIVE, FROZEN, OFF = range(3)
 TILE = np.dtype(

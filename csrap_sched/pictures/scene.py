@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
+from csrap_sched.support.arrays import Array
 
 SYNTHETIC = "synthetic"
 RECIPE = 2  # raise it with any change to the pictures, the encoder's options or the files' layout

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 
 def on_one_clock(times: Array, is_key: Array) -> tuple[Array, list[str]]:

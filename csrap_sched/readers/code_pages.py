@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable
 
-from csrap_sched.text import own_encoding
+from csrap_sched.support.text_files import own_encoding
 
 # What Excel writes on Windows, by region, and as its CSV for the Macintosh and for MS-DOS.
 LATIN = "cp1252", "cp1250", "mac_roman", "cp850"

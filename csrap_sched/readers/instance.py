@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import RateLink
@@ -16,7 +15,8 @@ from csrap_sched.scenario.loading import check_version, validated
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import Problem, Reports
-from csrap_sched.text import parse_json, read_text, require_all_decoded
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.text_files import parse_json, read_text, require_all_decoded
 
 MAX_INSTANCE_RBS = 200
 MAX_SLOTS = 1000

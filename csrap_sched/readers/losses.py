@@ -11,8 +11,8 @@ from csrap_sched.readers import code_pages, table
 from csrap_sched.readers.limits import check_row_count
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.readers.records import Record, Wish, plain
-from csrap_sched.spreadsheet import unguard
-from csrap_sched.text import as_text, read_bytes
+from csrap_sched.support.spreadsheet import unguard
+from csrap_sched.support.text_files import as_text, read_bytes
 
 COLUMNS = "camera", "cell", "loss_db"
 MOST_DB = 400

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from csrap_sched.extras import extra
 from csrap_sched.readers.records import Line
+from csrap_sched.support.extras import extra
 
 Shape = tuple[tuple[Any, Any] | None, list[Line] | None]  # a Record's `point` and `lines`
 

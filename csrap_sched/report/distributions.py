@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.report.study_plots import name_point, schedulers_at
 from csrap_sched.report.style import axes, name_schedulers, scheduler_style
 from csrap_sched.results.run import Run
 from csrap_sched.study.results import Results
+from csrap_sched.support.arrays import Array
 
 MOST_SEEDS = 10  # of a study, pooled
 MOST_STEPS = 1000  # of a curve

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.columns import aligned
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.solution import Solution
+from csrap_sched.support.terminal_text import aligned
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:

@@ -12,7 +12,6 @@ import tomli_w
 
 from csrap_sched import __version__
 from csrap_sched.errors import InputError
-from csrap_sched.progress import progress_bar
 from csrap_sched.report import replay, text
 from csrap_sched.report.each_run import each_run, runs_with_pages
 from csrap_sched.report.figures import MOST_PANELS, Plot, plots_of
@@ -26,6 +25,7 @@ from csrap_sched.scenario.loading import to_toml
 from csrap_sched.study import text as study_text
 from csrap_sched.study.heading import heading, setting_text
 from csrap_sched.study.results import Results
+from csrap_sched.support.progress import progress_bar
 
 PAGE = "report.html"
 PAGE_DPI = 130

@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
+from csrap_sched.metrics.in_view import of_those_in_view
+from csrap_sched.metrics.video import BYTE_CLASSES
 from csrap_sched.report.listings import coverage_column
 from csrap_sched.report.site_map import MastMarks, draw_site
 from csrap_sched.report.style import (
@@ -16,10 +17,9 @@ from csrap_sched.report.style import (
     name_rows,
     scheduler_style,
 )
-from csrap_sched.results.in_view import of_those_in_view
 from csrap_sched.results.motion_tables import tracks_of
 from csrap_sched.results.run import Run
-from csrap_sched.results.video import BYTE_CLASSES
+from csrap_sched.support.arrays import Array
 
 _CLASS_COLOURS = "#0072B2", "#E69F00", "#CC79A7", "#000000", "#D55E00", "#BBBBBB"
 

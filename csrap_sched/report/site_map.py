@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from csrap_sched.arrays import Array
 from csrap_sched.report.style import SHARE_COLOURS, legend_above
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.motion.tracks import Tracks
 from csrap_sched.world.site.views import Cameras, Site
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.columns import aligned
 from csrap_sched.engines.snapshot import drop
-from csrap_sched.results.common import input_facts
-from csrap_sched.results.coverage import seconds_in
-from csrap_sched.results.moving_coverage import seconds_of
+from csrap_sched.metrics.coverage import seconds_in
+from csrap_sched.metrics.moving_coverage import seconds_of
+from csrap_sched.results.site_and_summary import input_facts
+from csrap_sched.support.terminal_text import aligned
 from csrap_sched.toolkit import shortest
 from csrap_sched.world.radio.masts import lines_to
 from csrap_sched.world.world import World

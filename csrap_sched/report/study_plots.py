@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from csrap_sched.errors import InputError, suggestion
+from csrap_sched.metrics.encoder_rate import falls_short
 from csrap_sched.report.style import axes, literal, name_schedulers, scheduler_style
-from csrap_sched.results.encoder_rate import falls_short
 from csrap_sched.study.results import Results
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 from csrap_sched.study.text import point_name

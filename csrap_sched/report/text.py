@@ -4,16 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from csrap_sched.columns import aligned
+from csrap_sched.metrics.encoder_rate import OFF_RATE, is_off_rate
+from csrap_sched.metrics.radio_warnings import radio_warnings
+from csrap_sched.metrics.screens import BY_LEAST_ERROR, chose_by_least_error
+from csrap_sched.metrics.settling import UNSETTLED
+from csrap_sched.metrics.video import BYTE_CLASSES, PACKET_CLASSES
 from csrap_sched.report.unplanned import why_unplanned
-from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
-from csrap_sched.results.radio_warnings import radio_warnings
 from csrap_sched.results.run import Run
-from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
-from csrap_sched.results.settling import UNSETTLED
 from csrap_sched.results.verdict import verdict
-from csrap_sched.results.video import BYTE_CLASSES, PACKET_CLASSES
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
+from csrap_sched.support.terminal_text import aligned
 
 
 def number(value: float, layout: str) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csrap_sched.results.in_view import of_those_in_view
+from csrap_sched.metrics.in_view import of_those_in_view
 from csrap_sched.results.run import Run
 from csrap_sched.schedulers import ONE_RUN_EACH
 

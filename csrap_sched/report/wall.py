@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.pictures.client import call
 from csrap_sched.pictures.panel import FROZEN, LIVE, OFF, TILE, Panel
@@ -17,6 +16,7 @@ from csrap_sched.report.style import axes, readable
 from csrap_sched.results.folder import disk_errors
 from csrap_sched.results.run import Run
 from csrap_sched.results.streams import encodes_of
+from csrap_sched.support.arrays import Array
 
 MOST_TILES = 100  # of one run
 FONT = "DejaVu Sans"  # comes with matplotlib

@@ -1,1 +1,1 @@
-"""Metrics, the run folder, and exports. Nothing here needs ns-3."""
+"""A run's folder: recording it, reading it and exporting it. Nothing here needs ns-3."""

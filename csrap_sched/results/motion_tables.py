@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from csrap_sched.arrays import Array
-from csrap_sched.results.tables import write_table
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.parquet import write_table
 from csrap_sched.world.motion.knowledge import Known, age_ms
 from csrap_sched.world.motion.motion import Motion
 from csrap_sched.world.motion.tracks import Piece, Tracks

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.results.tables import text, write_table
 from csrap_sched.scheduling.notes import Notes, plain_notes
+from csrap_sched.support.parquet import text, write_table
 
 
 class NoteBook:

@@ -5,9 +5,9 @@ from time import perf_counter
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import HARQ_ROUND_MS, SLOTS
-from csrap_sched.results.causes import Selections
+from csrap_sched.metrics.causes import Selections
+from csrap_sched.metrics.video import share
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import (
     CHANGES,
@@ -22,10 +22,10 @@ from csrap_sched.results.records import (
     reception_columns,
     sinr_columns,
 )
-from csrap_sched.results.tables import TableWriter
-from csrap_sched.results.video import share
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.notes import Notes
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.parquet import TableWriter
 from csrap_sched.world.world import World
 
 _VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import SLOTS
-from csrap_sched.results.tables import Columns, labels
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import age_ms
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.parquet import Columns, labels
 
 # engines/ns3/layout.py checks these against the bridge's.
 EMPTY, OK, RETRIED, LOST = range(4)

@@ -13,11 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
-from csrap_sched.columns import listed
 from csrap_sched.errors import InputError
+from csrap_sched.metrics.in_view import in_view_coverage
 from csrap_sched.results.folder import STUDY, SUMMARY, TABLES, read_json
-from csrap_sched.results.in_view import in_view_coverage
 from csrap_sched.results.scratch import pickled
 from csrap_sched.results.verdict import verdict
 from csrap_sched.scenario.loading import check_version, load_scenario
@@ -25,6 +23,8 @@ from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import TRACES, Scenario
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.problem import NEVER, Reports
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.terminal_text import listed
 from csrap_sched.world.motion.knowledge import Known, decided_s, the_truth
 from csrap_sched.world.motion.streets import Streets
 from csrap_sched.world.problem import make_problem

@@ -8,20 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import SLOTS
-from csrap_sched.progress import Report
-from csrap_sched.results import common
-from csrap_sched.results.causes import blind_causes
-from csrap_sched.results.cells import CellResults
-from csrap_sched.results.coverage import Coverage, delivered_coverage, jain, weighted_mean
-from csrap_sched.results.moving_coverage import moving_coverage
-from csrap_sched.results.quality import Quality
-from csrap_sched.results.recorder import Recorder
-from csrap_sched.results.settling import is_settled
-from csrap_sched.results.tables import labels, write_table
-from csrap_sched.results.versions import versions
-from csrap_sched.results.video import (
+from csrap_sched.metrics.causes import blind_causes
+from csrap_sched.metrics.cells import CellResults
+from csrap_sched.metrics.coverage import Coverage, delivered_coverage, jain, weighted_mean
+from csrap_sched.metrics.moving_coverage import moving_coverage
+from csrap_sched.metrics.quality import Quality
+from csrap_sched.metrics.settling import is_settled
+from csrap_sched.metrics.video import (
     BYTE_CLASSES,
     PACKET_CLASSES,
     Delivery,
@@ -31,7 +25,13 @@ from csrap_sched.results.video import (
     share,
     video_columns,
 )
+from csrap_sched.results import site_and_summary
+from csrap_sched.results.recorder import Recorder
+from csrap_sched.results.versions import versions
 from csrap_sched.scheduling.problem import phone_ids
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.parquet import labels, write_table
+from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
 
 COUNTS = (
@@ -61,7 +61,7 @@ def write_results(
     deliveries: list[Delivery],
     over_noise: Array,
     clock: Clock,
-    report: Report | None = None,
+    report: ReportProgress | None = None,
 ) -> None:
     """`over_noise` is the window's mean interference, [cell, rb]."""
     finishing = perf_counter()
@@ -88,7 +88,7 @@ def write_results(
     cells = CellResults(world, rbs, grants, over_noise)
     cells.write(folder)
     summary: dict[str, Any] = {
-        **common.identity(world, scheduler),
+        **site_and_summary.identity(world, scheduler),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
         **causes.shares,
@@ -111,7 +111,7 @@ def write_results(
         "wall_share_tracing": (clock.tracing_s + finished - finishing) / measured_s,
         **versions("ns3"),
     }
-    common.write_summary(folder, world, summary)
+    site_and_summary.write_summary(folder, world, summary)
 
 
 def _camera_metrics(
@@ -196,7 +196,7 @@ def _write_small_tables(
         by_camera |= quality.by_camera()
         by_target |= quality.by_target()
         quality.write(folder)
-    common.write_site(folder, world, by_camera, by_target)
+    site_and_summary.write_site(folder, world, by_camera, by_target)
     index = np.arange(frames, dtype=np.int32)
     when = {"frame": index, "time_s": index / 100}
     write_table(folder, "frames", when | recorder.by_frame | coverage.by_frame)
@@ -217,7 +217,7 @@ def _phones(
     ]
     ids = phone_ids(len(deliveries))
     columns = {
-        **common.ue_columns(world, slice(world.cameras, None), ids),
+        **site_and_summary.ue_columns(world, slice(world.cameras, None), ids),
         "rbs_per_frame": recorder.by_ue["rbs"][world.cameras :] / recorder.frames,
         "throughput_kbps": throughput,
         "delay_p50_ms": np.array([percentile(each, 50) for each in delays], float),

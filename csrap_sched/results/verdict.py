@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from csrap_sched.columns import listed
-from csrap_sched.results.causes import CAUSES, SHARE_KEYS
+from csrap_sched.metrics.causes import CAUSES, SHARE_KEYS
+from csrap_sched.support.terminal_text import listed
 
 if TYPE_CHECKING:
     from csrap_sched.results.run import Run

@@ -13,7 +13,7 @@ from csrap_sched import __version__
 _PACKAGE = Path(__file__).parents[1].resolve()
 _SIMULATING = (
     *("lte", "scheduling", "toolkit", "schedulers", "pictures", "learning"),
-    *("scenario", "readers", "world", "results", "engines"),
+    *("scenario", "readers", "world", "metrics", "results", "engines"),
 )
 
 

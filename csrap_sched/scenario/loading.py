@@ -15,7 +15,7 @@ from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.origin import Origin
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
-from csrap_sched.text import read_toml
+from csrap_sched.support.text_files import read_toml
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -2,13 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan
 from csrap_sched.scheduling.masks import require_within
 from csrap_sched.scheduling.notes import Notes, plain_notes
 from csrap_sched.scheduling.problem import Problem
 from csrap_sched.scheduling.validator import allowed_rbs, power_offsets, restarts, rungs, validate
+from csrap_sched.support.arrays import Array
 
 
 class Decision(NamedTuple):

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
@@ -14,6 +13,7 @@ from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, thresh
 from csrap_sched.scheduling import frame_view
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.problem import Problem, Reports, age_ms
+from csrap_sched.support.arrays import Array
 
 
 class _RequiredSinr:

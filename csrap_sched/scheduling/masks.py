@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import GrantError
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
+from csrap_sched.support.arrays import Array
 
 
 def checked_mask(frame: Frame, allowed_rbs: ArrayLike) -> Array:

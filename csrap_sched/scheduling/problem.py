@@ -7,13 +7,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.candidates import Candidates
 from csrap_sched.lte.link import Link, LteLink
 from csrap_sched.lte.power import Powers
 from csrap_sched.lte.tables import RLC_HEADER_BYTES, SLOTS
 from csrap_sched.scheduling.randomness import own_generator
+from csrap_sched.support.arrays import Array
 
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 NEVER = -(2**30)  # the time of a report that has not come yet

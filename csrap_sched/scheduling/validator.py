@@ -6,13 +6,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import GrantError
 from csrap_sched.lte.power import MAX_OFFSET_DB
 from csrap_sched.lte.tables import MAX_MCS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, Plan, plain_grant
 from csrap_sched.scheduling.masks import checked_mask
+from csrap_sched.support.arrays import Array
 
 
 def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:

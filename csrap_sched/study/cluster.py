@@ -1,4 +1,4 @@
-"""Runs a study's units on dask.distributed. Results come back over the network."""
+"""Runs a study's batches on dask.distributed. Results come back over the network."""
 
 import pickle
 import sys
@@ -7,17 +7,17 @@ import warnings
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from csrap_sched.engines.isolation.messages import Message, collecting, deliver
-from csrap_sched.engines.isolation.parcel import Parcel
+from csrap_sched.engines.copying.packed_scheduler import PackedScheduler
+from csrap_sched.engines.processes.messages import Message, collecting, deliver
 from csrap_sched.errors import CsrapError, InputError, RunError, spelt
-from csrap_sched.extras import extra
 from csrap_sched.pictures import travel
-from csrap_sched.progress import Advance, ignore
 from csrap_sched.results.folder import RUN_FILES, writing
 from csrap_sched.results.scratch import Scratch
 from csrap_sched.results.versions import code_digest
+from csrap_sched.study.batches import Batch, Row
 from csrap_sched.study.store import Store
-from csrap_sched.study.units import Row, Unit
+from csrap_sched.support.extras import extra
+from csrap_sched.support.progress import Advance, ignore
 
 CONNECT_TIMEOUT_S = 15
 POLL_S = 0.1
@@ -26,21 +26,21 @@ IN_FLIGHT_PER_THREAD = 3  # bounds the results that wait in the cluster's memory
 
 
 def run_on_cluster(
-    units: Sequence[Unit], store: Store, address: str, advance: Advance
-) -> Generator[tuple[Unit, list[Row]], None, None]:
+    batches: Sequence[Batch], store: Store, address: str, advance: Advance
+) -> Generator[tuple[Batch, list[Row]], None, None]:
     """Yields as `run_locally` does. Dask itself reruns what a lost worker was doing."""
     distributed = extra("distributed", "cluster", spelt("cluster=", "--cluster"))
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: no Dask scheduler answers there: {error}") from None
-    waiting = list(reversed(units))
-    running: dict[Any, Unit] = {}
+    waiting = list(reversed(batches))
+    running: dict[Any, Batch] = {}
     sent: dict[Any, Any] = {}  # scenes' files, which the cluster then passes among its workers
 
-    def submit(unit: Unit, files: Any) -> None:
-        arguments = pickle.dumps(unit), code_digest(), files
-        running[client.submit(_remote, *arguments, pure=False)] = unit
+    def submit(batch: Batch, files: Any) -> None:
+        arguments = pickle.dumps(batch), code_digest(), files
+        running[client.submit(_remote, *arguments, pure=False)] = batch
 
     warnings.filterwarnings("ignore", "Sending large graph", module="distributed")  # a scene
     with client:
@@ -52,10 +52,10 @@ def run_on_cluster(
             for future in [future for future in running if future.done()]:
                 try:
                     if (reply := future.result(timeout=30)) is None:
-                        unit = running.pop(future)
-                        if (scenes := unit.job.inputs.scenes) not in sent:
+                        batch = running.pop(future)
+                        if (scenes := batch.job.inputs.scenes) not in sent:
                             sent[scenes] = client.submit(dict, travel.contents(scenes), pure=False)
-                        submit(unit, sent[scenes])
+                        submit(batch, sent[scenes])
                         continue
                     rows = _receive(reply, running[future], store)
                 except TimeoutError:  # its worker has just been lost, and Dask runs it again
@@ -66,10 +66,10 @@ def run_on_cluster(
                     raise
                 except Exception as error:
                     raise RunError(f"{address}: the cluster failed: {error!r}") from None
-                unit = running.pop(future)
+                batch = running.pop(future)
                 future.release()
-                advance(1 - (len(waiting) + len(running)) / len(units))
-                yield unit, rows
+                advance(1 - (len(waiting) + len(running)) / len(batches))
+                yield batch, rows
 
 
 def _worker_threads(client: Any, address: str) -> int:
@@ -85,10 +85,10 @@ def _worker_threads(client: Any, address: str) -> int:
     raise RunError(f"{address}: no worker came for an hour. Start again to go on from here.")
 
 
-def check_can_travel(parcel: Parcel) -> None:
-    if parcel.shared:
+def check_can_travel(packed: PackedScheduler) -> None:
+    if packed.shared:
         raise InputError(
-            f"{parcel.label} cannot be sent to a cluster, as it holds a {parcel.obstacles}. "
+            f"{packed.label} cannot be sent to a cluster, as it holds a {packed.obstacles}. "
             "Report through a Plan's notes or through logging, and make other such objects in "
             "its __init__."
         )
@@ -103,29 +103,29 @@ def _remote(
     """None asks for the same again, with the files of its scenes."""
     if fingerprint != code_digest():
         raise RunError("A worker has another version of csrap-sched. Install the same on all.")
-    unit: Unit = pickle.loads(packed)
-    if unit.has_folder and not travel.receive(unit.job.inputs.scenes, files):
+    batch: Batch = pickle.loads(packed)
+    if batch.has_folder and not travel.receive(batch.job.inputs.scenes, files):
         return None
     with collecting() as messages:
-        return _run_files(unit) if unit.has_folder else unit.run_drops(ignore), messages
+        return _run_files(batch) if batch.has_folder else batch.run_drops(ignore), messages
 
 
-def _run_files(unit: Unit) -> Result:
+def _run_files(batch: Batch) -> Result:
     with Scratch() as folder:
         try:
-            unit.run_into(folder, ignore)
+            batch.run_into(folder, ignore)
         except CsrapError as error:
-            return unit.failed(error)
+            return batch.failed(error)
         return {file.name: file.read_bytes() for file in folder.iterdir()}
 
 
-def _receive(reply: tuple[Result, list[Message]], unit: Unit, store: Store) -> list[Row]:
+def _receive(reply: tuple[Result, list[Message]], batch: Batch, store: Store) -> list[Row]:
     result, messages = reply
     for message in messages:
         deliver(message)
     if isinstance(result, list):
         return result
-    with writing(store.run_folder(unit, unit.job.seed)) as staging:
+    with writing(store.run_folder(batch, batch.job.seed)) as staging:
         for name in result.keys() & RUN_FILES:
             (staging / name).write_bytes(result[name])
     return []

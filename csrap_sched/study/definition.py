@@ -10,7 +10,6 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator
 
-from csrap_sched.columns import listed
 from csrap_sched.engines.spec import SchedulerSpec, resolve, split_names
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.loading import (
@@ -29,7 +28,8 @@ from csrap_sched.scenario.loading import (
 )
 from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
 from csrap_sched.study.seeds import MAX_RUNS, Seeds, seed_list
-from csrap_sched.text import read_toml
+from csrap_sched.support.terminal_text import listed
+from csrap_sched.support.text_files import read_toml
 
 PARAMS = "params."  # before the name of a scheduler's parameter
 MAX_POINTS = 10_000

@@ -5,15 +5,15 @@ import importlib.metadata
 import uuid
 from dataclasses import fields, is_dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from csrap_sched.engines.copying.description import Description
+from csrap_sched.engines.copying.package_digests import package_digests
 from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.results.versions import code_digest
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.study.likeness import Likeness
-from csrap_sched.study.packages import package_digests
 from csrap_sched.world.inputs import Inputs
 
 
@@ -40,15 +40,23 @@ def point_fingerprint(scenario: Scenario, inputs: Inputs) -> str:
     return digest(code_digest(), _libraries(), scenario.model_dump_json(), inputs)
 
 
-def scheduler_fingerprint(spec: SchedulerSpec) -> tuple[str, str | None]:
-    """The fingerprint, and why it will never be met again, if so."""
+class Fingerprint(NamedTuple):
+    digest: str
+    variables: dict[str, str]  # of the environment, which are part of it
+    warning: str | None = None  # if it will never be met again
+
+
+def scheduler_fingerprint(spec: SchedulerSpec) -> Fingerprint:
+    variables = {}
     try:
-        likeness = Likeness((spec.target, dict(spec.params)))
+        description = Description((spec.target, dict(spec.params)))
+        variables = description.variables
         # A file's text says how its objects were made.
-        if spec.source or not likeness.opaque:
-            packages = package_digests(likeness.packages)
-            return digest(spec.label, spec.stock_type, spec.source, likeness.mark, packages), None
-        why = f"it holds a {likeness.opaque[0]}, which cannot be looked into"
+        if spec.source or not description.opaque:
+            parts = spec.label, spec.stock_type, spec.source, description.mark
+            return Fingerprint(digest(*parts, package_digests(description.packages)), variables)
+        why = f"it holds a {description.opaque[0]}, which cannot be looked into"
     except Exception as error:  # anything may be in there, such as data nested too deeply
         why = f"it cannot be looked into ({type(error).__name__})"
-    return uuid.uuid4().hex[:16], f"The runs of {spec.label} cannot be resumed later: {why}."
+    warning = f"The runs of {spec.label} cannot be resumed later: {why}."
+    return Fingerprint(uuid.uuid4().hex[:16], variables, warning)

@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from csrap_sched.columns import listed
 from csrap_sched.study.seeds import seeds_text
+from csrap_sched.support.terminal_text import listed
 
 
 def heading(study: Mapping[str, Any]) -> str:

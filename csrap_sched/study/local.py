@@ -1,16 +1,16 @@
-"""Runs a study's units in parallel on this machine. Each thread waits on its own worker."""
+"""Runs a study's batches in parallel on this machine. Each thread waits on its own worker."""
 
 import os
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed, wait
 
-from csrap_sched.engines.isolation.pool import interrupt
+from csrap_sched.engines.processes.pool import interrupt
 from csrap_sched.errors import CsrapError, InputError
-from csrap_sched.progress import Advance
 from csrap_sched.results.folder import writing
+from csrap_sched.study.batches import Batch, Row
 from csrap_sched.study.store import Store
-from csrap_sched.study.units import Row, Unit
+from csrap_sched.support.progress import Advance
 
 
 def job_count(jobs: int | None) -> int:
@@ -20,14 +20,14 @@ def job_count(jobs: int | None) -> int:
 
 
 def run_locally(
-    units: Sequence[Unit], store: Store, jobs: int, advance: Advance
-) -> Generator[tuple[Unit, list[Row]], None, None]:
-    """Yields each unit with its drops or its errors. A full-stack run is in its folder."""
+    batches: Sequence[Batch], store: Store, jobs: int, advance: Advance
+) -> Generator[tuple[Batch, list[Row]], None, None]:
+    """Yields each batch with its drops or its errors. A full-stack run is in its folder."""
     threads: set[int] = set()
-    shares = [0.0] * len(units)
+    shares = [0.0] * len(batches)
     lock, stopping = threading.Lock(), threading.Event()
 
-    def work(index: int, unit: Unit) -> tuple[Unit, list[Row]]:
+    def work(index: int, batch: Batch) -> tuple[Batch, list[Row]]:
         def report(share: float) -> None:
             if stopping.is_set():
                 raise CancelledError
@@ -37,25 +37,25 @@ def run_locally(
 
         threads.add(threading.get_ident())
         rows: list[Row] = []
-        if not unit.has_folder:
-            rows = unit.run_drops(report)
+        if not batch.has_folder:
+            rows = batch.run_drops(report)
         else:
             try:
-                with writing(store.run_folder(unit, unit.job.seed)) as staging:
-                    unit.run_into(staging, report)
+                with writing(store.run_folder(batch, batch.job.seed)) as staging:
+                    batch.run_into(staging, report)
             except CsrapError as error:
-                rows = unit.failed(error)
+                rows = batch.failed(error)
         report(1)
-        return unit, rows
+        return batch, rows
 
     pool = ThreadPoolExecutor(jobs)
     futures = []
     try:
-        futures = [pool.submit(work, n, u) for n, u in enumerate(units) if not u.parcel.shared]
+        futures = [pool.submit(work, n, u) for n, u in enumerate(batches) if not u.packed.shared]
         # These use the caller's files and random numbers, so they take turns in its own thread.
-        for number, unit in enumerate(units):
-            if unit.parcel.shared:
-                yield work(number, unit)
+        for number, batch in enumerate(batches):
+            if batch.packed.shared:
+                yield work(number, batch)
         for future in as_completed(futures):
             yield future.result()
     finally:

@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 
 from csrap_sched.errors import InputError, spelt
+from csrap_sched.metrics.in_view import in_view_coverage
 from csrap_sched.results.folder import STUDY, read_json, write_whole
-from csrap_sched.results.in_view import in_view_coverage
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import pickled
 from csrap_sched.scenario.loading import check_version
-from csrap_sched.spreadsheet import csv_bytes, unguard
+from csrap_sched.study.batches import Row
 from csrap_sched.study.capacity import tables
 from csrap_sched.study.statistics import summarise
 from csrap_sched.study.store import CAPACITY, CAPACITY_BY_SEED, RESULTS, TABLE
 from csrap_sched.study.text import study_text
-from csrap_sched.study.units import Row
+from csrap_sched.support.spreadsheet import csv_bytes, unguard
 
 _TEXT = (
     "scheduler",

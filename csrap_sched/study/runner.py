@@ -6,7 +6,7 @@ from typing import Any
 
 from csrap_sched.scenario.loading import load_scenario, origin_of
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.study.bench import Bench
+from csrap_sched.study.batches import Batch
 from csrap_sched.study.definition import (
     Point,
     Schedulers,
@@ -14,9 +14,9 @@ from csrap_sched.study.definition import (
     load_study,
     scheduler_list,
 )
+from csrap_sched.study.executor import StudyExecutor
 from csrap_sched.study.results import Results
 from csrap_sched.study.seeds import Seeds, seed_list
-from csrap_sched.study.units import Unit
 from csrap_sched.world.inputs import read_inputs
 
 
@@ -64,15 +64,15 @@ def _run_study(
     cluster: str | None,
     progress: bool,
 ) -> Results:
-    bench = Bench(study.schedulers, out, jobs, cluster, progress)
+    executor = StudyExecutor(study.schedulers, out, jobs, cluster, progress)
     places: list[tuple[int, str]] = []
-    units: list[Unit] = []
+    batches: list[Batch] = []
     notes: list[str] = []
     for number, point in enumerate(study.points):
         inputs = read_inputs(point.scenario)
         notes = notes or inputs.remarks
-        units += bench.units(point.scenario, inputs, study.seeds, point.params)
+        batches += executor.batches(point.scenario, inputs, study.seeds, point.params)
         places += [(number, spec.label) for spec in study.schedulers]
-    with bench.claimed(notes):
-        done = zip(places, bench.run(study.title, units), strict=True)
-        return bench.finish(study, [(*place, row) for place, rows in done for row in rows])
+    with executor.claimed(notes):
+        done = zip(places, executor.run(study.title, batches), strict=True)
+        return executor.finish(study, [(*place, row) for place, rows in done for row in rows])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
-from csrap_sched.results.causes import SHARE_KEYS
+from csrap_sched.metrics.causes import SHARE_KEYS
 
 METRICS = (
     "delivered_coverage",

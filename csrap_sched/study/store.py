@@ -22,7 +22,7 @@ from csrap_sched.results.folder import (
 )
 from csrap_sched.scenario.loading import check_version
 from csrap_sched.scenario.settings import FORMAT_VERSION
-from csrap_sched.study.units import Row, Unit
+from csrap_sched.study.batches import Batch, Row
 
 RESULTS = "results.csv"
 TABLE = "table.csv"
@@ -56,14 +56,14 @@ class Store:
         for name in (RESULTS, TABLE, CAPACITY, CAPACITY_BY_SEED, "report.html"):
             (self.folder / name).unlink(missing_ok=True)
 
-    def run_folder(self, unit: Unit, seed: int) -> Path:
-        name = re.sub(r"[^A-Za-z0-9]+", "-", unit.parcel.label.rpartition(".py:")[2])
-        return self.folder / "runs" / f"{name[:40].strip('-')}-seed{seed}-{unit.key}"
+    def run_folder(self, batch: Batch, seed: int) -> Path:
+        name = re.sub(r"[^A-Za-z0-9]+", "-", batch.packed.label.rpartition(".py:")[2])
+        return self.folder / "runs" / f"{name[:40].strip('-')}-seed{seed}-{batch.key}"
 
-    def finished(self, unit: Unit) -> dict[int, Row]:
-        """Those of the unit's seeds that have a result."""
-        if unit.has_folder:
-            folders = {seed: self.run_folder(unit, seed) for seed in unit.seeds}
+    def finished(self, batch: Batch) -> dict[int, Row]:
+        """Those of the batch's seeds that have a result."""
+        if batch.has_folder:
+            folders = {seed: self.run_folder(batch, seed) for seed in batch.seeds}
             return {
                 seed: read_json(folder / SUMMARY) | {"folder": f"runs/{folder.name}"}
                 for seed, folder in folders.items()
@@ -71,18 +71,18 @@ class Store:
             }
         rows = {}
         with contextlib.suppress(FileNotFoundError):
-            for line in self._drops_file(unit).read_bytes().splitlines():
+            for line in self._drops_file(batch).read_bytes().splitlines():
                 with contextlib.suppress(ValueError):  # the line at which a sweep was killed
                     row = json.loads(line)
                     rows[row["seed"]] = row
-        return {seed: rows[seed] for seed in unit.seeds if seed in rows}
+        return {seed: rows[seed] for seed in batch.seeds if seed in rows}
 
-    def add_drops(self, unit: Unit, rows: list[Row]) -> None:
-        path = self._drops_file(unit)
+    def add_drops(self, batch: Batch, rows: list[Row]) -> None:
+        path = self._drops_file(batch)
         path.parent.mkdir(exist_ok=True)
         lines = "".join(to_json(row, indent=None) for row in rows if "error" not in row)
         with path.open("a", encoding="utf-8") as file:
             file.write(f"\n{lines}")  # on a new line, whatever state the last one was left in
 
-    def _drops_file(self, unit: Unit) -> Path:
-        return self.folder / "drops" / f"{unit.key}.jsonl"
+    def _drops_file(self, batch: Batch) -> Path:
+        return self.folder / "drops" / f"{batch.key}.jsonl"

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
-from csrap_sched.columns import aligned
-from csrap_sched.results.causes import CAUSES, SHARE_KEYS
-from csrap_sched.results.encoder_rate import OFF_RATE, is_off_rate
-from csrap_sched.results.radio_warnings import radio_warnings
-from csrap_sched.results.screens import BY_LEAST_ERROR, chose_by_least_error
-from csrap_sched.results.settling import UNSETTLED
+from csrap_sched.metrics.causes import CAUSES, SHARE_KEYS
+from csrap_sched.metrics.encoder_rate import OFF_RATE, is_off_rate
+from csrap_sched.metrics.radio_warnings import radio_warnings
+from csrap_sched.metrics.screens import BY_LEAST_ERROR, chose_by_least_error
+from csrap_sched.metrics.settling import UNSETTLED
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
 from csrap_sched.study.capacity.text import capacity_blocks, capacity_notes
 from csrap_sched.study.heading import heading, setting_text
 from csrap_sched.study.statistics import SEEDS_FOR_SHARE_INTERVAL, SHARES
 from csrap_sched.study.verdict import verdict
+from csrap_sched.support.terminal_text import aligned
 
 UNSETTLED_MARK = " *"
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from csrap_sched.columns import listed
+from csrap_sched.support.terminal_text import listed
 
 LEAST_PAIRS = 3
 

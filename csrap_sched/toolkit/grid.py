@@ -11,10 +11,10 @@ from operator import index
 import numpy as np
 from numpy.typing import ArrayLike
 
-from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant, plain_grant
 from csrap_sched.scheduling.masks import checked_mask, forbidden_bits
+from csrap_sched.support.arrays import Array
 
 
 class Grid:

@@ -6,8 +6,8 @@ from operator import index
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scheduling.grants import Grant
+from csrap_sched.support.arrays import Array
 
 
 def undominated(lengths: Array) -> Array:

@@ -8,7 +8,7 @@ from operator import index
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 Placed = dict[int, tuple[int, int]]  # camera: (start, length)
 REPAIR_BUDGET = 40  # evictions

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 ROOT_STEPS, NODE_STEPS = 60, 10  # of the subgradient method
 STEP_BUDGET = 260  # in all; what bounds the effort

@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
 from csrap_sched.toolkit.set_cover import cheapest_cover
 
 FEWEST_STEPS = 20_000

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 from csrap_sched.toolkit.packing import Placed
 
 DEAD_END_BUDGET = 400

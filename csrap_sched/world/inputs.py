@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.scene import Scene
 from csrap_sched.readers.site.outlines import read_outlines
@@ -17,6 +16,7 @@ from csrap_sched.readers.video.traces import read_trace
 from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.motion.listed import check_motion, listed_tracks
 from csrap_sched.world.motion.tracks import Tracks
 from csrap_sched.world.radio import tr38901

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.link import LteLink, PaperLink
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.problem import Problem, phone_ids
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio import channel
 from csrap_sched.world.site.views import Site
 

@@ -5,7 +5,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.lte.link import on_grid
 from csrap_sched.pictures.scene import Encode
@@ -13,6 +12,7 @@ from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
 from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.scheduling.problem import Problem
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.motion.motion import Motion, run_span_s
 from csrap_sched.world.motion.streets import Streets

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from csrap_sched import Grant, GrantError, Plan, simulate, solve, start
-from csrap_sched.results.video import BYTE_CLASSES
+from csrap_sched.metrics.video import BYTE_CLASSES
 from csrap_sched.toolkit import Grid, Queues, Turns, by_length, sight_of
 
 BUSY = {"phones.count": 6, "radio.bler_target": 0.3}

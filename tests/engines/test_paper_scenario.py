@@ -5,7 +5,7 @@ import pytest
 from helpers import STATIC, assert_same_run, paper, paper_run, small, untimed
 
 from csrap_sched import simulate
-from csrap_sched.results.video import BYTE_CLASSES
+from csrap_sched.metrics.video import BYTE_CLASSES
 
 
 def test_a_clean_channel_delivers_all_also_past_the_frame_numbers_wrap():

@@ -10,7 +10,7 @@ from helpers import assert_same_run, small
 
 from csrap_sched import simulate, start
 from csrap_sched.engines import relay
-from csrap_sched.engines.isolation.line import Line
+from csrap_sched.engines.processes.frame_pipe import Line
 from csrap_sched.schedulers import mramc
 
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import assert_same_run, small, urban, world_of
 
 from csrap_sched import InputError, simulate
-from csrap_sched.spreadsheet import csv_bytes
+from csrap_sched.support.spreadsheet import csv_bytes
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from scipy.io import loadmat
 
 from csrap_sched import Plan, compare, simulate
 from csrap_sched.results.export import as_geojson, as_lena
-from csrap_sched.spreadsheet import csv_text, unguard
+from csrap_sched.support.spreadsheet import csv_text, unguard
 
 CAMERAS = "id,lat,lon\n=1+1,60.171,24.94\n<b>x</b>,60.17,24.942\nTöölö,60.169,24.939\n"
 

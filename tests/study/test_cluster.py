@@ -65,14 +65,17 @@ def test_an_address_where_nothing_answers_is_bad_input(monkeypatch):
 
 
 AGENT = """
-import logging, random
+import logging, os, random, sys
 from csrap_sched import Plan
 LENGTH = 2
 def schedule(frame):
     if frame.index == 0:
         logging.getLogger("agent").info("seed %d", frame.seed)
         print("printed")
-    return Plan([(0, 0, 0, LENGTH)], notes={"draw": random.random()})
+    return Plan([(0, 0, 0, LENGTH)], notes={"draw": random.random()} | surroundings())
+def surroundings():
+    others = sum(name.startswith("AGENT_") for name in os.environ) - 1
+    return {"named": int(os.environ["AGENT_HOLD"]), "others": others, "last": int(sys.argv[-1])}
 """
 
 
@@ -86,6 +89,9 @@ def test_a_users_scheduler_does_on_a_cluster_what_it_does_here(
         import cluster_agent
 
         cluster_agent.LENGTH = 20
+        monkeypatch.setenv("AGENT_HOLD", "5")
+        monkeypatch.setenv("AGENT_SECRET", "stays on this machine")
+        monkeypatch.setattr("sys.argv", ["study.py", "7"])
         caplog.set_level(logging.INFO, "agent")
         remote = compare(scenario, [cluster_agent.schedule], 2, cluster=cluster.scheduler_address)
         assert sorted(r.message for r in caplog.records if r.name == "agent") == [
@@ -96,5 +102,6 @@ def test_a_users_scheduler_does_on_a_cluster_what_it_does_here(
         with (tmp_path / "log").open("w") as log, pytest.raises(InputError, match="TextIOWrapper"):
             compare(scenario, [lambda frame: print(file=log)], cluster=cluster.scheduler_address)
     local = compare(scenario, [cluster_agent.schedule], 2)
-    columns = ["rbs_per_frame", "note_draw", "folder"]
+    columns = ["rbs_per_frame", "note_draw", "note_named", "note_last", "folder"]
+    assert (remote.runs.note_others[0], local.runs.note_others[0]) == (0, 1)
     assert remote.runs[columns].equals(local.runs[columns]) and remote.runs.rbs_per_frame[0] == 20

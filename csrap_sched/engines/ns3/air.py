@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.layout import Record
 from csrap_sched.lte.interference import InterferenceMeter
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scenario.settings import ReceiverSettings
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio import background, channel
 from csrap_sched.world.radio.fading import RB_HZ
 from csrap_sched.world.seeds import stream

@@ -12,13 +12,13 @@ from time import perf_counter
 
 import numpy as np
 
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.air import Air
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.ns3.network import LEAN_ATTRIBUTES, attributes, build_network, set_defaults
 from csrap_sched.engines.ns3.traffic import Traffic
+from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.engines.relay import Messenger
 from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import RunError
@@ -90,7 +90,7 @@ def _run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) 
             deliveries,
             heard,
             clock,
-            heartbeat.chore,
+            heartbeat.side_progress,
         )
     finally:
         # Leave ns-3 as we found it, for the next run in this process.
@@ -136,7 +136,7 @@ class _Simulation:
                 self.session.SeparateData()
             if self.scenario.ns3.lean:
                 self.session.SeparateDownlink()
-        self.traffic = Traffic(world, self.session, heartbeat.chore)
+        self.traffic = Traffic(world, self.session, heartbeat.side_progress)
         self.exchange.rungs = self.traffic.rungs
         self.exchange.has_pictures = bool(world.inputs.scenes)
         self.knowledge = (

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.layout import FIELDS
 from csrap_sched.engines.ns3.rungs import Rungs
+from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.lte.interference import InterferenceMeter
 from csrap_sched.lte.outer_loop import PROBE_MARGIN_DB, OuterLoop
 from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS, thresholds_db
@@ -23,6 +22,7 @@ from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.notes import Notes
 from csrap_sched.scheduling.problem import NEVER, Problem, Reports
 from csrap_sched.scheduling.validator import validate
+from csrap_sched.support.arrays import Array
 from csrap_sched.toolkit import Queues, Turns
 from csrap_sched.world.motion.knowledge import Known
 

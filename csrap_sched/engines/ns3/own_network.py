@@ -10,12 +10,11 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from csrap_sched.arrays import Array
-from csrap_sched.engines.isolation.heartbeat import Heartbeat
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.air import add_receiver
 from csrap_sched.engines.ns3.exchange import Exchange
 from csrap_sched.engines.ns3.loader import load
+from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.engines.spec import resolve
 from csrap_sched.errors import InputError
 from csrap_sched.lte.band import Band
@@ -26,6 +25,7 @@ from csrap_sched.results.records import block_columns, grant_columns
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.problem import Problem, phone_ids
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.channel import loss_errors_db, receiver_gain_db
 from csrap_sched.world.video.sources import demand_bits
 

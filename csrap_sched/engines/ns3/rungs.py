@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.engines.ns3 import layout
+from csrap_sched.metrics.quality import psnr_db
 from csrap_sched.pictures.client import encoded
 from csrap_sched.pictures.scene import ENCODED, Encode
-from csrap_sched.progress import Report
-from csrap_sched.results.quality import psnr_db
 from csrap_sched.scheduling.problem import Problem
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
 
 
 class Rungs:
     """A scene is encoded at a rate only when a camera is first told to use it."""
 
-    def __init__(self, world: World, report: Report | None) -> None:
+    def __init__(self, world: World, report: ReportProgress | None) -> None:
         self._world, self._report = world, report
         ladder = np.tile(world.scenario.video._rungs_kbps, (world.cameras, 1))
         self.rates_kbps = np.column_stack([world.rate_kbps, ladder])  # [camera, rung]

@@ -7,10 +7,10 @@ import numpy as np
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.rungs import Rungs
 from csrap_sched.lte.tables import SLOTS
-from csrap_sched.progress import Report
+from csrap_sched.metrics.settling import PARTS
+from csrap_sched.metrics.video import Delivery
 from csrap_sched.readers.video.clip import I_FRAME
-from csrap_sched.results.settling import PARTS
-from csrap_sched.results.video import Delivery
+from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
 
 UNLIMITED = 2**60
@@ -18,7 +18,7 @@ PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
 
 
 class Traffic:
-    def __init__(self, world: World, session: Any, report: Report | None = None) -> None:
+    def __init__(self, world: World, session: Any, report: ReportProgress | None = None) -> None:
         self.rungs = Rungs(world, report)
         video, self._world, self._session = world.scenario.video, world, session
         session.AddTraffic(video.control_delay_ms)

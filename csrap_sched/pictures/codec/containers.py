@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 import av
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
+from csrap_sched.support.arrays import Array
 
 _TEXT_FORMATS = "tty", "bin", "xbin", "adf", "idf"  # FFmpeg would gladly render a text as a film
 _PICTURES = "_pipe", "jpeg"  # one after the other

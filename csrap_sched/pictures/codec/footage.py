@@ -11,13 +11,13 @@ from typing import Any, BinaryIO, NamedTuple
 import av
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures import cache, timing, travel
 from csrap_sched.pictures.codec import synthetic
 from csrap_sched.pictures.codec.containers import bare_rate, is_bare, opened, steady_rate
 from csrap_sched.pictures.scene import SYNTHETIC, Footage, Scene
-from csrap_sched.progress import Advance
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import Advance
 
 SIDES = 32, 4096  # the least and the most pixels
 MOST_PIXELS = 2e9  # in all of a scene's pictures: 3 GB

@@ -8,12 +8,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.pictures import cache
 from csrap_sched.pictures.codec import footage, h264, measures
 from csrap_sched.pictures.codec.threads import on_all_cores
 from csrap_sched.pictures.scene import ENCODED, Encode
-from csrap_sched.progress import Advance, ignore
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import Advance, ignore
 
 
 def table(encode: Encode, advance: Advance) -> Array:

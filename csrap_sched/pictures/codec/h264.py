@@ -11,8 +11,8 @@ from typing import Any
 import av
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.pictures.scene import Encode
+from csrap_sched.support.arrays import Array
 
 # NAL type 6, up to the next unit. x264 opens each stream with its options, which no camera would.
 _SEI = re.compile(rb"\x00?\x00\x00\x01\x06.*?(?=\x00?\x00\x00\x01)", re.S)

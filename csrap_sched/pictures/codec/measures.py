@@ -10,7 +10,7 @@ from typing import Any
 import av
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 # What is shown, and what is true. They are not copied, and FFmpeg's SSIM may read a few bytes past
 # the last row, so each must be part of a larger array.

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.codec.containers import bare_rate, is_bare, opened
 from csrap_sched.pictures.timing import on_one_clock
-from csrap_sched.progress import Advance
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import Advance
 
 _UNCOMPRESSED = "rawvideo", "v210", "v308", "v410", "yuv4"
 LEAST_DECODED = 0.45  # of the packets: an interlaced picture may come in two

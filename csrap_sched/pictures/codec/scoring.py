@@ -7,12 +7,12 @@ from itertools import groupby
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.pictures.codec import footage, h264, measures
 from csrap_sched.pictures.codec.gops import Gops
 from csrap_sched.pictures.codec.threads import on_all_cores
 from csrap_sched.pictures.scene import Encode
-from csrap_sched.progress import Advance
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import Advance
 
 MID_GREY = 128
 BATCH = 64  # pairs for one thread at a time

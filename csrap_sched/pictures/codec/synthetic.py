@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 WIDTH, HEIGHT, FPS, PICTURES = 640, 360, 15, 150
 HORIZON = 90

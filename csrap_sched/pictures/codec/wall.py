@@ -11,12 +11,12 @@ import av
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from csrap_sched.arrays import Array
 from csrap_sched.pictures.codec import h264
 from csrap_sched.pictures.codec.gops import Gops
 from csrap_sched.pictures.codec.scoring import MID_GREY
 from csrap_sched.pictures.panel import FROZEN, OFF, Panel
-from csrap_sched.progress import Advance
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.progress import Advance
 
 SIZE = 1920, 1080  # at most
 HEADER, MARGIN, GAP = 36, 8, 4  # pixels

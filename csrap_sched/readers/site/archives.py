@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from csrap_sched.errors import InputError
 from csrap_sched.readers.records import Wish
 from csrap_sched.readers.site.gdal import SHAPEFILE_PARTS
-from csrap_sched.text import check_unpacked, read_bytes
+from csrap_sched.support.text_files import check_unpacked, read_bytes
 
 _WORKBOOK_PARTS = "xl/workbook.xml", "xl/workbook.bin", "content.xml"
 # Of several kinds, the first: a Shapefile comes with an .xml, and a list with a README.txt.

@@ -15,7 +15,7 @@ from csrap_sched.readers.records import NAMES, Record, Records, Wish, some
 from csrap_sched.readers.site import archives, features, gdal, opencellid, osm, trees
 from csrap_sched.readers.site.tags import SHORTHANDS, Tags, listed_values
 from csrap_sched.readers.site.workbooks import read_workbook
-from csrap_sched.text import as_text, parse_json, read_bytes
+from csrap_sched.support.text_files import as_text, parse_json, read_bytes
 
 OSM_TAGS = {
     "camera": ("man_made=surveillance",),

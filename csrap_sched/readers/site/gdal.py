@@ -1,7 +1,7 @@
 """Shapefiles, GeoPackages, ArcGIS JSON and GPX, by GDAL through pyogrio.
 
-GDAL runs aside, on copies under names of ours. It has all other drivers taken away, so no file can
-make it open another, or an address.
+GDAL runs in a helper process, on copies under names of ours. It has all other drivers taken
+away, so no file can make it open another, or an address.
 """
 
 import ctypes
@@ -14,13 +14,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from csrap_sched import aside
 from csrap_sched.errors import CsrapError, InputError
-from csrap_sched.extras import extra
 from csrap_sched.readers import code_pages
 from csrap_sched.readers.limits import MAX_ROWS, check_row_count
 from csrap_sched.readers.records import Record, Records, Wish
 from csrap_sched.readers.shapes import shape_of
+from csrap_sched.support import helper_process
+from csrap_sched.support.extras import extra
 
 DRIVERS = {"shp": "ESRI Shapefile", "gpkg": "GPKG", "json": "ESRIJSON", "gpx": "GPX"}
 SHAPEFILE_PARTS = "shp", "shx", "dbf", "prj", "cpg"
@@ -37,7 +37,9 @@ def read_layer(parts: Mapping[str, bytes], wish: Wish) -> Records:
             Path(folder, f"layer.{ending}").write_bytes(content)
         is_open = main == "shp" and "cpg" not in parts
         job, file = "readers.site.gdal.layer_of", f"{folder}/layer.{main}"
-        remarks, crs, names, columns, shapes = aside.read(wish.path, job, file, is_open, wish)
+        remarks, crs, names, columns, shapes = helper_process.read(
+            wish.path, job, file, is_open, wish
+        )
     records = Records([], True, crs, remarks=remarks)
     if main == "shp" and "dbf" not in parts:
         records.remarks.append("it has no .dbf file, and so no columns")

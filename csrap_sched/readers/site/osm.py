@@ -6,10 +6,10 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from csrap_sched.errors import InputError
-from csrap_sched.extras import extra
 from csrap_sched.readers.limits import check_row_count
 from csrap_sched.readers.records import WGS84, Line, Record, Records
 from csrap_sched.readers.site.tags import Tags
+from csrap_sched.support.extras import extra
 
 Item = dict[str, Any]
 

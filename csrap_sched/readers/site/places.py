@@ -24,8 +24,8 @@ from csrap_sched.scenario import optics
 from csrap_sched.scenario.loading import anchored_scene
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import SiteSettings
-from csrap_sched.spreadsheet import unguard
-from csrap_sched.text import require_decoded
+from csrap_sched.support.spreadsheet import unguard
+from csrap_sched.support.text_files import require_decoded
 
 FIELDS = {
     "camera": (

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.extras import extra
 from csrap_sched.readers import table
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, is_blank
 from csrap_sched.readers.records import (
@@ -24,6 +22,8 @@ from csrap_sched.readers.records import (
 )
 from csrap_sched.readers.site import projections
 from csrap_sched.readers.site.position_columns import are_projected, one_column, two_columns
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.extras import extra
 
 NO_POSITION = "they have no position"
 METRES = "m|metres|meters"

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
-from csrap_sched.extras import extra
 from csrap_sched.readers.records import WGS84
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.extras import extra
 
 
 def pyproj(needed_for: object = "latitudes, longitudes and map projections") -> Any:

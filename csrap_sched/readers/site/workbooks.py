@@ -9,16 +9,16 @@ from typing import Any
 
 from defusedxml import ElementTree
 
-from csrap_sched import aside
 from csrap_sched.errors import CsrapError, InputError
 from csrap_sched.readers import table
 from csrap_sched.readers.limits import check_row_count, check_value_count
 from csrap_sched.readers.records import Records, Wish
+from csrap_sched.support import helper_process
 
 
 def read_workbook(data: bytes, wish: Wish) -> Records:
     """Aside, since a tiny file can describe a huge sheet."""
-    name, top, rows = aside.read(wish.path, "readers.site.workbooks.sheet_of", data, wish)
+    name, top, rows = helper_process.read(wish.path, "readers.site.workbooks.sheet_of", data, wish)
     return table.table_records(enumerate(rows, top + 1), wish, f"sheet {name!r}, row")
 
 

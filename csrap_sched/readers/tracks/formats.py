@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.readers.site import projections
 from csrap_sched.readers.site.formats import parse_xml
@@ -15,7 +14,8 @@ from csrap_sched.readers.tracks import ns2, pedestrians, xml_tracks
 from csrap_sched.readers.tracks.samples import MOST_SPEED, Samples, look_like_degrees
 from csrap_sched.readers.tracks.tables import read_table
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.text import as_text, decode, read_bytes
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.text_files import as_text, decode, read_bytes
 
 HEAD_BYTES = 2**16
 FOR_EVER_S = 2e9

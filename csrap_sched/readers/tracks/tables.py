@@ -13,7 +13,7 @@ from csrap_sched.readers.site.positions import Positions, skip_faults
 from csrap_sched.readers.tracks.samples import Samples
 from csrap_sched.readers.tracks.times import UNITS, seconds_of
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.spreadsheet import unguard
+from csrap_sched.support.spreadsheet import unguard
 
 # Patterns for a plain header, the likeliest first.
 _NUMBERED = "(id|no|number|name)?"

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, tidy
 from csrap_sched.readers.records import plain
 from csrap_sched.readers.tracks.samples import frames_to_seconds
+from csrap_sched.support.arrays import Array
 
 UNITS = {  # by a header's ending
     "ms|msec|millis|milliseconds": ("milliseconds", 1e3),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scenario.video_settings import VideoSettings
+from csrap_sched.support.arrays import Array
 
 I_FRAME, P_FRAME, B_FRAME = range(3)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_json, check_row_count
-from csrap_sched.text import parse_json
+from csrap_sched.support.text_files import parse_json
 
 COMMAND = "ffprobe -select_streams v:0 -show_entries frame=pts_time,pkt_size,pict_type -of csv"
 _TIMES = "pts_time", "pkt_pts_time", "best_effort_timestamp_time", "pkt_dts_time"

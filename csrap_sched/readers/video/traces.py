@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.client import call
 from csrap_sched.pictures.timing import frame_rate, pause_remarks
@@ -28,7 +27,8 @@ from csrap_sched.readers.video.headers import TIME_UNITS
 from csrap_sched.readers.video.rows import KINDS, Layout, kind_name
 from csrap_sched.readers.video.trace_layouts import find_layout
 from csrap_sched.scenario.video_settings import VideoSettings
-from csrap_sched.text import GZIP_MARK, check_file, decode, read_text
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.text_files import GZIP_MARK, check_file, decode, read_text
 
 MAX_VIDEO_BYTES = 16 * 2**30
 MAX_FRAME_BYTES = 50_000_000

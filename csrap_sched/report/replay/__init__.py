@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.report.replay import moments, spells
 from csrap_sched.report.replay.site import site_of
 from csrap_sched.results.run import Run
+from csrap_sched.support.arrays import Array
 
 _SCRIPTS = "drawing", "map", "grid", "timeline", "spell", "camera", "player"
 

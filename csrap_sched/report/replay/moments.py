@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from csrap_sched.arrays import Array
 from csrap_sched.report.replay.spells import sight_of, whole_ms
 from csrap_sched.results.motion_tables import tracks_of
 from csrap_sched.results.run import Run, rb_columns
+from csrap_sched.support.arrays import Array
 
 MOST_FRAMES, MOST_BYTES = 3000, 8_000_000
 SPELLS_WITH_A_FRAME = 100  # the longest keep their first, whatever is left out around it

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from csrap_sched.results.causes import CAUSES
+from csrap_sched.metrics.causes import CAUSES
 from csrap_sched.results.run import Run
 from csrap_sched.results.verdict import MEANINGS
 

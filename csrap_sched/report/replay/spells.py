@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from csrap_sched.arrays import Array
-from csrap_sched.results.causes import CAUSES, NONE
+from csrap_sched.metrics.causes import CAUSES, NONE
 from csrap_sched.results.run import Run
+from csrap_sched.support.arrays import Array
 
 MOST_SPELLS, MOST_TARGETS = 60_000, 1000
 

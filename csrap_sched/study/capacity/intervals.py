@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
-from csrap_sched.arrays import Array
 from csrap_sched.study.capacity.ladder import RUNGS_PER_DOUBLING, Ladder
 from csrap_sched.study.statistics import TAIL, t_interval
+from csrap_sched.support.arrays import Array
 
 # The mean over sites breaks on the worst of them, and fewer seeds seldom include a bad one.
 SEEDS_FOR_POOLED_INTERVAL = 5

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 RUNGS_PER_DOUBLING = 8
 LOWEST, HIGHEST = -3 * RUNGS_PER_DOUBLING, 4 * RUNGS_PER_DOUBLING

@@ -11,21 +11,21 @@ import numpy as np
 
 from csrap_sched.engines.job import Job
 from csrap_sched.errors import InputError
-from csrap_sched.results.encoder_rate import falls_short
+from csrap_sched.metrics.encoder_rate import falls_short
+from csrap_sched.metrics.settling import least_window_s
 from csrap_sched.results.folder import write_whole
-from csrap_sched.results.settling import least_window_s
 from csrap_sched.scenario.loading import load_scenario, origin_of
 from csrap_sched.scenario.settings import MAX_WARMUP_S, Scenario
-from csrap_sched.spreadsheet import csv_bytes
-from csrap_sched.study.bench import Bench
+from csrap_sched.study.batches import Row
 from csrap_sched.study.capacity.ladder import HIGHEST, LOWEST, RUNGS_PER_DOUBLING, Trial
 from csrap_sched.study.capacity.searches import Searches
 from csrap_sched.study.capacity.tables import capacity_table, seed_table
 from csrap_sched.study.definition import Point, Schedulers, Study, scheduler_list
+from csrap_sched.study.executor import StudyExecutor
 from csrap_sched.study.results import Results
 from csrap_sched.study.seeds import Seeds, seed_list
 from csrap_sched.study.store import CAPACITY, CAPACITY_BY_SEED
-from csrap_sched.study.units import Row
+from csrap_sched.support.spreadsheet import csv_bytes
 from csrap_sched.world.inputs import Inputs, read_inputs
 
 RATE = "video.rate_kbps"
@@ -55,13 +55,13 @@ def capacity(
     inputs = read_inputs(base)
     _check(base, inputs, study.seeds, coverage)
     coverage = float(coverage)
-    bench = Bench(study.schedulers, out, jobs, cluster, progress)
-    bench.units(base, inputs, study.seeds)
+    executor = StudyExecutor(study.schedulers, out, jobs, cluster, progress)
+    executor.batches(base, inputs, study.seeds)
     rates = _rates(base)
     labels = [spec.label for spec in study.schedulers]
     searches = [Searches(rates, coverage, study.seeds) for _ in labels]
     rows: dict[tuple[int, int, int], Row] = {}  # by rung, scheduler and seed
-    with bench.claimed(inputs.remarks) as folder:
+    with executor.claimed(inputs.remarks) as folder:
         for number in itertools.count(1):
             asked: dict[tuple[int, int, int], list[int]] = {}
             for who, own in enumerate(searches):
@@ -69,16 +69,16 @@ def capacity(
                     asked.setdefault((who, rung, doublings), []).append(seed)
             if not asked:
                 break
-            units = [
-                bench.units(_at(base, rates[rung], doublings), inputs, wanted)[who]
+            batches = [
+                executor.batches(_at(base, rates[rung], doublings), inputs, wanted)[who]
                 for (who, rung, doublings), wanted in asked.items()
             ]
-            done = bench.run(f"Capacity, round {number}", units)
-            for (who, rung, doublings), unit, found in zip(asked, units, done, strict=True):
-                for seed, given in zip(unit.seeds, found, strict=True):
+            done = executor.run(f"Capacity, round {number}", batches)
+            for (who, rung, doublings), batch, found in zip(asked, batches, done, strict=True):
+                for seed, given in zip(batch.seeds, found, strict=True):
                     row = _at_its_rate(given, rates[rung], labels[who])
                     searches[who].add(rung, seed, _trial(row, doublings))
-                    rows[rung, who, seed] = row | {"warmup_s": unit.job.scenario.warmup_s}
+                    rows[rung, who, seed] = row | {"warmup_s": batch.job.scenario.warmup_s}
         by_label = dict(zip(labels, searches, strict=True))
         write_whole(folder / CAPACITY, csv_bytes(capacity_table(by_label)))
         write_whole(folder / CAPACITY_BY_SEED, csv_bytes(seed_table(by_label)))
@@ -92,7 +92,7 @@ def capacity(
             for who, seed in itertools.product(range(len(labels)), study.seeds)
             if (rung, who, seed) in rows
         ]
-        return bench.finish(replace(study, points=points), runs, capacity_coverage=coverage)
+        return executor.finish(replace(study, points=points), runs, capacity_coverage=coverage)
 
 
 def _check(scenario: Scenario, inputs: Inputs, seeds: Iterable[int], coverage: float) -> None:

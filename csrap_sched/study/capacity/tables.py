@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from csrap_sched.arrays import Array
 from csrap_sched.study.capacity.intervals import RUNG_DEVIATION, geometric_mean, pooled_interval
 from csrap_sched.study.capacity.searches import Searches
+from csrap_sched.support.arrays import Array
 
 POOLED = "scheduler", "outcome", "rate_kbps", "low_kbps", "high_kbps", "held_kbps", "broke_kbps"
 TYPICAL = "typical_kbps", "typical_low_kbps", "typical_high_kbps"

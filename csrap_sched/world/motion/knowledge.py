@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.motion.motion import ANY, Motion
 from csrap_sched.world.motion.tracks import Tracks
 from csrap_sched.world.seeds import stream

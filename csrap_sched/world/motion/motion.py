@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.motion.tracks import Tracks
 from csrap_sched.world.site.views import Views
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 
 class Piece(NamedTuple):

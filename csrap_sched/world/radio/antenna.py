@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 ELEMENT_GAIN_DB = 8
 BEAM_WIDTH_DEG = 65  # of an element, at half power, both ways

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.channel import noise_dbm, powers_of
 from csrap_sched.world.radio.masts import Layout, Masts, in_hexagons
 from csrap_sched.world.radio.propagation import Ues, losses_db

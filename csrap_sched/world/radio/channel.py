@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.link import on_grid
 from csrap_sched.lte.power import MIN_POWER_DBM, Powers
 from csrap_sched.lte.tables import thresholds_db
 from csrap_sched.scenario.settings import ChannelSettings, RadioSettings, ReceiverSettings, Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.antenna import peak_gain_db
 from csrap_sched.world.radio.fading import RB_HZ
 from csrap_sched.world.radio.masts import Masts

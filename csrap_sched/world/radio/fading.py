@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scenario.settings import ChannelSettings
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.seeds import stream
 
 RB_HZ = 180e3

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.readers.losses import MOST_DB, Loss, read_losses
 from csrap_sched.readers.records import some
 from csrap_sched.scheduling.problem import phone_ids
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.masts import Layout
 
 

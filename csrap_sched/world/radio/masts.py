@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.support.arrays import Array
 
 GRID_SITES = 19  # a centre and two rings. Whatever lies inside them has one more ring around it.
 

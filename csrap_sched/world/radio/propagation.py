@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.scenario.settings import ChannelSettings, Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio import antenna, tr38901
 from csrap_sched.world.radio.masts import Masts, lines_to
 from csrap_sched.world.site.buildings import Buildings

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 LIGHT_M_PER_NS = 0.3
 LEAST_DISTANCE_M = 10  # over the ground: where the formulas begin

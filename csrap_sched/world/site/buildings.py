@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
-from csrap_sched.extras import extra
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.extras import extra
 from csrap_sched.world.site.geography import Ground
 
 WALL_M = 0.5  # a sight line may cut this deep into an outline: maps are no more exact

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, SiteSettings
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.masts import hexagonal_grid, in_hexagons
 from csrap_sched.world.seeds import stream
 from csrap_sched.world.site.views import Cameras, Targets, bearing_deg

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError, spelt
 from csrap_sched.readers.site.projections import pyproj, to_lon_lat
 from csrap_sched.scenario.site_settings import SiteSettings
+from csrap_sched.support.arrays import Array
 
 Pair = tuple[float, float]
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.optics import focal_pixels
 from csrap_sched.scenario.site_settings import SiteSettings
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.site.views import Cameras, Targets
 
 FIXED_FOV_DEG = 120  # the paper's directional camera

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from csrap_sched.arrays import Array
+from csrap_sched.support.arrays import Array
 
 TOLERANCE = 1e-9
 GROUND_STEPS = 12  # of a grid, in a usual view distance

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.readers.video.clip import B_FRAME, I_FRAME, Clip
 from csrap_sched.scenario.video_settings import VideoSettings
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.video.sources import Source, first_capture_s, whole_bytes
 
 

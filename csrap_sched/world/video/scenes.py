@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.client import open_scene
 from csrap_sched.pictures.scene import Scene
 from csrap_sched.scenario.video_settings import VideoSettings
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.site.views import Cameras
 
 MOST_SCENES = 64

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.lte.tables import FRAME_S, RLC_HEADER_BYTES
 from csrap_sched.pictures.scene import Scene
 from csrap_sched.readers.video.clip import I_FRAME, P_FRAME
 from csrap_sched.scenario.settings import PhoneSettings
 from csrap_sched.scenario.video_settings import VideoSettings
+from csrap_sched.support.arrays import Array
 
 PACKET_HEADER_BYTES = 12 + 28 + 2 + 1.5  # RTP, UDP and IPv4, PDCP, RLC's length field
 PHONE_PACKET_BYTES = 1200

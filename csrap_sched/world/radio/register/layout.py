@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.errors import InputError
 from csrap_sched.readers.site.places import Places
 from csrap_sched.scenario.settings import MAX_CELLS, Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio import masts
 from csrap_sched.world.radio.masts import Layout, Masts
 from csrap_sched.world.radio.register import doubts

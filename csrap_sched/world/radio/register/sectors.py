@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.arrays import Array
 from csrap_sched.readers.records import where
 from csrap_sched.readers.site.places import Places
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio import masts
 from csrap_sched.world.radio.masts import Masts
 
