@@ -5,7 +5,7 @@
     python analysis/plot_traces.py runs/mramc/export runs/steady/export
 
 It writes four PDFs into the working folder, with a curve per run, and prints the medians.
-docs/traces.md lists every column.
+docs/reference/tables.md lists every column.
 """
 
 import sys

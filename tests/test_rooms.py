@@ -6,7 +6,7 @@ from helpers import ROOT
 
 
 def test_the_page_names_every_room_in_order_and_every_cpp_file():
-    page = (ROOT / "docs/architecture.md").read_text()
+    page = (ROOT / "docs/development/architecture.md").read_text()
     rooms = re.findall(r"^\| `(\w+)/` \|", page, re.M)
     assert set(rooms) == {path.parent.name for path in ROOT.glob("csrap_sched/*/__init__.py")}
     layers = re.findall(r'^    "(\w+)",$', (ROOT / "pyproject.toml").read_text(), re.M)

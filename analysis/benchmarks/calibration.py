@@ -63,7 +63,7 @@ def main() -> None:
         ax.grid(alpha=0.25)
         ax.legend(fontsize=8)
     figure.savefig(FIGURES / "calibration.png", dpi=95)
-    put("docs/network.md", "calibration", markdown(rows))
+    put("calibration", markdown(rows))
 
 
 if __name__ == "__main__":

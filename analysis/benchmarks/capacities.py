@@ -1,4 +1,4 @@
-"""The contest by capacity, for docs/comparison.md. It takes over an hour, and resumes if stopped.
+"""The contest by capacity, for docs/results/network.md. It takes over an hour, and resumes if stopped.
 
 python analysis/benchmarks/capacities.py [large] [small] [small_irc]
 """
@@ -65,7 +65,7 @@ def standings(base: str, changes: dict[str, Any], entries: list[Entry], seeds: r
 
 def contest(block: str, changes: dict[str, Any], guesses: tuple[int, int], seeds: range) -> None:
     entries = list(map(Entry, (BEST_RIVAL, "coordinated"), guesses))
-    put("docs/comparison.md", block, standings(block.rpartition("-")[0], changes, entries, seeds))
+    put(block, standings(block.rpartition("-")[0], changes, entries, seeds))
 
 
 def large() -> None:

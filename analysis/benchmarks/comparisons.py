@@ -1,6 +1,6 @@
 """The docs' comparisons in one cell. About 30 minutes on 2 cores; it resumes if stopped.
 
-python analysis/benchmarks/comparisons.py [heavy] [stock] [steady] [reach] [failure] [phones] [lean] [helsinki]
+python analysis/benchmarks/comparisons.py [heavy] [stock] [steady] [failure] [phones] [lean] [helsinki]
 """
 
 import sys
@@ -31,12 +31,6 @@ ONE_CELL = "mramc m-mramc baseline greedy ilp mramc-plus steady".split()  # noqa
 ONE_CELL += ["fixed-cover", "round-robin", "proportional-fair", "max-rate", "lena-rr"]
 IDEAS = "slow_channel", "hysteresis", "handover", "spread", "backlog", "watchdog"
 WIDE: dict[str, Any] = {"site.size_m": 1000, "site.view_distance_m": 100}
-CONDITIONS: dict[str, dict[str, Any]] = {
-    "5 Hz Doppler": {"channel.doppler_hz": 5},
-    "directional, 120° and 80 m": {"site.fov_deg": 120, "site.view_distance_m": 80},
-    "cell edge": {"site.deployment": "cell-edge"},
-    "a square of 1 km, 100 m views": WIDE,
-}
 
 
 def measure(
@@ -80,7 +74,7 @@ def save(name: str, draw: Any, height: float = 4.8) -> None:
 
 def heavy() -> None:
     results = measure("heavy", ONE_CELL, 10, {})
-    put("docs/comparison.md", "heavy", table(results, [FINE, PLANNED, RBS, GOODPUT, LATENCY]))
+    put("heavy", table(results, [FINE, PLANNED, RBS, GOODPUT, LATENCY]))
 
 
 def stock() -> None:
@@ -90,7 +84,6 @@ def stock() -> None:
         blocks = simulate(load_scenario("paper", {"duration_s": 3}), "lena-rr", seed).blocks
         margins.append(blocks["sinr_db"] - REQUIRED_SINR_DB[blocks["mcs"], blocks["length"]])
     put(
-        "docs/comparison.md",
         "stock",
         f"On `paper`, seeds 1 to 3, the median block of `lena-rr` has "
         f"{pd.concat(margins).median():.0f} dB more SINR than its MCS needs.",
@@ -98,41 +91,9 @@ def stock() -> None:
 
 
 def steady() -> None:
-    rows = [
-        [
-            "Condition",
-            "Scheduler",
-            *(c.title for c in (FINE, PLANNED, RBS, SWITCHES)),
-            "delivered %, from `mramc`",
-        ]
-    ]
-    for number, (condition, changes) in enumerate(CONDITIONS.items()):
-        results = measure(f"condition{number}", ["mramc", "steady"], 5, changes)
-        for name in results.schedulers:
-            lead = cells(results, name, [FINE], True) if name == "steady" else [""]
-            rows.append(
-                [
-                    condition,
-                    row_name(results, name),
-                    *cells(results, name, [FINE, PLANNED, RBS, SWITCHES]),
-                    *lead,
-                ]
-            )
-    put("docs/beyond-the-paper.md", "conditions", markdown(rows))
     names = ["steady", *(f"steady({idea}=False)" for idea in IDEAS)]
-    for mark, changes in (("ideas", {}), ("ideas-wide", WIDE | {"channel.doppler_hz": 5})):
-        results = measure(mark, names, 5, changes | {"duration_s": 5})
-        put("docs/beyond-the-paper.md", mark, table(results, [FINE, RBS, SWITCHES]))
-
-
-def reach() -> None:
-    names = ["steady(spread=False)", "steady"]
-    results = measure("reach", names, 200, {"engine": "snapshot"})
-    put(
-        "docs/beyond-the-paper.md",
-        "reach",
-        table(results, [PLANNED._replace(digits=2), RBS._replace(digits=1)], paired=False),
-    )
+    results = measure("steady-ideas", names, 5, WIDE | {"channel.doppler_hz": 5, "duration_s": 5})
+    put("steady-ideas", table(results, [FINE, RBS, SWITCHES]))
 
 
 def failure() -> None:
@@ -150,7 +111,6 @@ def failure() -> None:
         hit = spells[spells["target"].isin(alone[alone["id"] == victim]["target"])]
         waits += (hit[hit["end_s"] > at_s].groupby("target")["end_s"].min() - at_s).tolist()
     put(
-        "docs/beyond-the-paper.md",
         "failure",
         f"Over seeds 1 to 10 of `paper`, with one selected camera failing in each, its {len(waits)} "
         f"targets that had another camera were covered again after {1000 * min(waits):.0f} to "
@@ -163,7 +123,6 @@ def phones() -> None:
     results = measure("phones", names, 5, {"phones.count": 5, "duration_s": 3})
     phone_rbs = Column("phone_rbs_per_frame", "phone RBs/frame", 1, 0)
     put(
-        "docs/comparison.md",
         "phones",
         table(results, [FINE, PLANNED, VIEWS, RBS, phone_rbs, PHONES], paired=False),
     )
@@ -176,7 +135,6 @@ def lean() -> None:
     coverage = 100 * (fast["delivered_coverage"] - full["delivered_coverage"])
     rbs = fast["rbs_per_frame"] / full["rbs_per_frame"] - 1
     put(
-        "docs/speed.md",
         "lean",
         f"For `mramc` on `paper`, seeds 1 to 5, the shortcuts change delivered coverage by "
         f"{coverage.mean():+.2f} points on average and by at most {coverage.abs().max():.2f} on any "
@@ -191,11 +149,11 @@ def helsinki() -> None:
     )
     files = {f"site.{role}": extract for role in ("cameras", "targets", "buildings")}
     results = measure("helsinki", ["mramc", *(n for n in HEADLINE if n != "mramc")], 3, files, base)
-    put("docs/helsinki.md", "comparison", table(results, [FINE, RBS, LATENCY]))
+    put("helsinki", table(results, [FINE, RBS, LATENCY]))
     save("helsinki", partial(plots.plot_site, results.run("steady", 1)), 6)
 
 
 if __name__ == "__main__":
-    for part in (heavy, stock, steady, reach, failure, phones, lean, helsinki):
+    for part in (heavy, stock, steady, failure, phones, lean, helsinki):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

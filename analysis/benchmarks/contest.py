@@ -1,4 +1,4 @@
-"""Schedulers at one video rate, for the README, docs/comparison.md and coordinated.md. It resumes.
+"""Schedulers at one video rate, for the README and the results. It resumes.
 
 python analysis/benchmarks/contest.py [headline] [others] [receivers] [ideas] [best_case]
 """
@@ -55,14 +55,14 @@ def headline() -> None:
     names = ["mramc", "baseline", "greedy"]
     results = compare("authors", names, 100, out=RUNS / "authors")
     rows = [[f"`{name}`", in_view(results, name), *cells(results, name, [RBS])] for name in names]
-    put("README.md", "authors", markdown([["Scheduler", IN_VIEW, RBS.title], *rows]))
+    put("authors", markdown([["Scheduler", IN_VIEW, RBS.title], *rows]))
     names = ["mramc", "mramc-practical", "fixed-cover", "coordinated"]
-    put("README.md", "macro-3", standings(at_rate("macro-3", 384, names)))
+    put("macro-3", standings(at_rate("macro-3", 384, names)))
 
 
 def others() -> None:
-    names = ["mramc", "mramc-plus", "m-mramc", "baseline", "greedy", "proportional-fair", "lena-rr"]
-    put("docs/comparison.md", "others", standings(at_rate("macro-3", 384, names)))
+    names = ["mramc-plus", "m-mramc", "baseline", "greedy", "proportional-fair", "lena-rr"]
+    put("others", standings(at_rate("macro-3", 384, names)))
 
 
 def receivers() -> None:
@@ -70,13 +70,12 @@ def receivers() -> None:
     rows = [["Receiver", f"`mramc`, {IN_VIEW}", *(f"`{name}`, {RBS.title}" for name in names[1:])]]
     for title, changes in (
         ("One antenna, decoded by LENA", {"receiver.antennas": None}),
-        ("Two antennas, MRC", {}),
         ("Two antennas, IRC", IRC),
     ):
         results = at_rate("macro-3", 384, names, **changes)
         rbs = (cells(results, name, [RBS])[0] for name in names[1:])
         rows.append([title, in_view(results, "mramc"), *rbs])
-    put("docs/comparison.md", "receivers", markdown(rows))
+    put("receivers", markdown(rows))
 
 
 def ideas() -> None:
@@ -91,9 +90,9 @@ def ideas() -> None:
             row.append(f"{100 * own['in_view_coverage'].mean():.1f}")
             row.append(f"{own['tx_power_mw'].mean():.0f}")
         shares += runs["wall_share_scheduler"][runs["scheduler"] == names[0]].tolist()
-    put("docs/coordinated.md", "ideas", markdown(rows))
+    put("coordinated-ideas", markdown(rows))
     said = f"In those runs it takes at most {max(shares):.0%} of the wall time, on {hardware()}."
-    put("docs/coordinated.md", "time", said)
+    put("time", said)
 
 
 def best_case() -> None:
@@ -108,7 +107,7 @@ def best_case() -> None:
                 star = row_name(results, "mramc").removeprefix("`mramc`")
                 rows[-1].append(in_view(results, "mramc") + star)
             rows[-1].append(f"{results.runs[SWITCHES.metric].mean():.0f}")
-    put("docs/comparison.md", "best-case", markdown(rows))
+    put("best-case", markdown(rows))
 
 
 if __name__ == "__main__":

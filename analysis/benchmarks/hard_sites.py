@@ -1,4 +1,4 @@
-"""Our schedulers against `fixed-cover` on random hard scenarios, for docs/comparison.md.
+"""Our schedulers against `fixed-cover` on random hard scenarios, for docs/results/network.md.
 
 python analysis/benchmarks/hard_sites.py [CASE ...]
 
@@ -69,7 +69,6 @@ def main(cases: list[int]) -> None:
     behind = (str((found[name] < -TOLERANCE).sum()) for name in OURS)
     if not cases:
         put(
-            "docs/comparison.md",
             "hard",
             markdown([*rows, [f"Cases over {TOLERANCE} behind", *behind]]),
         )

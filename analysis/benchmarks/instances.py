@@ -13,7 +13,6 @@ from csrap_sched import Frame, Solution, load_instance, solve
 REFERENCE = ("roomy", "tight", "overloaded")
 FRESH = {"roomy": 90, "tight": 90, "overloaded": 20, "crammed": 30}
 FIRST_SEED = 5000
-PARTS = [f"mramc-plus({idea}=False)" for idea in ("search", "repair", "beam")]
 HEADER = (
     "Instances",
     "Scheduler",
@@ -58,12 +57,12 @@ def main() -> None:
     for kind in REFERENCE:
         frames = [load_instance(path) for path in sorted(folder.glob(f"{kind}-*.json"))]
         rows += rows_for(kind, frames, ["greedy", "baseline", "mramc", "mramc-plus"], True)
-    put("docs/algorithms.md", "benchmark", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
+    put("benchmark", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
     rows = [list(HEADER)]
     for kind, count in FRESH.items():
         frames = [fresh_instance(kind, FIRST_SEED + i) for i in range(count)]
-        rows += rows_for(kind, frames, ["mramc", "mramc-plus", *PARTS], False)
-    put("docs/beyond-the-paper.md", "fresh", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
+        rows += rows_for(kind, frames, ["mramc", "mramc-plus"], False)
+    put("fresh", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def means() -> None:
             low, high = np.array([interval(row) for _, row in pd.DataFrame(samples).iterrows()]).T
             cells.append(f"{((low <= population.mean()) & (population.mean() <= high)).mean():.0%}")
         rows.append([f"`{metric}`", name, *cells])
-    put("docs/studies.md", "intervals", markdown(rows))
+    put("intervals", markdown(rows))
 
 
 def capacities() -> None:
@@ -62,7 +62,7 @@ def capacities() -> None:
             rows.append(
                 [name, f"`{figure}`", *("none" if np.isnan(h) else f"{h:.0%}" for h in held)]
             )
-    put("docs/studies.md", "capacity-intervals", markdown(rows))
+    put("capacity-intervals", markdown(rows))
 
 
 if __name__ == "__main__":

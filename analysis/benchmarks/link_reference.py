@@ -156,7 +156,7 @@ def main() -> None:
         for *names, dB in groups
     ]
     header = ["Clause", "Our receiver", "Points", "Least margin (dB)", "Mean", "Greatest"]
-    put("docs/receiver.md", "link", markdown([header, *rows]))
+    put("link", markdown([header, *rows]))
 
 
 if __name__ == "__main__":

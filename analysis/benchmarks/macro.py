@@ -1,4 +1,4 @@
-"""Checks of the scenarios `macro-3` and `macro-21`, for docs/receiver.md and network.md.
+"""Checks of the scenarios `macro-3` and `macro-21`.
 
 python analysis/benchmarks/macro.py [attachment] [rim] [errors]
 """
@@ -29,7 +29,7 @@ def attachment() -> None:
         loss_db = np.percentile([world.loss_db for world in worlds], PERCENTILES)
         weaker = np.mean([world.cameras_on_weaker_cell / world.cameras for world in worlds])
         rows.append([name, *(f"{each:.1f}" for each in loss_db), f"{weaker:.0%}"])
-    put("docs/network.md", "attachment", markdown(rows))
+    put("attachment", markdown(rows))
 
 
 def rim() -> None:
@@ -46,7 +46,7 @@ def rim() -> None:
         cells = pd.concat(results.run("mramc", seed).cells for seed in SEEDS)
         rise_db = cells.groupby("site")["interference_rise_db"].mean()
         rows.append([name, *(f"{each:.1f}" for each in rise_db)])
-    put("docs/network.md", "rim", markdown(rows))
+    put("rim", markdown(rows))
 
 
 def below_the_top(run: Run) -> pd.DataFrame:
@@ -67,7 +67,7 @@ def errors() -> None:
         for name in names:
             first = pd.concat(below_the_top(results.run(name, seed)) for seed in seeds)
             rows[-1].append(f"{(first['outcome'] != 'ok').mean():.1%} of {len(first):,}")
-    put("docs/receiver.md", "errors", markdown(rows))
+    put("errors", markdown(rows))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Schedulers on `streets`, for docs/motion.md. It takes about 40 minutes, and resumes if stopped.
+"""Schedulers on `streets`, for docs/results/motion.md. It takes about 40 minutes, and resumes if stopped.
 
 python analysis/benchmarks/motion.py [loads] [ideas] [still_schedulers] [contest] [helsinki]
 """
@@ -14,7 +14,6 @@ from csrap_sched import compare, load_scenario
 from csrap_sched.schedulers import BUILT_IN
 from csrap_sched.study.capacity.intervals import geometric_mean
 
-PAGE = "docs/motion.md"
 DEVELOPMENT_SEEDS, HEADLINE_SEEDS, SEEDS = range(101, 104), range(1, 11), range(1, 6)
 SHORT = {"warmup_s": 2, "duration_s": 8}
 LOADS = 0.8, 0.9, 1.0, 1.1
@@ -47,13 +46,13 @@ def loads() -> None:
     for name in "area-cover", "tracker":
         each = (runs_of(f"{name}(load={load})", DEVELOPMENT_SEEDS, SHORT) for load in LOADS)
         rows.append([f"`{name}`", *(f"{100 * r['in_view_coverage'].mean():.1f}" for r in each)])
-    put(PAGE, "loads", markdown(rows))
+    put("loads", markdown(rows))
 
 
 def ideas() -> None:
     names = ["tracker", *(f"tracker({idea}=false)" for idea in IDEAS)]
     rows = [[f"`{name}`", *figures(runs_of(name, DEVELOPMENT_SEEDS, SHORT))] for name in names]
-    put(PAGE, "ideas", markdown([["Scheduler", *FIGURES], *rows]))
+    put("motion-ideas", markdown([["Scheduler", *FIGURES], *rows]))
 
 
 def still_schedulers() -> None:
@@ -63,7 +62,7 @@ def still_schedulers() -> None:
     runs = compare(scenario, names, DEVELOPMENT_SEEDS[:1], out=RUNS / "streets").runs
     ranked = runs.sort_values("in_view_coverage", ascending=False).itertuples()
     listed = ", ".join(f"`{run.scheduler}` {run.in_view_coverage:.0%}" for run in ranked)
-    put(PAGE, "still", f"{listed}.")
+    put("still", f"{listed}.")
 
 
 def contest() -> None:
@@ -81,7 +80,7 @@ def contest() -> None:
         ratio = "{:.2f} ({:.2f} to {:.2f})".format(*geometric_mean(paired, 0)) * (len(rows) > 1)
         rows.append([f"`{name}`{title}", f"1 to {seeds[-1]}", *figures(runs), ratio])
         print(name, title, runs["in_view_coverage"].round(3).tolist(), flush=True)
-    put(PAGE, "contest", markdown(rows))
+    put("motion-contest", markdown(rows))
 
 
 def helsinki() -> None:
@@ -103,7 +102,7 @@ def helsinki() -> None:
         rows += [
             [f"{rate:,} kbit/s", f"`{n}`", *figures(runs[runs["scheduler"] == n])] for n in names
         ]
-    put("docs/helsinki.md", "traffic", markdown(rows))
+    put("traffic", markdown(rows))
 
 
 if __name__ == "__main__":

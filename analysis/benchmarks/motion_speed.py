@@ -14,7 +14,6 @@ from speed import process
 from csrap_sched import Frame, Plan, Scenario, load_scenario, simulate
 from csrap_sched.schedulers import ProportionalFair
 
-PAGE = "docs/motion.md"
 ROUNDS, TRACKS = 3, (40, 400)
 SHORT = {"warmup_s": 1, "duration_s": 5}
 
@@ -64,7 +63,6 @@ def main() -> None:
         ["The memory of its largest process, in MiB", *(f"{peak_mib(n):.0f}" for n in TRACKS)],
     ]
     put(
-        PAGE,
         "motion-speed",
         f"{markdown(rows)}\n\nThese are medians of {ROUNDS} rounds on {hardware()}.",
     )

@@ -14,7 +14,9 @@ RUNS = ROOT / "runs" / "analysis"  # studies resume from here
 def data_folder() -> Path:
     folder = Path(os.environ.get("CSRAP_DATA", ""))
     if not (folder / "instances").is_dir():
-        raise SystemExit("Set CSRAP_DATA to the reference data. See docs/development.md.")
+        raise SystemExit(
+            "Set CSRAP_DATA to the reference data. See docs/development/contributing.md."
+        )
     return folder.resolve()
 
 
@@ -29,11 +31,15 @@ def markdown(rows: Iterable[Sequence[object]]) -> str:
     return "\n".join([header, "|" + " --- |" * (header.count(" | ") + 1), *body])
 
 
-def put(page: str, name: str, text: str) -> None:
-    """Replace what stands between <!-- name --> and the next <!-- end --> of a page."""
-    path = ROOT / page
-    before, mark, rest = path.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
-    if not mark:
-        raise SystemExit(f"{page} has no <!-- {name} -->.")
-    path.write_text(f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}", encoding="utf-8")
-    print(f"{page}, {name}:\n{text}\n", flush=True)
+def put(name: str, text: str) -> None:
+    """Replace what stands between <!-- name --> and the next <!-- end -->, wherever that is."""
+    pages = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+    mark, is_found = f"<!-- {name} -->\n", False
+    for path in pages:
+        before, found, rest = path.read_text(encoding="utf-8").partition(mark)
+        if found:
+            after, is_found = rest[rest.index("<!-- end -->") :], True
+            path.write_text(f"{before}{mark}{text}\n{after}", encoding="utf-8")
+    if not is_found:
+        raise SystemExit(f"No page has {mark}")
+    print(f"{name}:\n{text}\n", flush=True)

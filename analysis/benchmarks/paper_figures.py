@@ -12,8 +12,6 @@ from pages import FIGURES, RUNS, data_folder, markdown, put
 from csrap_sched import Results, plots, sweep
 from csrap_sched.report.study_plots import panels
 
-PAGE = "docs/paper-figures.md"
-
 
 def draw(name: str, results: Results, metrics: list[tuple[str, int]]) -> None:
     figure = Figure((4.8 * len(metrics), 3.9), layout="constrained")
@@ -168,7 +166,7 @@ def twin() -> None:
         )
         for n in results.schedulers
     ]
-    put(PAGE, "twin", markdown(rows))
+    put("twin", markdown(rows))
 
 
 def main(drops: int = 300) -> None:
@@ -203,11 +201,11 @@ def main(drops: int = 300) -> None:
         rows.append(
             [str(number), str(drops), counts, span(both["mramc"] / both["ilp"] - 1, "+.1%")]
         )
-    put(PAGE, "misses", markdown(rows))
+    put("misses", markdown(rows))
     verdicts = [
         (claim, found, "held" if held else "**not held**") for claim, found, held in claims(figures)
     ]
-    put(PAGE, "claims", markdown([("Claim", "Measured", "Verdict"), *verdicts]))
+    put("claims", markdown([("Claim", "Measured", "Verdict"), *verdicts]))
     twin()
 
 

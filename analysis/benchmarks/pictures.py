@@ -1,4 +1,4 @@
-"""The figures of docs/pictures.md and adaptive.md. About 45 minutes on 2 cores; it resumes.
+"""The figures of real pictures, and of `adaptive`. About 45 minutes on 2 cores; it resumes.
 
 python analysis/benchmarks/pictures.py [reference] [cost] [contest] [ideas]
 """
@@ -57,7 +57,7 @@ def reference() -> None:
         titles = f"`{name}`: one encoder, mean of dB", "ours, mean of dB", "ours, `psnr_db`"
         for title, values in zip(titles, zip(*figures, strict=True), strict=True):
             rows.append([title, *(f"{value:.1f}" for value in values)])
-    put("docs/pictures.md", "reference", markdown(rows))
+    put("reference", markdown(rows))
 
 
 def cost() -> None:
@@ -85,7 +85,7 @@ def cost() -> None:
                 f"{np.median(ratios):.2f}",
             ]
         )
-    put("docs/pictures.md", "cost", f"{markdown(rows)}\n\nOn {hardware()}.")
+    put("cost", f"{markdown(rows)}\n\nOn {hardware()}.")
 
 
 def on_macro(names: list[str], seeds: Any, **changes: Any) -> Results:
@@ -113,7 +113,7 @@ def contest() -> None:
         rows.append([row_name(results, "coordinated"), *own, behind(others[-1])])
     best = pd.concat(others, axis=1).max(axis=1)
     rows.append(["The best of those for each seed", f"{best.mean():.2f}", "", "", behind(best)])
-    put("docs/adaptive.md", "contest", markdown(rows))
+    put("adaptive-contest", markdown(rows))
 
 
 def ideas() -> None:
@@ -123,7 +123,7 @@ def ideas() -> None:
     for name in results.schedulers:
         lead = cells(results, name, [PSNR], True) if name != "adaptive" else [""]
         rows.append([row_name(results, name), *cells(results, name, [PSNR, FROZEN, RATE]), *lead])
-    put("docs/adaptive.md", "ideas", markdown(rows))
+    put("adaptive-ideas", markdown(rows))
 
 
 if __name__ == "__main__":

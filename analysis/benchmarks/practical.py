@@ -1,4 +1,4 @@
-"""`mramc-practical` on `macro-3`, for docs/mramc-practical.md. It resumes if stopped.
+"""`mramc-practical` on `macro-3`, for docs/results/network.md. It resumes if stopped.
 
 python analysis/benchmarks/practical.py [switches] [capacities]
 """
@@ -23,14 +23,14 @@ def switches() -> None:
     results, columns = at_rate("macro-3", 384, names, SEEDS), [RBS, SWITCHES, LATENCY, POWER]
     rows = [[row_name(results, n), in_view(results, n), *cells(results, n, columns)] for n in names]
     header = ["Scheduler", IN_VIEW, *(column.title for column in columns)]
-    put("docs/mramc-practical.md", "switches", markdown([header, *rows]))
+    put("switches", markdown([header, *rows]))
 
 
 def capacities() -> None:
     scenario = load_scenario("macro-3", WINDOW | {"video.rate_kbps": 768})
     found = capacity(scenario, ["fixed-cover", "mramc-practical"], SEEDS, out=RUNS / "practical")
     (_, rows), _ = capacity_blocks(found.capacities, found.capacities_by_seed, 0.98, len(SEEDS))
-    put("docs/mramc-practical.md", "capacities", markdown(rows))
+    put("capacities", markdown(rows))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
-"""Write the table of docs/settings.md from the settings' own declarations."""
+"""Write the reference of the settings from their declarations, and that of the API."""
 
 import json
 from typing import Any, Literal, get_args, get_origin
 
+from api_page import api_text
 from pages import markdown, put
 
 from csrap_sched import Scenario
@@ -38,4 +39,5 @@ def _allowed(field: Any) -> str:
 
 
 if __name__ == "__main__":
-    put("docs/settings.md", "settings", settings_table())
+    put("settings", settings_table())
+    put("api", api_text())

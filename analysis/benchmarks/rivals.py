@@ -1,4 +1,4 @@
-"""Search the parameters of the fixed-cover rivals, for docs/comparison.md. It resumes if stopped.
+"""Search the parameters of the fixed-cover rivals, for docs/results/network.md. It resumes if stopped.
 
 python analysis/benchmarks/rivals.py
 """
@@ -87,14 +87,14 @@ def main() -> None:
     with ThreadPoolExecutor(2) as pool:
         rows, scores = zip(*pool.map(lambda c: search_power(c, finalists), RATES), strict=True)
     header = ["Combining", *(f"α {a}" for a in ALPHAS), *(f"{db:+} dB" for db in LEVELS_DB)]
-    put("docs/comparison.md", "powers", markdown([header, *rows]))
+    put("powers", markdown([header, *rows]))
     table = [["With a fixed cover", "Its best parameters", "worst tried", "best", "MRC", "IRC"]]
     for name in ranked:
         best, tried = found[name]
         said = ", ".join(f"`{key}={value}`".lower() for key, value in best.items())
         large = (f"{own[name]:.1%}" if name in own else "" for own in scores)
         table.append([name, said, f"{min(tried):.1%}", f"{max(tried):.1%}", *large])
-    put("docs/comparison.md", "rivals", markdown(table))
+    put("rivals", markdown(table))
 
 
 if __name__ == "__main__":

@@ -24,7 +24,6 @@ from csrap_sched.support.progress import ignore
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.world import World
 
-PAGE = "docs/speed.md"
 SCHEDULERS = "mramc", "steady", "lena-rr"
 PARTS = "scheduler", "bridge", "tracing"
 RELEASE, RELEASE_ROUNDS = "77d0b3f", 7
@@ -88,7 +87,7 @@ def ratios() -> None:
                     f"{runs[0]['throughput_kbps'] / 1000:.1f}",
                 ]
             )
-    put(PAGE, "ratios", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
+    put("ratios", f"{markdown(rows)}\n\nMeasured on {hardware()}.")
 
 
 def network() -> None:
@@ -113,7 +112,6 @@ def network() -> None:
         ["`city`, yardstick", "21", "630", f"{plain_s:.0f}"],
     ]
     put(
-        PAGE,
         "network",
         f"{markdown(rows)}\n\n`city` runs {plain_s / city_s:.0f} times faster than the yardstick, "
         f"and costs {city_s / urban_s:.1f} times `urban`. Its largest process takes "
@@ -152,7 +150,7 @@ def release() -> None:
         (f"`macro-21`, over `city` at `{RELEASE}`", [macro / then for _, then, macro in rounds]),
     ):
         rows.append([title, *(f"{f(each):.2f}" for f in (statistics.median, min, max))])
-    put(PAGE, "release", f"{markdown(rows)}\n\n{RELEASE_ROUNDS} rounds on {hardware()}.")
+    put("release", f"{markdown(rows)}\n\n{RELEASE_ROUNDS} rounds on {hardware()}.")
 
 
 def process(*arguments: str) -> tuple[float, float]:
@@ -187,7 +185,6 @@ def start() -> None:
         rounds = [(wall_s(ROOT), wall_s(old)) for _ in range(RELEASE_ROUNDS + 1)][1:]
     ratios = [now / then for now, then in rounds]
     put(
-        PAGE,
         "start",
         f"`csrap run paper --set duration_s=0.1` takes {statistics.median(now for now, _ in rounds):.1f} s "
         f"as a whole process, with its report. That is {statistics.median(ratios):.2f} of its time at "
@@ -198,7 +195,6 @@ def start() -> None:
 def length() -> None:
     (short_s, short_mib), (long_s, long_mib) = _run(10), _run(100)
     put(
-        PAGE,
         "length",
         f"`csrap run paper` takes {short_s:.0f} s and {short_mib:.0f} MiB in its largest process. With "
         f"`--set duration_s=100` it takes {long_s / short_s:.1f} times the time and "
@@ -223,7 +219,7 @@ def scaling() -> None:
         rows.append(
             [f"{cameras} × {targets}", *growth, f"{solving:.1f}", f"{solving / first[1]:.1f}×"]
         )
-    put(PAGE, "scaling", markdown(rows))
+    put("scaling", markdown(rows))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What stepping and the environment cost, for docs/learning.md. Leave the machine idle: 9 minutes.
+"""What stepping and the environment cost. Leave the machine idle: 9 minutes.
 
 python analysis/benchmarks/stepping_speed.py
 """
@@ -18,7 +18,7 @@ from csrap_sched.engines.spec import resolve
 from csrap_sched.learning import CAMERA_FEATURES
 from csrap_sched.study.statistics import t_interval
 
-PAGE, ID = "docs/learning.md", "csrap_sched/CameraSelection-v0"
+ID = "csrap_sched/CameraSelection-v0"
 PAIRED_ROUNDS = 40
 ROUNDS = 9  # each figure of the environment is a median over so many
 STEPS = 40
@@ -47,7 +47,7 @@ def stepping() -> None:
         ratios = pd.Series([(b + c) / (a + d) for a, b, c, d in rounds])
         ratio = "{:.2f} ± {:.2f}".format(*t_interval(ratios))
         rows.append([f"`{base}`, {duration_s} s", f"`{name}`", ratio])
-    put(PAGE, "stepping", markdown(rows))
+    put("stepping", markdown(rows))
 
 
 class Workers:
@@ -83,7 +83,7 @@ def environment() -> None:
         )
         one.envs.close()
         two.envs.close()
-    put(PAGE, "environment", f"{markdown(rows)}\n\nOn {hardware()}.")
+    put("environment", f"{markdown(rows)}\n\nOn {hardware()}.")
 
 
 if __name__ == "__main__":

@@ -135,7 +135,7 @@ def main() -> None:
     ax.grid(alpha=0.25)
     ax.legend(fontsize=8)
     figure.savefig(FIGURES / "winner.png", dpi=95)
-    put("docs/receiver.md", "winner", markdown([["bit/s/Hz", "A cell", "The 5% user"], *rows]))
+    put("winner", markdown([["bit/s/Hz", "A cell", "The 5% user"], *rows]))
 
 
 if __name__ == "__main__":

@@ -27,12 +27,17 @@ FIRST_DRAWN_SEED = 10**6  # so that training never meets the small seeds of a co
 
 
 class Step(NamedTuple):
-    """What a reward is made of. Video counts in the step in which it reaches the server."""
+    """What a reward is made of. Video counts in the step in which it reaches the server.
 
-    coverage: float  # the sum of `by_target`, over the episode's mean number of targets present
-    load: float  # the cameras' share of the live cells' usable RBs
-    by_target: Array  # the time that each was newly covered for, over the step's length
-    frame: Frame  # the first after the step
+    `by_target` is the time that each target was newly covered for, over the step's length.
+    `coverage` is its sum, over the episode's mean number of targets present. `load` is the
+    cameras' share of the usable RBs, and `frame` the first one after the step.
+    """
+
+    coverage: float
+    load: float
+    by_target: Array
+    frame: Frame
 
 
 class CameraSelection(gymnasium.Env[Any, Array]):

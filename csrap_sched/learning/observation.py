@@ -1,4 +1,4 @@
-"""A Frame as numbers from 0 to 1. docs/learning.md defines each."""
+"""A Frame as numbers from 0 to 1. docs/guides/learning.md defines each."""
 
 import numpy as np
 

@@ -28,32 +28,36 @@ def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
 
 
 class Runs:
-    """What every run carries for one UE. Tables are [length - 1, start]."""
+    """What every run of RBs carries for one UE.
+
+    `bits` and the `worst` SINR are [length - 1, start], and `best` has the most bits by length.
+    `efficiency` is the most bits per RB.
+    """
 
     def __init__(self, worst: Array, bits: Array) -> None:
         worst.flags.writeable = bits.flags.writeable = False
         self.worst = worst  # the SINR that the run is judged by, with the outer loop's offset
         self.bits = bits  # 0 where the run is illegal or carries nothing
-        self.best = bits.max(axis=1)  # [length - 1]
+        self.best = bits.max(axis=1)
         self._lengths = np.arange(1, len(bits) + 1)[:, None]
         self._per_rb = self.best / self._lengths[:, 0]
         self.efficiency = float(self._per_rb.max())  # the most bits per RB
         self._longest: dict[float, int] = {}
 
     def within(self, room: Array, longest: int) -> Array:
-        """`bits` of the runs up to this length, with 0 for those longer than room[start]."""
+        """`bits` up to that length, with 0 for the runs of RBs longer than room[start]."""
         return self.bits[:longest] * (self._lengths[:longest] <= room)
 
     def only_on(self, allowed: Array) -> "Runs":
-        """Without the runs that leave allowed[rb]."""
+        """Without the runs of RBs that leave allowed[rb]."""
         rbs = np.arange(len(allowed))
         next_closed = np.minimum.accumulate(np.where(allowed, len(rbs), rbs)[::-1])[::-1]
         return Runs(self.worst, self.within(next_closed - rbs, len(rbs)))
 
     def longest(self, share: float) -> int:
-        """The longest run that keeps this share of the UE's best bits per RB.
+        """The most RBs that keep this share of the UE's best bits per RB.
 
-        A UE's power is divided over its run, so a weak UE wastes the RBs of a long one.
+        A UE's power is divided over its RBs, so a weak UE wastes a wide grant.
         """
         if share not in self._longest:
             self._longest[share] = (

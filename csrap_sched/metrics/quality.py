@@ -1,4 +1,4 @@
-"""The quality of what the server showed, by run, target and camera. docs/pictures.md defines it."""
+"""The quality of what the server showed, as docs/models/video.md defines it."""
 
 from dataclasses import asdict
 from pathlib import Path

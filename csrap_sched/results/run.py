@@ -50,7 +50,7 @@ class _Table:
 
 
 class Run:
-    """`summary` holds the metrics, and the other attributes are pandas tables (docs/traces.md).
+    """`summary` holds the metrics, and the other attributes are pandas tables.
 
     `simulate` and `load_run` make one.
     """

@@ -1,4 +1,4 @@
-"""The metrics and the small tables of a full-stack run. docs/metrics.md defines each."""
+"""The metrics and the small tables of a full-stack run, as docs/reference defines them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A Scenario and its sections. Each setting is declared once, and docs/settings.md follows."""
+"""A Scenario and its sections. Each setting is declared once, and the docs follow."""
 
 from typing import Annotated, Any, Literal, Self
 

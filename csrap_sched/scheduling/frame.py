@@ -32,8 +32,8 @@ class _RequiredSinr:
 class Frame:
     """One 10 ms radio frame, as the eNBs know it. Its arrays are safe to keep.
 
-    The engines build frames; `docs/schedulers.md` lists the public attributes. Arrays by camera
-    leave the phones out. Where a method takes a `ue`, phone i is `cameras + i`.
+    `docs/reference/frame.md` lists the public attributes. Arrays by camera leave the phones
+    out. Where a method takes a `ue`, phone i is `cameras + i`.
     """
 
     def __init__(

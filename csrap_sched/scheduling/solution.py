@@ -18,26 +18,33 @@ from csrap_sched.scheduling.validator import allowed_rbs, power_offsets, rungs, 
 
 @dataclass(frozen=True)
 class Solution:
-    """A camera counts as served only if its grants carry its demand."""
+    """One frame's `grants`, with those of other traffic in `traffic_grants`.
+
+    `served` has the cameras whose grants carry their demand, and `views` counts them by target.
+    `solve_ms` includes the candidate table, and `notes` are the scheduler's.
+    """
 
     frame: Frame
-    grants: list[Grant]  # of cameras, in the scheduler's order
-    traffic_grants: list[Grant]  # of other traffic
+    grants: list[Grant]
+    traffic_grants: list[Grant]
     served: tuple[int, ...]
-    views: tuple[int, ...]  # served cameras, by target
-    solve_ms: float  # the candidate table included
+    views: tuple[int, ...]
+    solve_ms: float
     notes: Mapping[str, Any]
 
     @property
     def rbs(self) -> int:
+        """The RBs of the cameras' grants."""
         return sum(grant.length for grant in self.grants)
 
     @property
     def covered(self) -> int:
+        """The number of targets that a served camera sees."""
         return len(self.views) - self.views.count(0)
 
     @property
     def uncovered(self) -> list[str]:
+        """The ids of the others."""
         return [name for name, n in zip(self.frame.target_ids, self.views, strict=True) if not n]
 
 

@@ -1,6 +1,6 @@
 """Parts to build schedulers from. The built-in ones use nothing but these and the Frame.
 
-The names below are public; the modules behind them are not. docs/schedulers.md lists them.
+The names below are public; the modules behind them are not.
 """
 
 from csrap_sched.lte.candidates import Runs

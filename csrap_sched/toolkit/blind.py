@@ -25,6 +25,7 @@ class Blind:
         self._efficiency, self._fixed_cover, self._mean_sinr = efficiency, fixed_cover, mean_sinr
 
     def cameras(self, frame: Frame) -> Iterable[int]:
+        """The cameras that stream."""
         return sight_of(frame).fewest_cameras if self._fixed_cover else range(frame.cameras)
 
     def queues(self, frame: Frame, cameras: Iterable[int] | None = None) -> Queues:
@@ -34,6 +35,7 @@ class Blind:
         return Queues(frame, [*cameras, *phones], (), self._efficiency, self._mean_sinr)
 
     def plan(self, queues: Queues) -> Plan:
+        """The answer with the grants of those queues, which keeps its cameras selected."""
         return Plan(queues.grid.grants, self.cameras(queues.frame))
 
 
@@ -50,8 +52,10 @@ class MeanRates:
         return self._bits.get(ue, 0) + 1  # never 0, since metrics divide by it
 
     def next_frame(self) -> None:
+        """Let the means fade by one frame."""
         self._bits = {ue: bits * self._kept_per_frame for ue, bits in self._bits.items()}
 
     def add(self, served: Iterable[tuple[int, float]]) -> None:
+        """Count the UEs and bits that `Queues.share` returned."""
         for ue, bits in served:
             self._bits[ue] = self._bits.get(ue, 0) + float(bits)

@@ -18,7 +18,7 @@ from csrap_sched.support.arrays import Array
 
 
 class Grid:
-    """Collects grants that do not clash. A UE's runs lie in its serving cell.
+    """Collects `grants` that do not clash, each in its UE's cell, `cell_of[ue]`.
 
     With `allowed_rbs`, as in a Plan, it finds a UE room only within its row.
     """
@@ -39,13 +39,14 @@ class Grid:
             self.add(grant)
 
     def add(self, grant: Grant) -> None:
+        """Take the grant's RBs."""
         ue, slot, start, length, _ = grant = plain_grant(grant)
         self._taken[self.cell_of[ue]][slot] |= ((1 << length) - 1) << start
         self._slots_of[ue] = self._slots_of.get(ue, 0) | 1 << slot
         self.grants.append(grant)
 
     def is_sending(self, ue: int, slot: int) -> bool:
-        """A UE has one grant per slot at most."""
+        """Whether the UE has its one grant in that subframe already."""
         return bool(self._slots_of.get(ue, 0) >> index(slot) & 1)
 
     def first_fit(
@@ -80,11 +81,11 @@ class Grid:
         return self._rbs - (self._taken[cell][slot] | self._forbidden.get(ue, 0)).bit_count()
 
     def room(self, cell: int, slot: int, ue: int = -1) -> Array:
-        """[start]: the longest free run from each RB, or with `ue` the longest that it may use."""
+        """[start]: the longest free run of RBs from there, or with `ue` one that it may use."""
         return _room(self._taken[cell][slot] | self._forbidden.get(ue, 0), self._rbs)
 
     def fitting(self, lengths: Array) -> Array:
-        """A candidate table, [camera, start], with only the runs that are free in some slot."""
+        """A candidate table, [camera, start], with only the runs of RBs that are free somewhere."""
         cell_of = self.cell_of[: len(lengths)]
         if self._forbidden:
             taken = [self._taken_for(cell, ue) for ue, cell in enumerate(cell_of)]

@@ -10,15 +10,18 @@ from csrap_sched.support.arrays import Array
 
 
 class Ground(NamedTuple):
-    xy_m: Array  # [point, 2]: a square grid, as far as some camera sees it
-    seen: Any  # scipy's sparse array of 0 and 1, [camera, point]
+    """`xy_m` is [point, 2]: a square grid, as far as some camera sees it. `seen` is scipy's
+    sparse array of 0 and 1, [camera, point]."""
+
+    xy_m: Array
+    seen: Any
 
 
 _known: WeakKeyDictionary[object, Ground] = WeakKeyDictionary()
 
 
 def ground_of(frame: Frame) -> Ground:
-    """Computed once per run. A frame without a map has its targets as points, at NaN."""
+    """The Ground that the cameras see. A frame without a map has its targets as points, at NaN."""
     from scipy.sparse import csr_array
 
     run, views = frame._problem.lasting, frame._problem.views

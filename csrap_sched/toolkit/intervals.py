@@ -11,7 +11,7 @@ from csrap_sched.support.arrays import Array
 
 
 def undominated(lengths: Array) -> Array:
-    """A candidate table without the runs that contain another run of the same camera."""
+    """A candidate table without the runs of RBs that contain another of the same camera."""
     ends = np.where(lengths > 0, lengths + np.arange(lengths.shape[1]), np.inf)
     later_end = np.full(lengths.shape, np.inf)
     later_end[:, :-1] = np.minimum.accumulate(ends[:, :0:-1], axis=1)[:, ::-1]
@@ -19,7 +19,8 @@ def undominated(lengths: Array) -> Array:
 
 
 def assign_slots(runs: Iterable[tuple[int, int, int]]) -> list[Grant]:
-    """Colour one cell's (camera, start, length) from the left, which takes the fewest slots."""
+    """Make grants of one cell's runs of RBs, given as (camera, start, length), in as few
+    subframes as possible."""
     ends: list[int] = []  # by slot
     grants = []
     plain = [tuple(map(index, run)) for run in runs]

@@ -15,7 +15,10 @@ REPAIR_BUDGET = 40  # evictions
 
 
 def pack(lengths: Array, cameras: list[int], slots: int, repair: bool = True) -> Placed:
-    """A camera that finds no room is left out. `lengths` is the whole candidate table."""
+    """Give those cameras of one cell a run of RBs each, and leave out any that finds no room.
+
+    `lengths` is the whole candidate table.
+    """
     cameras = [*map(index, cameras)]
     table = lengths[cameras].astype(int, copy=False)
     starts = _Packing(table, index(slots), REPAIR_BUDGET * repair).run()

@@ -19,9 +19,9 @@ class Queues:
     """The queues of some UEs during one frame, after the grants in `granted`.
 
     `backlog` has the bits still waiting, for each UE that has any and can send. The grants
-    collect in `grid`. While others wait, a run keeps this `efficiency`: a share of its UE's best
-    bits per RB. With `mean_sinr`, a run and its MCS go by its RBs' mean capacity, and not by the
-    worst of them. With `allowed_rbs`, as in a Plan, a UE has only the runs within its row.
+    collect in `grid`. While others wait, a grant keeps this `efficiency`: a share of its UE's best
+    bits per RB. With `mean_sinr`, a grant and its MCS go by its RBs' mean capacity, and not by the
+    worst of them. With `allowed_rbs`, as in a Plan, a UE has only the RBs of its row.
     """
 
     def __init__(
@@ -57,11 +57,11 @@ class Queues:
         return self._runs[ue].efficiency
 
     def runs(self, ue: int) -> Runs:
-        """What each run carries for a waiting UE."""
+        """What each run of RBs carries for a waiting UE."""
         return self._runs[ue]
 
     def add(self, grant: Grant) -> float:
-        """Serve a waiting UE with a run of your own choice. Returns its bits."""
+        """Serve a waiting UE with a grant of your own choice. Returns its bits."""
         grant = plain_grant(grant)
         if self._picks_mcs and grant.mcs is None:
             ue, slot, start, length, _ = grant
@@ -73,7 +73,8 @@ class Queues:
         return self._deduct(grant)
 
     def share(self, slot: int, order: Iterable[int]) -> list[tuple[int, float]]:
-        """Give each waiting UE in turn its best free run. Returns the UEs served and their bits."""
+        """Give each waiting UE in turn its best free run of RBs. Returns those served, with
+        their bits."""
         by_cell: dict[int, list[int]] = {}
         cell_of, is_sending = self.grid.cell_of, self.grid.is_sending
         for ue in map(index, order):

@@ -10,7 +10,7 @@ from csrap_sched.support.arrays import Array
 
 
 def runs_of(frame: Frame, ue: int) -> Runs:
-    """What every run carries for a camera or phone, under link adaptation."""
+    """What every run of RBs carries for a camera or phone, under link adaptation."""
     return frame._runs(ue)
 
 
@@ -20,7 +20,7 @@ def shortest(lengths: Array) -> Array:
 
 
 def by_length(lengths: Array) -> Iterator[tuple[int, int]]:
-    """One row's candidates as (length, start): the shortest first, then the lowest start."""
+    """One camera's candidates as (length, start): the shortest first, then the lowest start."""
     row = lengths.tolist()
     for length in sorted(set(row) - {0}):
         start = -1

@@ -22,8 +22,12 @@ _ROUNDING = 1e-6
 def cheapest_cover(
     covers: Array, costs: Array, steps: int = STEP_BUDGET, most: float = np.inf
 ) -> tuple[list[int], bool]:
-    """Cameras that see all that any camera of finite, whole cost sees, and whether that is proved
-    to be the cheapest way. Covers that cost over `most` are not worth searching among."""
+    """Solve a weighted set cover within that many steps. Returns the cameras, and whether they
+    are proved to be the cheapest.
+
+    They see all that any camera with a finite, whole cost sees. Covers that cost over `most` are
+    not searched.
+    """
     costs, most = np.asarray(costs, float), float(most)
     cameras = np.flatnonzero(np.isfinite(costs))
     matrix = covers[cameras]

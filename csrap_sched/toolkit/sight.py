@@ -13,7 +13,11 @@ FEWEST_STEPS = 20_000
 
 
 class Sight:
-    """`frame.covers`, three ways. Frames share it, so leave it unchanged."""
+    """`frame.covers` as `seen_by[target, camera]`, `targets_of[camera]` and
+    `target_sets[camera]`.
+
+    Frames share it, so leave it unchanged.
+    """
 
     def __init__(self, covers: Array) -> None:
         self._covers = covers
@@ -36,7 +40,7 @@ _known: WeakKeyDictionary[object, Sight] = WeakKeyDictionary()
 
 
 def sight_of(frame: Frame) -> Sight:
-    """Computed again only when `frame.covers` has changed, as it does where targets move."""
+    """The frame's Sight. It follows `frame.covers` where targets move."""
     run, covers = frame._problem.lasting, frame.covers
     sight = _known.get(run)
     if sight is None or not (sight._covers is covers or np.array_equal(sight._covers, covers)):

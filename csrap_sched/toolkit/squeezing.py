@@ -19,7 +19,7 @@ _NOBODY = -1  # the row of the move that leaves an RB empty
 
 
 def squeeze(lengths: Array, cameras: list[int], slots: int) -> Placed:
-    """Places all the cameras or none. `lengths` is the whole candidate table."""
+    """As `pack`, for a nearly full frame. It places all the cameras or none."""
     cameras = [*map(index, cameras)]
     table = lengths[cameras].astype(int, copy=False)
     slots, rbs = min(index(slots), len(cameras)), table.shape[1]

@@ -7,7 +7,7 @@ from csrap_sched.scenario.loading import built_in_names, parse_overrides, to_tom
 
 
 def test_the_docs_table_is_current():
-    assert settings_table() in (ROOT / "docs/settings.md").read_text(encoding="utf-8")
+    assert settings_table() in (ROOT / "docs/reference/settings.md").read_text(encoding="utf-8")
 
 
 def test_paper_is_the_defaults():

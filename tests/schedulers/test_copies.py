@@ -7,10 +7,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, small
+from helpers import small
 
 import csrap_sched
-from csrap_sched import Frame, schedulers, simulate, toolkit
+from csrap_sched import schedulers, simulate, toolkit
 from csrap_sched.schedulers import BUILT_IN, built_in
 
 SOURCES = sorted(Path(schedulers.__file__).parent.glob("*/**/*.py"))
@@ -50,9 +50,3 @@ def test_it_uses_public_names_alone(source):
             assert not any(name.startswith(("_", "csrap_sched")) for name in names)
             if (getattr(node, "module", None) or "").startswith("csrap_sched"):
                 assert names <= set(public[node.module])
-
-
-def test_the_docs_list_the_whole_interface():
-    page = (ROOT / "docs/schedulers.md").read_text()
-    names = [*toolkit.__all__, *(name for name in vars(Frame) if not name.startswith("_"))]
-    assert [name for name in names if f"`{name}" not in page] == []

@@ -148,6 +148,6 @@ class Rme(_PerRb):
 
 
 class RidingPeaks(_PerRb):
-    """Coverage-blind: riding peaks, the best pairs of UE and RB that keep each run whole."""
+    """Coverage-blind: riding peaks, the best pairs of UE and RB that keep each grant whole."""
 
     allocate = staticmethod(riding_peaks)

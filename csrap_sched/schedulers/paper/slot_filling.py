@@ -22,7 +22,7 @@ def baseline(frame: Frame) -> list[Grant]:
 
 
 def greedy(frame: Frame) -> list[Grant]:
-    """G-B: at each free RB, the camera with the shortest run, until all is covered.
+    """G-B: at each free RB, the camera that needs the fewest RBs, until all is covered.
 
     It is that of Ren et al., IEEE TMC 2013, as the paper adapts it in Section V.
     """

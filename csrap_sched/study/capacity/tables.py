@@ -1,4 +1,4 @@
-"""capacity.csv and capacity_by_seed.csv. docs/studies.md explains their columns."""
+"""capacity.csv and capacity_by_seed.csv. docs/reference/tables.md explains their columns."""
 
 import math
 from collections.abc import Mapping

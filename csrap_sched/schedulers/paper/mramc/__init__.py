@@ -21,7 +21,7 @@ def mramc(frame: Frame) -> list[Grant]:
 class MramcPractical:
     """The paper's algorithm, given demands that are split over subframes and costs that last.
 
-    With `split`, a demand may be cut into equal runs in several subframes, and φ is their sum.
+    With `split`, a demand may be cut into equal runs of RBs in several subframes; φ is their sum.
     With `hold`, φ is averaged over a second, and that of a streaming camera counts half.
     With those two and `queue`, a camera asks for no more than its queue holds. What finds no room
     waits there, and a camera that has fallen behind gets the RBs that are left.
