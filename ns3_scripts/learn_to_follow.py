@@ -18,26 +18,27 @@ from csrap_sched.toolkit import Array
 # A third of the cameras on a third of the ground, and a band that leaves as few of them room.
 SMALLER = {"site.size_m": 300, "site.cameras": 54, "site.targets": 15, "radio.rbs": 25}
 EPISODE = {"warmup_s": 0.5, "duration_s": 6, "traces": []}
-OWN = [CAMERA_FEATURES.index(name) for name in ("selected", "cost", "queue")]
+SELECTED, COST = map(CAMERA_FEATURES.index, ("selected", "cost"))
 GROUND, UNWATCHED = map(VIEW_FEATURES.index, ("sole_ground", "unwatched"))
 
 
 def policy(weights: Array, observation: dict[str, Array]) -> Array:
-    """Takes the camera with the best score, while that is positive. All share the weights."""
-    own, views, cells = observation["cameras"][:, OWN], observation["views"], observation["cells"]
-    covers, near = observation["covers"], observation["near"]
+    """Takes the camera with the best score for its cost, while one is positive and fits its cell.
+
+    All cameras share the weights. The last of them says how full a cell may be planned.
+    """
+    cameras, views, cells = observation["cameras"], observation["views"], observation["cells"]
     fresh = 1 - observation["places"][:, PLACE_FEATURES.index("age")]
-    subframes = own[:, 1] / np.maximum(1 - own[:, 1], 0.01)
-    unexplored = views[:, GROUND] * views[:, UNWATCHED]
-    chosen = np.zeros(len(covers), bool)
+    share = cameras[:, COST] / np.maximum(1 - cameras[:, COST], 0.01) / 10  # of its cell
+    ground = views[:, [GROUND]] * np.column_stack([views[:, UNWATCHED], cameras[:, SELECTED]])
+    chosen = np.zeros(len(cameras), bool)
     while True:
         new = (
             np.maximum(each - each[chosen].max(axis=0, initial=0), 0) @ fresh
-            for each in (covers, near)
+            for each in (observation["covers"], observation["near"])
         )
-        load = cells @ (subframes * chosen @ cells) / 10  # of its cell, as planned so far
-        scores = np.column_stack([np.ones(len(own)), *new, unexplored, load, own]) @ weights
-        scores[chosen] = 0
+        scores = np.column_stack([*new, ground, cameras[:, SELECTED]]) @ weights[:-1] / share
+        scores[chosen | (cells @ (share * chosen @ cells) + share > 0.7 + weights[-1] / 5)] = 0
         if scores.max() <= 0:
             return chosen
         chosen[scores.argmax()] = True
@@ -47,6 +48,6 @@ if __name__ == "__main__":
     generations = int(sys.argv[1]) if len(sys.argv) > 1 else 12
     scenario = load_scenario(sys.argv[2] if len(sys.argv) > 2 else "streets", {"traces": []})
     town = scenario if len(sys.argv) > 2 else load_scenario(scenario, SMALLER | EPISODE)
-    *_, weights = improve(town, policy, np.zeros(8), generations, load_weight=0)
+    *_, weights = improve(town, policy, np.zeros(6), generations, load_weight=0)
     learned = as_scheduler(partial(policy, weights))
     print(compare(scenario, {"area-cover": "area-cover", "learned": learned}, UNSEEN_SEEDS))
