@@ -111,13 +111,13 @@ class SiteSettings(Section):
         None, "A map file whose building outlines block views, and under TR 38.901 the radio."
     )
     window_m: float | None = setting(None, "Side of the square to crop files to.", gt=0, le=1e6)
-    centre_lat: float | None = setting(None, "The window's centre. Unset: the eNB.", ge=-90, le=90)
+    centre_lat: float | None = setting(None, "That square's centre. Unset: the eNB.", ge=-90, le=90)
     centre_lon: float | None = setting(None, "See centre_lat.", ge=-180, le=180)
     centre_x_m: float | None = setting(None, "The same, for files in metres or in `crs`.")
     centre_y_m: float | None = setting(None, "See centre_x_m.")
     enb_lat: float | None = setting(
         None,
-        "Where the eNB, or a grid's centre, stands. Unset: the window's centre; else the "
+        "Where the eNB, or a grid's centre, stands. Unset: that square's centre; else the "
         "cameras' median on a map, or (0, 0) in metres.",
         ge=-90,
         le=90,
