@@ -19,7 +19,9 @@ demo: setup
 	$(BIN)/csrap compare macro-3 --schedulers mramc,mramc-practical,fixed-cover,coordinated --seeds 4 \
 		--set warmup_s=1.5 --set duration_s=2
 
+# Hundreds of child processes import the package, also where Python is told to cache nothing.
 test: setup
+	$(BIN)/python -m compileall -q csrap_sched
 	$(BIN)/pytest -n 2 --dist worksteal
 
 docs: setup

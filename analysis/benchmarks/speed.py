@@ -177,6 +177,7 @@ def start() -> None:
 
     def wall_s(code: object) -> float:
         began, env = time.perf_counter(), os.environ | {"PYTHONPATH": str(code)}
+        env.pop("PYTHONDONTWRITEBYTECODE", None)  # both get bytecode, as after an install
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
         return time.perf_counter() - began

@@ -59,10 +59,15 @@ class StockRules:
         return Plan(grants)
 
 
-def build(ns, scheduler, ues, distance, defaults=LENA_TEST, changes=None):
+def include_helpers():
     import cppyy
 
-    cppyy.include("ns3/radio-bearer-stats-calculator.h")
+    for header in "constant-position-mobility-model", "lte-helper", "radio-bearer-stats-calculator":
+        cppyy.include(f"ns3/{header}.h")
+
+
+def build(ns, scheduler, ues, distance, defaults=LENA_TEST, changes=None):
+    include_helpers()
     for name, value in defaults.items():
         ns.Config.SetDefault(f"ns3::{name}", ns.StringValue(value))
     lte = ns.CreateObject[ns.LteHelper]()
@@ -186,6 +191,7 @@ def test_the_bridge_runs_lenas_two_cell_test_in_a_users_network():
             attached = [ue for ue in (0, 1) if frame.buffer_bytes[ue] and frame.index < 80]
             return [Grant(ue, slot, 0, 25, 0) for ue in attached for slot in range(10)]
 
+        include_helpers()
         defaults = LENA_TEST | {"LteUePhy::TxPower": "10", "LteHelper::AnrEnabled": "false"}
         for name, value in defaults.items():
             ns.Config.SetDefault(f"ns3::{name}", ns.StringValue(value))

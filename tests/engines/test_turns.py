@@ -10,7 +10,7 @@ from helpers import assert_same_run, small
 
 from csrap_sched import simulate, start
 from csrap_sched.engines import relay
-from csrap_sched.engines.processes.frame_pipe import Line
+from csrap_sched.engines.processes.frame_pipe import FramePipe
 from csrap_sched.schedulers import mramc
 
 
@@ -18,9 +18,9 @@ def test_a_message_longer_than_the_socket_s_buffer_arrives_whole():
     ours, theirs = Pipe()
     messages = [(1, [os.urandom(size)]) for size in (3_000_000, 0, 70_000)]
     with ours, theirs, ThreadPoolExecutor(1) as pool:
-        line = Line(theirs)
+        line = FramePipe(theirs)
         for message in messages:
-            pool.submit(Line(ours).send, message)
+            pool.submit(FramePipe(ours).send, message)
             assert line.receive(awake=True) == message
 
 
@@ -30,7 +30,7 @@ def test_a_side_that_dies_in_mid_message_is_the_end_of_the_line(sent):
     with ours:
         os.write(ours.fileno(), pickle.dumps([bytes(1000)])[:sent])
     with theirs, pytest.raises(EOFError):
-        Line(theirs).receive()
+        FramePipe(theirs).receive()
 
 
 def test_a_spare_core_that_comes_and_goes_changes_no_result_and_holds_no_caller(monkeypatch):

@@ -33,7 +33,8 @@ def test_what_no_camera_sees_is_no_failure(site):
     assert share == pytest.approx(0.8, abs=0.05)
     assert run.summary["delivered_coverage"] == pytest.approx(share * 2 / 5)
     lines = run_text(run).splitlines()
-    assert f"{share:.2%} of the 2 targets" in lines[2]
+    assert f"covered for {share:.2%}" in lines[2]
+    assert f"{share:.2%} of the 2 targets" in run_text(run)
     assert (
         f"{2 * (1 - share):.2f} s, in view" in run_text(run) and run.summary["longest_blind_s"] == 1
     )
@@ -43,7 +44,8 @@ def test_what_no_camera_sees_is_no_failure(site):
     assert [label.get_text() for label in ax.get_yticklabels()] == ["a", "b"]
     assert len(ax.collections[0].get_paths()) == 1
     assert plots.plot_coverage(run).lines[1].get_ydata()[[0, -1]].tolist() == [100, 50]
-    assert repr(results).splitlines()[4].split()[2:4] == [f"{100 * share:.1f}", f"{40 * share:.1f}"]
+    row = next(line for line in repr(results).splitlines() if line.startswith("Pausing"))
+    assert row.split()[2:4] == [f"{100 * share:.1f}", f"{40 * share:.1f}"]
     assert results.runs["code_digest"][0] == run.summary["code_digest"] == code_digest()
     assert run.summary["csrap_version"] == __version__ == "0.3.0"
 

@@ -68,7 +68,8 @@ MOMENTS_S = np.arange(0.25, 20, 0.5)
 def by_ns3(ns, path):
     import cppyy
 
-    cppyy.include("ns3/ns2-mobility-helper.h")
+    for header in "mobility-model", "node-container", "ns2-mobility-helper":
+        cppyy.include(f"ns3/{header}.h")
     nodes, found = ns.NodeContainer(), []
     nodes.Create(2)
     ns.Ns2MobilityHelper(str(path)).Install()

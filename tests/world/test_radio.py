@@ -36,6 +36,8 @@ def test_the_path_loss_is_ns3s():
     def theirs(ns):
         import cppyy
 
+        cppyy.include("ns3/constant-position-mobility-model.h")
+        cppyy.include("ns3/node-container.h")
         cppyy.include("ns3/three-gpp-propagation-loss-model.h")
         losses = []
         for model, mast, ground, height, is_los in cases:
