@@ -17,7 +17,8 @@ from csrap_sched.toolkit import Array
 
 # A third of the cameras on a third of the ground, and a band that leaves as few of them room.
 SMALLER = {"site.size_m": 300, "site.cameras": 54, "site.targets": 15, "radio.rbs": 25}
-EPISODE = {"warmup_s": 0.5, "duration_s": 6, "traces": []}
+# The warm-up loses targets, as that of `streets` does. After a short one, searching does not pay.
+EPISODE = {"warmup_s": 4, "duration_s": 7, "traces": []}
 SELECTED, COST = map(CAMERA_FEATURES.index, ("selected", "cost"))
 GROUND, UNWATCHED = map(VIEW_FEATURES.index, ("sole_ground", "unwatched"))
 
@@ -25,7 +26,8 @@ GROUND, UNWATCHED = map(VIEW_FEATURES.index, ("sole_ground", "unwatched"))
 def policy(weights: Array, observation: dict[str, Array]) -> Array:
     """Takes the camera with the best score for its cost, while one is positive and fits its cell.
 
-    All cameras share the weights. The last of them says how full a cell may be planned.
+    All cameras share the weights. Four are the logarithms of what a target in view, a target near
+    it, ground to search and ground already watched are worth. The last says how full a cell may be.
     """
     cameras, views, cells = observation["cameras"], observation["views"], observation["cells"]
     fresh = 1 - observation["places"][:, PLACE_FEATURES.index("age")]
@@ -37,7 +39,7 @@ def policy(weights: Array, observation: dict[str, Array]) -> Array:
             np.maximum(each - each[chosen].max(axis=0, initial=0), 0) @ fresh
             for each in (observation["covers"], observation["near"])
         )
-        scores = np.column_stack([*new, ground, cameras[:, SELECTED]]) @ weights[:-1] / share
+        scores = np.column_stack([*new, ground]) @ np.exp(weights[:-1]) / share
         scores[chosen | (cells @ (share * chosen @ cells) + share > 0.7 + weights[-1] / 5)] = 0
         if scores.max() <= 0:
             return chosen
@@ -45,9 +47,11 @@ def policy(weights: Array, observation: dict[str, Array]) -> Array:
 
 
 if __name__ == "__main__":
-    generations = int(sys.argv[1]) if len(sys.argv) > 1 else 12
+    generations = int(sys.argv[1]) if len(sys.argv) > 1 else 8
     scenario = load_scenario(sys.argv[2] if len(sys.argv) > 2 else "streets", {"traces": []})
     town = scenario if len(sys.argv) > 2 else load_scenario(scenario, SMALLER | EPISODE)
-    *_, weights = improve(town, policy, np.zeros(6), generations, load_weight=0)
-    learned = as_scheduler(partial(policy, weights))
-    print(compare(scenario, {"area-cover": "area-cover", "learned": learned}, UNSEEN_SEEDS))
+    first = np.zeros(5)
+    *_, last = improve(town, policy, first, generations, load_weight=0)
+    untrained, learned = (as_scheduler(partial(policy, weights)) for weights in (first, last))
+    rivals = {"area-cover": "area-cover", "untrained": untrained}
+    print(compare(scenario, rivals | {"learned": learned}, UNSEEN_SEEDS))
