@@ -112,3 +112,12 @@ def test_a_moving_target_is_drawn_where_it_is_and_where_it_was_last_seen(tmp_pat
     last = run.sightings.query("frame <= 99").iloc[-1]
     assert truth == pytest.approx([-50 + 20 * (0.3 + 0.99), -60], abs=0.01)
     assert thought == pytest.approx([last.x_m, -last.y_m], abs=0.01) and thought[0] < -29
+
+
+def test_a_window_without_room_logs_no_error(run):
+    with opened(write_report(run), width=20) as page:
+        move_to(page, 37)
+        widths = page.eval_on_selector_all(
+            "#replay rect", "all => all.map(e => e.getAttribute('width'))"
+        )
+        assert widths and min(map(float, widths)) >= 0

@@ -25,9 +25,11 @@ function addKey(parent, kind, text) {
   key.append(text);
 }
 
+const LEAST_WIDTH = 240; // a narrower drawing is scaled down, since its labels would fill it
+
 // Empties a drawing, and gives it one unit for each pixel of its present width.
 function cleared(svg, height) {
-  const width = svg.parentElement.clientWidth;
+  const width = Math.max(svg.parentElement.clientWidth, LEAST_WIDTH);
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   return width;

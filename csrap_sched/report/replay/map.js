@@ -72,9 +72,9 @@ function mapView({ site, moments }, player) {
   for (const state of CAMERA_STATES) addKey(keys, `square-${state}`, `${state} camera`);
   addKey(keys, "square-mast", "mast");
   addKey(keys, "covered", "covered target");
-  if (moments.truth) addKey(keys, "in no view now", "in no view now");
   if (moments.thought) addKey(keys, "thought", "last seen here");
-  site.causes.forEach((cause, n) => moments.targets.includes(n) && addKey(keys, cause, cause));
+  const occurs = (cause, n) => moments.targets.includes(n) || (moments.truth && cause === "out-of-view");
+  site.causes.forEach((cause, n) => occurs(cause, n) && addKey(keys, cause, cause));
 
   return () => {
     cameras.forEach((element, camera) => {
