@@ -61,10 +61,11 @@ def plot_distribution(
     samples = {
         name: np.concatenate([_values(run, what) for run in runs]) for name, runs in pooled.items()
     }
+    among = source.schedulers if isinstance(source, Results) else list(samples)
     ax, handles = axes(ax), []
     for name, values in samples.items():
         x, share = _cumulative(values)
-        colour, marker = scheduler_style(name)
+        colour, marker = scheduler_style(name, among)
         handles += ax.step(
             x, 100 * share, where="post", color=colour, marker=marker, markevery=0.15
         )

@@ -93,7 +93,7 @@ def _has_many_seeds(results: Results) -> bool:
 
 def _axis_label(results: Results, metric: str) -> str:
     """With what its bars mean, since a plot may be published on its own."""
-    spread = "± Student's t"
+    spread = "± 95% t interval"
     if metric in SHARES:
         spread = "and 95% interval" if _has_many_seeds(results) else "and range of the seeds"
     name = _AXES.get(metric, (with_unit(metric),))[0]
@@ -133,7 +133,7 @@ def plot_tradeoff(results: Results, point: int = 0, ax: Axes | None = None) -> A
     coverage = "in_view_coverage"
     for scheduler in names:
         x, y = (_figures(results, scheduler, m, [point]) for m in ("rbs_per_frame", coverage))
-        colour, marker = scheduler_style(scheduler)
+        colour, marker = scheduler_style(scheduler, results.schedulers)
         bars = _bars(y), _bars(x)
         drawn = ax.errorbar(
             x["mean"], y["mean"], *bars, fmt=marker, color=colour, ms=8, elinewidth=0.8
@@ -162,7 +162,7 @@ def plot_curves(results: Results, metric: str, panel: int = 0, ax: Axes | None =
     x = np.array([value[n] for n in points]) if is_numeric else np.arange(len(points))
     for scheduler in results.schedulers:
         y = _figures(results, scheduler, metric, points)
-        colour, marker = scheduler_style(scheduler)
+        colour, marker = scheduler_style(scheduler, results.schedulers)
         if is_numeric and len(x) > 1:
             ax.fill_between(x, y["low"], y["high"], color=colour, alpha=0.2, lw=0)
             handles += ax.plot(x, y["mean"], marker=marker, color=colour)
@@ -195,7 +195,7 @@ def plot_capacity(results: Results, ax: Axes | None = None) -> Axes:
         runs = runs.reindex(columns=["video.rate_kbps", "in_view_coverage"])
         by_rate = runs.assign(counts=counts).groupby("video.rate_kbps")
         y = 100 * by_rate["in_view_coverage"].agg(["mean", "min", "max"])[by_rate["counts"].all()]
-        colour, marker = scheduler_style(scheduler)
+        colour, marker = scheduler_style(scheduler, results.schedulers)
         ax.fill_between(y.index, y["min"], y["max"], color=colour, alpha=0.15, lw=0)
         handles += ax.plot(y.index, y["mean"], marker=marker, color=colour)
         ax.axvline(rate, color=colour, lw=0.8, ls=":")
@@ -214,7 +214,7 @@ def plot_capacity_by_seed(results: Results, ax: Axes | None = None) -> Axes:
     rates = by_seed["rate_kbps"].to_numpy(float).reshape(len(capacities), -1)  # [scheduler, seed]
     ax.plot(places, rates, color="#BBBBBB", lw=0.6, zorder=1)
     for place, row in enumerate(capacities.to_dict("records")):
-        colour, marker = scheduler_style(row["scheduler"])
+        colour, marker = scheduler_style(row["scheduler"], results.schedulers)
         ax.plot(0 * rates[place] + place, rates[place], marker, color=colour, ms=4, alpha=0.6)
         typical = row["typical_kbps"]
         bars = [[typical - row["typical_low_kbps"]], [row["typical_high_kbps"] - typical]]

@@ -40,14 +40,27 @@ _SCHEDULERS = {
     "lena-pf": ("#AAAAAA", "p"),
 }
 _OTHER_COLOURS = "#EE3377", "#33BBEE", "#7A5195", "#004488", "#997700", "#663333", "#225555"
-_OTHER_MARKERS = "Hs+34o"
+_OTHER_MARKERS = "Hs^Dvo"
 
 
-def scheduler_style(label: str) -> tuple[str, str]:
-    """(colour, marker): the same for a label in every plot."""
-    code = zlib.crc32(label.encode())
-    other = _OTHER_COLOURS[code % len(_OTHER_COLOURS)], _OTHER_MARKERS[code % len(_OTHER_MARKERS)]
-    return _SCHEDULERS.get(label, other)
+def scheduler_style(label: str, among: Sequence[str] = ()) -> tuple[str, str]:
+    """(colour, marker). A user's scheduler gets ones that the others `among` it lack."""
+    styles = {name: _SCHEDULERS[name] for name in (*among, label) if name in _SCHEDULERS}
+    for name in (*among, label):
+        if name not in styles:
+            colours, markers = ({style[n] for style in styles.values()} for n in (0, 1))
+            styles[name] = (
+                _free(_OTHER_COLOURS, colours, name),
+                _free(_OTHER_MARKERS, markers, name),
+            )
+    return styles[label]
+
+
+def _free(choices: Sequence[str], taken: set[str], label: str) -> str:
+    """The label decides where the search starts, so it tends to look the same in other studies."""
+    first = zlib.crc32(label.encode()) % len(choices)
+    in_turn = [*choices[first:], *choices[:first]]
+    return next((each for each in in_turn if each not in taken), in_turn[0])
 
 
 def literal(text: object, most: int = 40) -> str:

@@ -120,3 +120,9 @@ def test_a_scheduler_keeps_its_own_colour_in_any_company():
     assert len({scheduler_style(name)[0] for name in [*BUILT_IN, *STOCK]}) == len(BUILT_IN) + len(
         STOCK
     )
+
+
+def test_the_schedulers_of_a_study_differ_in_colour_and_in_marker():
+    labels = ["Equal", "Queue", "mine.py:f", "mramc", "baseline"]
+    colours, markers = zip(*(scheduler_style(name, labels) for name in labels), strict=True)
+    assert len(set(colours)) == len(set(markers)) == len(labels)

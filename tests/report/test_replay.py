@@ -115,9 +115,21 @@ def test_a_moving_target_is_drawn_where_it_is_and_where_it_was_last_seen(tmp_pat
 
 
 def test_a_window_without_room_logs_no_error(run):
-    with opened(write_report(run), width=20) as page:
-        move_to(page, 37)
+    with opened(write_report(run)) as page:
+        page.set_viewport_size({"width": 60, "height": 900})
+        page.evaluate("window.onresize()")
         widths = page.eval_on_selector_all(
             "#replay rect", "all => all.map(e => e.getAttribute('width'))"
         )
         assert widths and min(map(float, widths)) >= 0
+
+
+def test_spells_without_a_break_are_told_as_the_table_of_blind_spells_has_them():
+    run = simulate(small({"duration_s": 3, "video.rate_kbps": 2000, "radio.rbs": 6}), "fixed-cover")
+    causes = run.blind_causes.query("cause != 'out-of-view'")
+    target = causes.target.value_counts().idxmax()
+    with opened(write_report(run)) as page:
+        page.locator("#timeline .row").get_by_text(run.targets.id[target], exact=True).click()
+        told = re.search(r"without a break from (\S+) s to (\S+) s", page.inner_text("#story"))
+    whole = run.blind_spells.query("target == @target")[["start_s", "end_s"]].to_numpy()
+    assert np.isclose(whole, list(map(float, told.groups())), atol=6e-4).all(axis=1).any()

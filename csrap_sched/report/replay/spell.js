@@ -23,11 +23,23 @@ function spellView({ site, spells, sight }, player) {
     return `${when}, ${counted(idle.length, "other camera")} ${verbs} idle: ${listed}.`;
   }
 
+  // A new cause, camera or faulty video frame begins a new spell, though the target stays blind.
+  function unbroken(spell) {
+    const joins = (next) => spells.target[next] === spells.target[next - 1] && spells.startMs[next] === spells.endMs[next - 1];
+    let first = spell, last = spell;
+    while (joins(first)) first--;
+    while (joins(last + 1)) last++;
+    if (first === last) return "";
+    const span = `from ${seconds(spells.startMs[first])} to ${seconds(spells.endMs[last])}`;
+    return `That is one of ${last - first + 1} spells without a break ${span}, each with its own cause or fault.`;
+  }
+
   function story(spell) {
     const cause = spells.cause[spell], camera = spells.camera[spell];
     const [start, end] = [spells.startMs[spell], spells.endMs[spell]];
     return [
       `${site.targets[player.target]} was blind from ${seconds(start)} to ${seconds(end)}.`,
+      unbroken(spell),
       `The cause is ${site.causes[cause]}: ${site.meanings[cause]}.`,
       camera < 0 ? "" : `Camera ${site.cameras[camera]} came closest to covering it.`,
       isNaN(spells.faultMs[spell]) ? "" : fault(spell),
