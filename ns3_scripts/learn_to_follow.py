@@ -7,6 +7,7 @@ It needs the `learning` extra. It trains on a smaller town, and tests on the sce
 
 import sys
 from functools import partial
+from typing import Any
 
 import numpy as np
 from learn import UNSEEN_SEEDS, improve
@@ -53,5 +54,5 @@ if __name__ == "__main__":
     first = np.zeros(5)
     *_, last = improve(town, policy, first, generations, load_weight=0)
     untrained, learned = (as_scheduler(partial(policy, weights)) for weights in (first, last))
-    rivals = {"area-cover": "area-cover", "untrained": untrained}
-    print(compare(scenario, rivals | {"learned": learned}, UNSEEN_SEEDS))
+    named: dict[str, Any] = {"area-cover": "area-cover", "untrained": untrained, "learned": learned}
+    print(compare(scenario, named, UNSEEN_SEEDS))
