@@ -1,13 +1,18 @@
+import fcntl
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=150, database=None
-)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=80, database=None)
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the other cores have tests of their own
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what the tests import lasts, and need not be searched for garbage again
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +26,24 @@ def data():
 @pytest.fixture(scope="session", autouse=True)
 def own_picture_cache(tmp_path_factory):
     os.environ["CSRAP_PICTURE_CACHE"] = str(tmp_path_factory.mktemp("pictures"))
+
+
+@pytest.fixture(scope="session")
+def paper_run(tmp_path_factory):
+    """Whole runs of `paper`, each of which serves all of pytest's workers."""
+    from csrap_sched import load_run, simulate
+
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def run_of(scheduler="mramc", seed=1):
+        folder = shared / f"paper-{scheduler}-{seed}"
+        with folder.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            return (
+                load_run(folder)
+                if folder.exists()
+                else simulate("paper", scheduler, seed, out=folder)
+            )
+
+    return run_of

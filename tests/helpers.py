@@ -1,9 +1,9 @@
 """Builders that many tests share."""
 
+import os
 import subprocess
 import sys
 import time
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ import psutil
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from csrap_sched import Frame, load_scenario, simulate
+from csrap_sched import Frame, load_scenario
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.processes.pool import run_isolated
 from csrap_sched.engines.snapshot import drop
@@ -70,17 +70,20 @@ def snapshot_frame(scenario, seed=1):
     return drop(world_of(scenario, seed))
 
 
-@cache
-def paper_run(scheduler="mramc", seed=1):
-    return simulate("paper", scheduler, seed)
-
-
 def untimed(summary):
     timed = ("wall_", "scheduler_p")
     return {k: repr(v) for k, v in summary.items() if not k.startswith(timed)}
 
 
+def keep_to_one_core():
+    """A program then loads ns-3 once, and not again for a core that another test is using."""
+    cores = sorted(os.sched_getaffinity(0))
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    os.sched_setaffinity(0, {cores[worker % len(cores)]})
+
+
 def csrap(*arguments, cwd=None, **options):
+    options.setdefault("preexec_fn", keep_to_one_core)
     command = [*CSRAP, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=300, **options)
 

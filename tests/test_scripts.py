@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, csrap, small
+from helpers import ROOT, csrap, keep_to_one_core, small
 
 from csrap_sched import simulate
 
@@ -34,7 +34,11 @@ site = {size_m = 100, cameras = 4, targets = 4}
 
 def printed_by(script, folder, *arguments):
     done = subprocess.run(
-        [sys.executable, script, *arguments], cwd=folder, capture_output=True, text=True
+        [sys.executable, script, *arguments],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        preexec_fn=keep_to_one_core,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout

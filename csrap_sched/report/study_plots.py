@@ -93,7 +93,7 @@ def _has_many_seeds(results: Results) -> bool:
 
 def _axis_label(results: Results, metric: str) -> str:
     """With what its bars mean, since a plot may be published on its own."""
-    spread = "± 95% t interval"
+    spread = "± Student's t"
     if metric in SHARES:
         spread = "and 95% interval" if _has_many_seeds(results) else "and range of the seeds"
     name = _AXES.get(metric, (with_unit(metric),))[0]

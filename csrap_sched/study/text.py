@@ -238,7 +238,7 @@ def notes(results: Results) -> list[str]:
         found += capacity_notes(results.capacities, results.capacities_by_seed)
     elif (seeds := results.runs["seed"].nunique()) > 1:
         found.append(
-            "± is a 95% t interval, which is too narrow where a few seeds lie far out. "
+            "± is Student's t interval, which is too narrow where a few seeds lie far out. "
             + (
                 "[ ] is a 95% interval that allows for such seeds."
                 if seeds >= SEEDS_FOR_SHARE_INTERVAL

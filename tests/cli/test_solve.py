@@ -1,6 +1,6 @@
 import json
 
-from helpers import ROOT, csrap, paper_run
+from helpers import ROOT, csrap
 
 FIGURE_1 = ROOT / "scenarios/figure1.json"
 
@@ -22,7 +22,7 @@ def test_the_picture_shows_each_slot():
     assert "slot 0   AAABBB\nslot 1   CCCDDD\nslot 2   ......" in printed
 
 
-def test_a_frame_of_a_run_is_solved_by_another_scheduler():
+def test_a_frame_of_a_run_is_solved_by_another_scheduler(paper_run):
     folder = paper_run().folder
     answer = json.loads(csrap("solve", folder, "--frame", 7, "--scheduler", "ilp", "--json").stdout)
     assert answer["optimal"] and answer["rbs"] <= paper_run().frames.rbs[7]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import STATIC, assert_same_run, paper, paper_run, small, untimed
+from helpers import STATIC, assert_same_run, paper, small, untimed
 
 from csrap_sched import simulate
 from csrap_sched.metrics.video import BYTE_CLASSES
@@ -17,7 +17,7 @@ def test_a_clean_channel_delivers_all_also_past_the_frame_numbers_wrap():
 
 
 @pytest.mark.parametrize("seed", range(1, 6))
-def test_errors_are_rare_and_every_byte_has_one_class(seed):
+def test_errors_are_rare_and_every_byte_has_one_class(paper_run, seed):
     run = paper_run("mramc", seed)
     first = run.blocks[run.blocks.attempt == 0]
     assert run.summary["first_tx_bler"] == (first.outcome != "ok").mean() <= 0.12
@@ -31,7 +31,7 @@ def test_errors_are_rare_and_every_byte_has_one_class(seed):
     assert on_air_kbps / run.summary["throughput_kbps"] == pytest.approx(1.045, abs=0.015)
 
 
-def test_the_metrics_follow_from_the_tables_by_their_definitions():
+def test_the_metrics_follow_from_the_tables_by_their_definitions(paper_run):
     run = paper_run("mramc", 4)
     video = run.video_frames
     for _, frames in video.groupby("camera"):

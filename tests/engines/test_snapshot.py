@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import STATIC, paper, paper_run, small
+from helpers import STATIC, paper, small
 
 from csrap_sched import InputError, simulate, solve
 
@@ -15,7 +15,7 @@ def test_on_a_static_channel_both_engines_plan_the_same():
         _ = snapshot.video_frames
 
 
-def test_a_frame_pulled_from_a_run_gives_the_same_grants_again():
+def test_a_frame_pulled_from_a_run_gives_the_same_grants_again(paper_run):
     run = paper_run()
     for index in (0, 123, 999):
         sent = run.grants[(run.grants.frame == index) & (run.grants.attempt == 0)]

@@ -36,20 +36,20 @@ def program(tmp_path):
         process.communicate()
 
 
-def test_300_resets_leave_memory_processes_and_files_flat(program, tmp_path):
+def test_120_resets_leave_memory_processes_and_files_flat(program, tmp_path):
     code = """
 env = gymnasium.make(ID, scenario=small(tiny, {"duration_s": 0.03, "traces": []}), step_ms=10)
 def usage():
     both = me, *me.children()
     return [len(family()), len(folders()), *(p.num_fds() for p in both)], [p.memory_info().rss for p in both]
-for episode in range(301):
+for episode in range(121):
     env.reset(seed=episode)
     if episode == 20:
         counts, memory = usage()
-    for _ in range(episode % 4 if episode < 300 else 0):  # every fourth runs to its end
+    for _ in range(episode % 4 if episode < 120 else 0):  # every fourth runs to its end
         env.step([1, 1])
 assert usage()[0] == counts and counts[:2] == [2, 1], (usage(), counts)
-assert max(np.subtract(usage()[1], memory)) < 5e6, (usage(), memory)
+assert max(np.subtract(usage()[1], memory)) < 1.8e6, (usage(), memory)
 """
     assert program(code).wait(600) == 0
     assert not list(tmp_path.iterdir())

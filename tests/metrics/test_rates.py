@@ -1,7 +1,7 @@
 """Rates stay within what the air carried, and an overload does not pass for a good result."""
 
 import pytest
-from helpers import STATIC, paper, paper_run, small
+from helpers import STATIC, paper, small
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -74,5 +74,5 @@ def test_one_underserved_camera_is_unsettled_until_its_queue_is_full(rate_kbps, 
 
 
 @pytest.mark.parametrize(("scheduler", "seed"), [("steady", 1), ("steady", 4), ("mramc", 7)])
-def test_the_built_in_scenario_is_settled(scheduler, seed):
+def test_the_built_in_scenario_is_settled(paper_run, scheduler, seed):
     assert paper_run(scheduler, seed).summary["settled"]

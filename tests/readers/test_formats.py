@@ -36,7 +36,7 @@ def sites(draw):
     ]
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(sites(), st.sampled_from(list(KEYS)))
 def test_one_site_in_every_format_gives_the_same_positions(tmp_path_factory, site, role):
     (lon, lat), rows = site

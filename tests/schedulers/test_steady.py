@@ -1,7 +1,7 @@
 """`steady` in the full stack."""
 
 import pytest
-from helpers import STATIC, paper, paper_run, small
+from helpers import STATIC, paper, small
 
 from csrap_sched import simulate
 
@@ -12,7 +12,7 @@ def site(tmp_path, cameras, targets, header="id,x_m,y_m"):
     return {"site.cameras": tmp_path / "c.csv", "site.targets": tmp_path / "t.csv"}
 
 
-def test_it_delivers_where_mramc_does_worst_for_fewer_rbs():
+def test_it_delivers_where_mramc_does_worst_for_fewer_rbs(paper_run):
     steady, mramc = (paper_run(name, 4).summary for name in ("steady", "mramc"))
     assert steady["delivered_coverage"] >= 0.99 > mramc["delivered_coverage"]
     assert steady["rbs_per_frame"] <= 1.1 * mramc["rbs_per_frame"]
