@@ -191,16 +191,16 @@ def _from_file(name: str, folder: Path) -> tuple[Callable[..., Any], Path, bytes
 
 def _import_from(folder: Path) -> None:
     """Two schedulers' folders may each have a `utils.py`, and each must get its own."""
-    for other in _folders - {folder}:
+    others = _folders - {folder}
+    for other in others:
         with contextlib.suppress(ValueError):
             sys.path.remove(str(other))
-        for name, module in list(sys.modules.items()):
-            top, file = name.partition(".")[0], getattr(module, "__file__", None)
-            is_theirs = (
-                isinstance(file, str) and Path(file).is_relative_to(other) and is_own(module)
-            )
-            if is_theirs and ((folder / f"{top}.py").exists() or (folder / top).is_dir()):
-                del sys.modules[name]
+    tops = {name.partition(".")[0] for name in list(sys.modules)} if others else set()
+    rivals = {top for top in tops if (folder / f"{top}.py").exists() or (folder / top).is_dir()}
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__file__", None) if name.partition(".")[0] in rivals else None
+        if isinstance(file, str) and others.intersection(Path(file).parents) and is_own(module):
+            del sys.modules[name]
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
         _folders.add(folder)

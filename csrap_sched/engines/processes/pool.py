@@ -193,12 +193,13 @@ def run_isolated(task: Task, needs_ns3: bool, timeout_s: float, advance: Advance
 
 
 def load_ns3_ahead() -> None:
-    """Start a worker now, so that it loads ns-3 while the caller does something else."""
+    """Unless a worker is idle, start one now, to load ns-3 while the caller does something else."""
     announce()
     with _lock:
-        worker = _Worker()
-        worker.connection.send(None)
-        _workers[worker] = None
+        if all(worker.thread is not None for worker in _workers):
+            worker = _Worker()
+            worker.connection.send(None)
+            _workers[worker] = None
 
 
 def _take() -> _Worker:

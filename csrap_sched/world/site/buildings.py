@@ -54,13 +54,14 @@ class Buildings:
         A mast inside an outline stands on that roof, and looks over it.
         """
         in_sight, outlines = np.ones((len(ues), len(masts)), bool), self.outlines()
-        if len(outlines) and len(ues):
-            outside = _Walls(outlines).on_wall(ues, np.inf)
+        if len(ues) and (walls := _walls_of(self)):
+            outside = walls.on_wall(ues, np.inf)
             for number, mast in enumerate(masts):
                 others = outlines[~_shapely().contains_xy(outlines, *mast)]
                 if len(others):
+                    in_the_way = walls if len(others) == len(outlines) else _Walls(others)
                     ends = np.broadcast_to(mast, outside.shape)
-                    in_sight[:, number] = _Walls(others).are_missed(outside, ends)
+                    in_sight[:, number] = in_the_way.are_missed(outside, ends)
         return in_sight
 
 
