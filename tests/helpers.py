@@ -1,8 +1,5 @@
 """Builders that many tests share."""
 
-import os
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -24,7 +21,6 @@ from csrap_sched.world.inputs import read_inputs
 from csrap_sched.world.world import World
 
 ROOT = Path(__file__).parents[1]
-CSRAP = [sys.executable, "-m", "csrap_sched"]
 SMALL = {"site.cameras": 8, "site.targets": 6, "duration_s": 1, "warmup_s": 0.3}
 LOOPBACK = {
     "host": "127.0.0.1",
@@ -73,19 +69,6 @@ def snapshot_frame(scenario, seed=1):
 def untimed(summary):
     timed = ("wall_", "scheduler_p")
     return {k: repr(v) for k, v in summary.items() if not k.startswith(timed)}
-
-
-def keep_to_one_core():
-    """A program then loads ns-3 once, and not again for a core that another test is using."""
-    cores = sorted(os.sched_getaffinity(0))
-    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-    os.sched_setaffinity(0, {cores[worker % len(cores)]})
-
-
-def csrap(*arguments, cwd=None, **options):
-    options.setdefault("preexec_fn", keep_to_one_core)
-    command = [*CSRAP, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=300, **options)
 
 
 def wait_for(condition, seconds=120):

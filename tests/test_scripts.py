@@ -1,11 +1,10 @@
 """The scripts that users copy, and the README's example, run as they stand."""
 
 import re
-import subprocess
-import sys
 
 import pytest
-from helpers import ROOT, csrap, keep_to_one_core, small
+from commands import csrap, printed_by, printed_by_fresh
+from helpers import ROOT, small
 
 from csrap_sched import simulate
 
@@ -23,6 +22,8 @@ EXPECTED = {
     "extra_views.py": r"(?s) 1 +1\.[01]\d .* 2 +1\.[4-9]\d .* max +[12]\.\d\d",
     "shared_traffic.py": r"\n +2 +0\.9\d+ +1\.[01]\d",
 }
+# They fork, load ns-3 themselves, or stand for a user's program with a scheduler in it.
+FRESH = "learn.py", "learn_to_follow.py", "own_network.py", "own_scheduler.py"
 SMALL_STREETS = """
 duration_s = 0.3
 warmup_s = 0.1
@@ -30,18 +31,6 @@ motion.tracks = "streets"
 video.deadline_ms = 100
 site = {size_m = 100, cameras = 4, targets = 4}
 """
-
-
-def printed_by(script, folder, *arguments):
-    done = subprocess.run(
-        [sys.executable, script, *arguments],
-        cwd=folder,
-        capture_output=True,
-        text=True,
-        preexec_fn=keep_to_one_core,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.mark.parametrize(
@@ -55,13 +44,14 @@ def test_script(script, tmp_path):
     if script.name == "learn_to_follow.py":
         (tmp_path / "small.toml").write_text(SMALL_STREETS)
         arguments = ["1", "small.toml"]
-    assert re.search(EXPECTED[script.name], printed_by(script, tmp_path, *arguments))
+    run = printed_by_fresh if script.name in FRESH else printed_by
+    assert re.search(EXPECTED[script.name], run(script, tmp_path, *arguments))
 
 
 def test_the_readmes_own_scheduler(tmp_path):
     code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
     (tmp_path / "example.py").write_text(code)
-    coverage, rbs = map(float, printed_by("example.py", tmp_path).split())
+    coverage, rbs = map(float, printed_by_fresh("example.py", tmp_path).split())
     assert 0.5 < coverage <= 1 and 100 < rbs <= 500
 
 
@@ -76,7 +66,7 @@ def test_the_worked_analysis_needs_only_the_exports(tmp_path):
     runs = [simulate(small(), name, out=tmp_path / name) for name in ("mramc", "steady")]
     assert [csrap("export", run.folder).returncode for run in runs] == [0, 0]
     script = ROOT / "analysis/plot_traces.py"
-    printed = printed_by(script, tmp_path, "mramc/export", "steady/export")
+    printed = printed_by_fresh(script, tmp_path, "mramc/export", "steady/export")
     assert "csrap_sched" not in script.read_text() and len(list(tmp_path.glob("*.pdf"))) == 4
     latency = re.search(r"latency \(ms\) +(\S+) +(\S+)", printed).groups()
     expected = [run.summary["latency_p50_ms"] for run in runs]

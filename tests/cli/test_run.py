@@ -2,13 +2,14 @@ import json
 import os
 
 import pytest
-from helpers import SMALL, csrap, sets
+from commands import csrap, fresh_csrap
+from helpers import SMALL, sets
 
 
 def test_run_prints_the_results_and_keeps_an_earlier_folder(tmp_path):
     earlier = tmp_path / "runs" / "paper-mramc-seed3"
     earlier.mkdir(parents=True)
-    done = csrap("run", "paper", "--seed", 3, *sets(SMALL), cwd=tmp_path)
+    done = fresh_csrap("run", "paper", "--seed", 3, *sets(SMALL), cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     summary = json.loads((tmp_path / "runs" / "paper-mramc-seed3-2" / "summary.json").read_text())
     assert f"{summary['delivered_coverage']:.2%}" in done.stdout
@@ -45,11 +46,11 @@ def test_a_failed_run_exits_with_1(tmp_path):
 
 
 def test_list_names_the_built_ins():
-    assert {"mramc", "lena-rr", "paper"} <= set(csrap("list").stdout.split())
+    assert {"mramc", "lena-rr", "paper"} <= set(fresh_csrap("list").stdout.split())
 
 
 def test_doctor_passes_here_and_says_what_to_do_without_a_compiler():
-    assert csrap("doctor").stdout.endswith("ns-3 is usable here.\n")
-    done = csrap("doctor", env=os.environ | {"CXX": "no-such-compiler"})
+    assert fresh_csrap("doctor").stdout.endswith("ns-3 is usable here.\n")
+    done = fresh_csrap("doctor", env=os.environ | {"CXX": "no-such-compiler"})
     assert done.returncode == 1
     assert "apt-get install g++" in done.stdout

@@ -1,6 +1,7 @@
 import json
 
-from helpers import ROOT, csrap
+from commands import csrap
+from helpers import ROOT
 
 FIGURE_1 = ROOT / "scenarios/figure1.json"
 

@@ -7,7 +7,8 @@ import threading
 
 import psutil
 import pytest
-from helpers import CSRAP, all_ended, small, wait_for
+from commands import CSRAP
+from helpers import all_ended, small, wait_for
 
 from csrap_sched import Grant, GrantError, RunError, SchedulerError, simulate
 

@@ -5,7 +5,8 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import CSRAP, ROOT, SMALL, STATIC, csrap, paper, sets, small, urban
+from commands import CSRAP, fresh_csrap
+from helpers import ROOT, SMALL, STATIC, paper, sets, small, urban
 from random_runs import SCHEDULERS, fault
 
 from csrap_sched import Grant, Plan, compare, load_run, simulate
@@ -95,7 +96,7 @@ def test_a_full_disk_is_a_clear_error_and_leaves_finished_runs_whole(tmp_path):
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "scenarios/figure1.json"]])
 def test_help_and_solve_never_load_ns3(arguments):
-    done = csrap(*arguments, cwd=ROOT, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    done = fresh_csrap(*arguments, cwd=ROOT, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.returncode == 0 and "typer" in done.stderr and "cppyy" not in done.stderr
 
 

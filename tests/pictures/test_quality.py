@@ -7,8 +7,8 @@ import subprocess
 import av
 import numpy as np
 import pytest
+from commands import csrap
 from films import filmed, write_film
-from helpers import csrap
 
 from csrap_sched import Plan, simulate
 from csrap_sched.pictures.client import open_scene

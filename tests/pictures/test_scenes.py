@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from commands import csrap
 from films import filmed, write_film
-from helpers import csrap, sets, small, world_of
+from helpers import sets, small, world_of
 
 from csrap_sched import InputError, load_scenario, simulate, sweep
 from csrap_sched.pictures.client import open_scene

@@ -10,7 +10,8 @@ import numpy as np
 import openpyxl
 import pytest
 import shapely
-from helpers import csrap, paper, sets, world_of
+from commands import fresh_csrap
+from helpers import paper, sets, world_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import Geod
@@ -218,7 +219,7 @@ def test_too_much_is_refused_under_a_cap_on_memory_and_time(name, tmp_path):
 
     write, limit = TOO_MUCH[name]
     write(tmp_path / "big")
-    done = csrap(
+    done = fresh_csrap(
         "site", "paper", "--json", *sets({"site.cameras": tmp_path / "big"}), preexec_fn=cap
     )
     assert done.returncode == 2 and done.stderr.count("\n") == 1, done.stderr

@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 import osmium
 import pytest
-from helpers import ROOT, csrap, paper, sets, world_of
+from commands import csrap
+from helpers import ROOT, paper, sets, world_of
 
 from csrap_sched import InputError, load_scenario, simulate
 

@@ -4,7 +4,8 @@ import json
 
 import numpy as np
 import pytest
-from helpers import csrap, paper, sets, urban, world_of
+from commands import csrap
+from helpers import paper, sets, urban, world_of
 
 from csrap_sched import InputError, simulate
 

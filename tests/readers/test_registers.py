@@ -6,7 +6,8 @@ import shlex
 
 import numpy as np
 import pytest
-from helpers import csrap, sets, urban
+from commands import csrap
+from helpers import sets, urban
 
 from csrap_sched import InputError, compare, simulate
 from csrap_sched.report.page import write_report

@@ -3,8 +3,8 @@
 import re
 
 import pytest
-from browser import opened
-from helpers import SMALL, csrap, sets, small, urban
+from commands import csrap
+from helpers import SMALL, sets, small, urban
 from matplotlib.figure import Figure
 
 from csrap_sched import compare, load_run, plots, simulate, sweep
@@ -13,7 +13,7 @@ from csrap_sched.report.style import scheduler_style
 from csrap_sched.schedulers import BUILT_IN, STOCK
 
 
-def inspected(report):
+def inspected(opened, report):
     with opened(report) as page:
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert min(widths) > 500
@@ -35,28 +35,28 @@ def run(tmp_path_factory):
     return load_run(folder / "run")
 
 
-def test_a_runs_report_shows_its_plots_and_numbers_and_names_stay_text(run):
-    page = inspected(run.folder / "report.html")
+def test_a_runs_report_shows_its_plots_and_numbers_and_names_stay_text(opened, run):
+    page = inspected(opened, run.folder / "report.html")
     assert len(page["widths"]) == 5
     assert f"Delivered coverage\t{run.summary['delivered_coverage']:.2%}" in page["text"]
     assert f"RBs per frame\t{run.summary['rbs_per_frame']:.1f}" in page["text"]
     assert "<b>x</b>" in page["text"] and "=1+1" in page["text"] and page["bold"] == 0
 
 
-def test_a_sweeps_report_shows_its_curves_and_its_failures():
+def test_a_sweeps_report_shows_its_curves_and_its_failures(opened):
     schedulers = {"mramc": "mramc", "<b>bad</b>": lambda frame: 1 / 0}
     results = sweep(
         "figure3", {"site.deployment": "random"}, seeds=3, schedulers=schedulers, jobs=1
     )
-    page = inspected(write_report(results))
+    page = inspected(opened, write_report(results))
     assert len(page["widths"]) == 3 and page["bold"] == 0
     assert "12 of 24 runs failed" in page["text"]
     assert f"{results.runs.rbs_per_frame[:3].mean():.1f} ±" in page["text"]
 
 
-def test_a_networks_report_shows_its_cells_and_the_worst_rows_first():
+def test_a_networks_report_shows_its_cells_and_the_worst_rows_first(opened):
     run = simulate(urban({"site.targets": 30}))
-    page = inspected(write_report(run))
+    page = inspected(opened, write_report(run))
     assert len(page["widths"]) == 6 and "Rise over noise (dB)" in page["text"]
     listed = re.findall(r"^(t\d+)\t", page["text"], re.M)
     coverage = run.targets.set_index("id").delivered_coverage
@@ -82,7 +82,7 @@ def test_a_plot_fits_one_column_and_has_no_type_3_font_however_it_is_saved(run, 
     assert b"/Type3" not in plain + column and b"/MediaBox [ 0 0 252 " in column
 
 
-def test_a_comparisons_page_names_its_scenario_and_leads_to_each_run(tmp_path):
+def test_a_comparisons_page_names_its_scenario_and_leads_to_each_run(opened, tmp_path):
     results = compare(small({"duration_s": 0.2}), ["A=mramc", "greedy"], "3,7", out=tmp_path)
     with opened(write_report(results)) as page:
         assert page.inner_text("h1") == "Comparison, on paper"

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-from browser import opened
 from helpers import moving, small
 
 from csrap_sched import simulate
@@ -42,7 +41,7 @@ def states_by_the_tables(run, frame):
     return states
 
 
-def test_the_slider_shows_each_frames_targets_cameras_and_grants(run):
+def test_the_slider_shows_each_frames_targets_cameras_and_grants(opened, run):
     with opened(write_report(run)) as page:
         shown, granted = set(), 0
         for frame in (0, 37, 64, 99):
@@ -65,7 +64,7 @@ def test_the_slider_shows_each_frames_targets_cameras_and_grants(run):
         assert page.inner_text("#hover").startswith(f"Camera {NAMES[0]}, in cell 0")
 
 
-def test_a_click_on_a_spell_goes_to_its_moment_and_shows_its_camera(run):
+def test_a_click_on_a_spell_goes_to_its_moment_and_shows_its_camera(opened, run):
     causes = run.blind_causes.assign(seconds=lambda c: c.end_s - c.start_s)
     spell = causes.loc[causes.query("target == 0").seconds.idxmax()]
     with opened(write_report(run), width=390) as page:
@@ -91,7 +90,7 @@ def test_a_click_on_a_spell_goes_to_its_moment_and_shows_its_camera(run):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
-def test_a_thinned_replay_says_so_and_keeps_to_the_tables(run, monkeypatch):
+def test_a_thinned_replay_says_so_and_keeps_to_the_tables(opened, run, monkeypatch):
     monkeypatch.setattr(moments, "MOST_FRAMES", 20)
     with opened(write_report(run)) as page:
         assert "thinned to" in page.inner_text("#replay")
@@ -101,7 +100,7 @@ def test_a_thinned_replay_says_so_and_keeps_to_the_tables(run, monkeypatch):
         assert frame > 9 and classes(page, "#map .targets path") == states_by_the_tables(run, frame)
 
 
-def test_a_moving_target_is_drawn_where_it_is_and_where_it_was_last_seen(tmp_path):
+def test_a_moving_target_is_drawn_where_it_is_and_where_it_was_last_seen(opened, tmp_path):
     run = simulate(moving(tmp_path, "car,0,-50,60\ncar,2,-10,60\n"), "round-robin")
     with opened(write_report(run)) as page:
         move_to(page, 99)
@@ -114,7 +113,7 @@ def test_a_moving_target_is_drawn_where_it_is_and_where_it_was_last_seen(tmp_pat
     assert thought == pytest.approx([last.x_m, -last.y_m], abs=0.01) and thought[0] < -29
 
 
-def test_a_window_without_room_logs_no_error(run):
+def test_a_window_without_room_logs_no_error(opened, run):
     with opened(write_report(run)) as page:
         page.set_viewport_size({"width": 60, "height": 900})
         page.evaluate("window.onresize()")
@@ -124,7 +123,7 @@ def test_a_window_without_room_logs_no_error(run):
         assert widths and min(map(float, widths)) >= 0
 
 
-def test_spells_without_a_break_are_told_as_the_table_of_blind_spells_has_them():
+def test_spells_without_a_break_are_told_as_the_table_of_blind_spells_has_them(opened):
     run = simulate(small({"duration_s": 3, "video.rate_kbps": 2000, "radio.rbs": 6}), "fixed-cover")
     causes = run.blind_causes.query("cause != 'out-of-view'")
     target = causes.target.value_counts().idxmax()

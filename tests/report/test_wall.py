@@ -1,9 +1,9 @@
 import av
 import numpy as np
 import pytest
-from browser import opened
+from commands import fresh_csrap
 from films import filmed, write_film
-from helpers import csrap, small
+from helpers import small
 
 from csrap_sched import InputError, Plan, compare, plots, simulate
 from csrap_sched.report.page import write_report
@@ -37,8 +37,8 @@ def pictures_of(path):
         return np.array([frame.to_ndarray(format="rgb24") for frame in file.decode()], int)
 
 
-def test_two_runs_stand_side_by_side_and_the_one_that_stalls_freezes_in_red(runs, tmp_path):
-    done = csrap("wall", *(run.folder for run in runs), "--out", tmp_path / "wall.mp4")
+def test_two_runs_stand_side_by_side_and_the_one_that_stalls_freezes_in_red(opened, runs, tmp_path):
+    done = fresh_csrap("wall", *(run.folder for run in runs), "--out", tmp_path / "wall.mp4")
     assert done.returncode == 0, done.stderr
     pictures = pictures_of(tmp_path / "wall.mp4")[:, 36:]
     assert len(pictures) == 15

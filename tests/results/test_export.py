@@ -3,7 +3,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import csrap, small
+from commands import csrap
+from helpers import small
 from scipy.io import loadmat
 
 from csrap_sched import Plan, compare, simulate

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from capacity_model import SLOPE, pooled_truth, searched, site_curve
+from commands import csrap, fresh_csrap
 from films import TINY
-from helpers import STATIC, csrap, sets, small
+from helpers import STATIC, sets, small
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -129,7 +130,7 @@ def test_a_cells_capacity_is_just_under_its_transport_blocks(site, tmp_path):
     assert np.interp(rate, x, y) == pytest.approx(98, abs=0.5)
     assert "rate_kbps" in plots.plot_tradeoff(results).get_xlabel()
     assert len(plots.plot_curves(results, "in_view_coverage").lines) > 0
-    again = csrap(*command)
+    again = fresh_csrap(*command)
     assert again.stdout == done.stdout
     assert all(line.startswith("0 of") for line in again.stderr.splitlines() if "to do" in line)
     assert csrap("export", tmp_path / "out").returncode == 0

@@ -1,7 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SMALL, csrap, sets, small, untimed
+from commands import csrap
+from helpers import SMALL, sets, small, untimed
 from scipy import stats
 
 from csrap_sched import Grant, InputError, compare, load_results, simulate

@@ -1,7 +1,8 @@
 """Labels, lists of seeds, a scheduler's parameters in a grid, and LaTeX."""
 
 import pytest
-from helpers import csrap, small
+from commands import csrap
+from helpers import small
 
 from csrap_sched import InputError, compare, simulate, sweep
 from csrap_sched.study.latex import as_latex

@@ -4,7 +4,8 @@ import subprocess
 import pandas as pd
 import psutil
 import pytest
-from helpers import CSRAP, all_ended, csrap, wait_for
+from commands import CSRAP, fresh_csrap
+from helpers import all_ended, wait_for
 
 from csrap_sched import InputError, load_results, sweep
 from csrap_sched.scenario.loading import BUILT_IN_FOLDER, built_in_names
@@ -78,7 +79,7 @@ def test_a_changed_setting_file_or_scheduler_is_run_again(tmp_path):
     study = write(tmp_path, text)
 
     def rerun(*options):
-        done = csrap("sweep", study, "--out", tmp_path / "out", *options)
+        done = fresh_csrap("sweep", study, "--out", tmp_path / "out", *options)
         assert done.returncode == 0, done.stderr
         return "1 of 1 runs to do" in done.stderr, load_results(
             tmp_path / "out"

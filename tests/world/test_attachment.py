@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from helpers import csrap, urban, world_of
+from commands import csrap
+from helpers import urban, world_of
 
 from csrap_sched import InputError, compare, load_scenario, simulate
 from csrap_sched.world.radio.masts import lines_to

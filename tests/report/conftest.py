@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+from functools import partial
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -10,14 +11,19 @@ from playwright.sync_api import sync_playwright
 FLAGS = "--host-resolver-rules=MAP * ~NOTFOUND", "--autoplay-policy=no-user-gesture-required"
 
 
-@contextlib.contextmanager
-def opened(file, width=1366):
+@pytest.fixture(scope="module")
+def opened():
     found = map(shutil.which, (os.environ.get("CSRAP_BROWSER", ""), "chromium", "google-chrome"))
     if not (program := next(filter(None, found), None)):
         pytest.skip("Chromium is not on PATH, and CSRAP_BROWSER is not set")
     with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=program, args=FLAGS)
-        page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
+        yield partial(page_of, driver.chromium.launch(executable_path=program, args=FLAGS))
+
+
+@contextlib.contextmanager
+def page_of(browser, file, width=1366):
+    with browser.new_page(viewport={"width": width, "height": 900}) as page:
+        faults = []
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
