@@ -1,6 +1,8 @@
 import fcntl
 import gc
+import hashlib
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -29,21 +31,27 @@ def own_picture_cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def paper_run(tmp_path_factory):
-    """Whole runs of `paper`, each of which serves all of pytest's workers."""
+def shared_run(tmp_path_factory):
+    """As `simulate` with a built-in scheduler. Each run is made once for all of pytest's workers."""
     from csrap_sched import load_run, simulate
 
     own = tmp_path_factory.getbasetemp()
     shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
-    def run_of(scheduler="mramc", seed=1):
-        folder = shared / f"paper-{scheduler}-{seed}"
-        with folder.with_suffix(".lock").open("w") as lock:
+    def run_of(scenario, scheduler="mramc", seed=1):
+        digest = hashlib.sha256(scenario.model_dump_json().encode()).hexdigest()[:16]
+        folder = shared / f"{digest}-{scheduler}-{seed}"
+        with folder.with_name(f"{folder.name}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            return (
-                load_run(folder)
-                if folder.exists()
-                else simulate("paper", scheduler, seed, out=folder)
-            )
+            if folder.exists():
+                return load_run(folder)
+            return simulate(scenario, scheduler, seed, out=folder)
 
     return run_of
+
+
+@pytest.fixture(scope="session")
+def paper_run(shared_run):
+    from csrap_sched import load_scenario
+
+    return partial(shared_run, load_scenario("paper"))

@@ -28,6 +28,8 @@ LOOPBACK = {
     "worker_dashboard_address": "127.0.0.1:0",
     "threads_per_worker": 1,
 }
+BUSY = {"duration_s": 0.6, "site.size_m": 900, "site.view_distance_m": 200, "phones.count": 1}
+BUSY |= {"video.deadline_ms": 200}
 STATIC = {"channel.fading": "none", "channel.shadowing_db": 0}
 
 

@@ -31,7 +31,8 @@ def test_an_outage_longer_than_the_rlc_window_is_counted_as_loss(tmp_path):
 
 
 def test_the_most_ues_that_a_cell_holds_attach_and_run():
-    summary = simulate(paper({"site.cameras": 310, "duration_s": 0.2, "warmup_s": 0.2})).summary
+    short = {"duration_s": 0.2, "warmup_s": 0.2, "video.deadline_ms": 200}
+    summary = simulate(paper(short, {"site.cameras": 310})).summary
     assert summary["ues_attached"] == 310
     assert summary["planned_coverage"] == 1 and summary["goodput_kbps"] > 0
 

@@ -155,6 +155,7 @@ def test_background_cells_interfere_as_live_ones_with_random_grants(tmp_path):
     ring = places(tmp_path, "masts.csv", [(0, 0), *(500 * np.c_[np.sin(turn), np.cos(turn)])])
     plain = {"channel.model": "tr36814", "channel.shadowing_db": 0, "network.sites": ring}
     plain |= {"channel.doppler_hz": 100}  # so that a short run sees many fades
+    plain |= {"warmup_s": 0.05, "video.deadline_ms": 20}
     around = urban(plain, {"site.window_m": 100, "site.cameras": 1, "duration_s": 0.2})
     layout = world_of(around).layout
     # The live cameras stand where the background's UEs do. One drop differs from the next by 1 dB.

@@ -77,6 +77,7 @@ def test_the_combiner_and_the_equaliser_equal_plain_numpy():
 )
 def test_each_block_of_a_network_has_the_sinr_that_numpy_gives(antennas, combining, scheduler):
     grid = {"network.sites": 7, "network.wrap_around": True, "site.cameras": 60, "duration_s": 0.02}
+    grid |= {"warmup_s": 0.1, "video.deadline_ms": 50}
     scenario = urban(
         grid, receiver(antennas, combining, 1.5), {"channel.doppler_hz": 70}, SATURATED
     )

@@ -3,15 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import STATIC, paper, small
+from helpers import BUSY, STATIC, paper, small
 
 from csrap_sched import Grant, simulate
 from csrap_sched.lte.band import is_dft_length
 from csrap_sched.schedulers import BUILT_IN
 
+WITH_PHONES = {"warmup_s": 0.3, "duration_s": 0.7, "video.deadline_ms": 300, "phones.count": 5}
 
-def test_one_seed_gives_every_scheduler_the_same_site_channel_and_video():
-    first, *others = (simulate(small(), name, 3) for name in ("lena-rr", "lena-pf", *BUILT_IN))
+
+def test_one_seed_gives_every_scheduler_the_same_site_channel_and_video(shared_run):
+    first, *others = (shared_run(small(BUSY), name) for name in ("lena-rr", "lena-pf", *BUILT_IN))
     site = ["x_m", "y_m", "heading_deg", "loss_db", "rate_kbps"]
     for run in others:
         pd.testing.assert_frame_equal(run.cameras[site], first.cameras[site])
@@ -24,7 +26,7 @@ def test_one_seed_gives_every_scheduler_the_same_site_channel_and_video():
         size = [both[f"offered_bytes_{s}"] / np.where(both[f"type_{s}"] == "I", 5, 1) for s in "xy"]
         scale = both.rate_kbps_x / both.rate_kbps_y  # `adaptive` sets rates
         assert ((size[0] - size[1] * scale).abs() <= np.maximum(scale, 1)).all()
-    assert (simulate(small(), seed=4).sinr_array() != first.sinr_array()).any()
+    assert (simulate(small(BUSY), seed=4).sinr_array() != first.sinr_array()).any()
 
 
 def test_the_stock_schedulers_use_64qam_and_share_their_uplink():
@@ -38,7 +40,9 @@ def test_the_stock_schedulers_use_64qam_and_share_their_uplink():
 def test_our_schedulers_obey_a_real_cell_on_air(name):
     cell = {"radio.rbs": 25, "radio.pucch_rbs": 2, "radio.dft_lengths": True, "radio.max_mcs": 28}
     hard = {"radio.power_control": True, "channel.doppler_hz": 20, "phones.count": 1}
-    run = simulate(small(cell, hard, {"radio.p0_dbm": -70}), name)
+    run = simulate(
+        small(cell, hard, {"radio.p0_dbm": -70, "video.deadline_ms": 200, "duration_s": 0.7}), name
+    )
     grants = run.grants
     assert grants.start.min() >= 2 and (grants.start + grants.length).max() <= 23
     assert all(map(is_dft_length, grants.length.unique()))
@@ -66,14 +70,14 @@ def test_in_overload_max_rate_carries_most_and_round_robin_shares_rbs_evenly():
 
 
 def test_phones_get_more_under_mramc_than_under_greedy():
-    scenario = paper({"duration_s": 1, "phones.count": 5})
+    scenario = paper(WITH_PHONES)
     mramc, greedy = (simulate(scenario, name).summary for name in ("mramc", "greedy"))
     assert mramc["phone_throughput_kbps"] > 1.5 * greedy["phone_throughput_kbps"] > 0
     assert 480 < mramc["rbs_per_frame"] + mramc["phone_rbs_per_frame"] <= 500
 
 
 def test_alpha_moves_rbs_from_extra_views_to_phones_but_takes_no_first_view():
-    scenario = paper({"duration_s": 1, "phones.count": 5, "radio.outer_loop": False})
+    scenario = paper(WITH_PHONES, {"radio.outer_loop": False})
     low, high, alone = (
         simulate(scenario, s) for s in ("m-mramc(alpha=0.3)", "m-mramc(alpha=9)", "mramc")
     )

@@ -111,7 +111,7 @@ def test_all_of_helsinki_runs_on_a_grid(data, tmp_path):
     site |= {"site.target_tags": "crossings", "network.sites": 7}
     shown = csrap("site", "urban", *sets(site), "--json")
     assert len(json.loads(shown.stdout)["cells"]) == 21
-    summary = simulate(urban(site, {"duration_s": 0.1}), "steady").summary
+    summary = simulate(urban(site, {"duration_s": 0.1, "video.deadline_ms": 100}), "steady").summary
     assert summary["cameras"] == summary["ues_attached"] == 221 and summary["goodput_kbps"] > 0
 
 

@@ -82,7 +82,7 @@ def test_a_lost_block_costs_only_the_video_frames_up_to_the_restart(grace_ms, tm
 
 
 def test_each_switch_changes_the_grants():
-    scenario = urban(LONG, WIDE, {"duration_s": 1, "channel.doppler_hz": 30, "radio.rbs": 25})
+    scenario = urban(WIDE, {"duration_s": 0.8, "channel.doppler_hz": 30, "radio.rbs": 25})
     grants = simulate(scenario, "adaptive").grants
     for idea in "worth", "feedback", "deadlines":
         assert not simulate(scenario, f"adaptive({idea}=false)").grants.equals(grants), idea

@@ -27,8 +27,10 @@ def test_its_own_link_adaptation_keeps_near_its_error_target_and_within_power(ru
 
 
 @pytest.mark.parametrize("idea", inspect.signature(Coordinated).parameters)
-def test_each_switch_changes_the_grants(run, idea):
-    assert not simulate(urban(LOADED), f"coordinated({idea}=false)").grants.equals(run.grants)
+def test_each_switch_changes_the_grants(shared_run, idea):
+    scenario = urban({"video.rate_kbps": 1200})
+    grants = shared_run(scenario, "coordinated").grants
+    assert not simulate(scenario, f"coordinated({idea}=false)").grants.equals(grants)
 
 
 def test_it_gives_a_target_its_wanted_views_and_replaces_a_failed_camera(tmp_path):

@@ -7,14 +7,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import small
+from helpers import BUSY, small
 
 import csrap_sched
 from csrap_sched import schedulers, simulate, toolkit
 from csrap_sched.schedulers import BUILT_IN, built_in
 
 SOURCES = sorted(Path(schedulers.__file__).parent.glob("*/**/*.py"))
-BUSY = {"duration_s": 0.3, "site.size_m": 900, "site.view_distance_m": 200, "phones.count": 1}
 
 
 def copy_of(name, folder):
@@ -25,9 +24,9 @@ def copy_of(name, folder):
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_a_copy_gives_the_built_ins_grants(name, tmp_path):
+def test_a_copy_gives_the_built_ins_grants(name, shared_run, tmp_path):
     copy = f"{copy_of(name, tmp_path)}:{built_in(name).__name__}"
-    ours, theirs = (simulate(small(BUSY), each).grants for each in (name, copy))
+    ours, theirs = shared_run(small(BUSY), name).grants, simulate(small(BUSY), copy).grants
     assert ours.camera.nunique() > 2 and ours.equals(theirs)
 
 

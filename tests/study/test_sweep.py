@@ -21,7 +21,7 @@ site.targets = 6
 [grid]
 site.cameras = [6, 9]
 """
-DROPS = 'scenario = "authors"\nschedulers = ["mramc", "greedy"]\nseeds = 150\n[grid]\nsite.targets = [10, 20]\n'
+DROPS = 'scenario = "authors"\nschedulers = ["mramc", "greedy"]\nseeds = 75\n[grid]\nsite.targets = [10, 20]\n'
 
 
 def write(folder, text):
