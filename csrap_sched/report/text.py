@@ -144,7 +144,7 @@ def run_notes(summary: Mapping[str, Any]) -> list[str]:
         notes.append(f"{missing} UEs had not attached when the run began.")
     if summary.get("note_optimal", 1) < 1:
         notes.append(f"The optimum was proved in only {summary['note_optimal']:.1%} of the frames.")
-    if is_stock(summary["scheduler"]):
+    if "ns3_scheduler" in summary or is_stock(summary["scheduler"]):
         notes.append(STOCK_NOTE)
     return notes
 

@@ -57,6 +57,7 @@ def write_results(
     folder: Path,
     world: World,
     scheduler: str,
+    stock_type: str | None,
     recorder: Recorder,
     deliveries: list[Delivery],
     over_noise: Array,
@@ -89,6 +90,7 @@ def write_results(
     cells.write(folder)
     summary: dict[str, Any] = {
         **site_and_summary.identity(world, scheduler),
+        **({"ns3_scheduler": stock_type} if stock_type else {}),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
         **causes.shares,

@@ -65,6 +65,7 @@ __all__ = list(_NAMES)
 
 
 def is_stock(label: str) -> bool:
+    """Results from before 0.3.0 have no `ns3_scheduler`, and only their label tells."""
     return label.partition("(")[0] in STOCK
 
 

@@ -246,7 +246,7 @@ def notes(results: Results) -> list[str]:
                 f"an interval is shown from {SEEDS_FOR_SHARE_INTERVAL} seeds."
             )
         )
-    if any(map(is_stock, results.schedulers)):
+    if "ns3_scheduler" in results.runs or any(map(is_stock, results.schedulers)):
         found.append(STOCK_NOTE)
     if unproved := (results.runs.get("note_optimal", pd.Series([1])) < 1).sum():
         found.append(f"In {unproved} runs, time ran out before an optimum was proved.")

@@ -5,6 +5,7 @@ from commands import csrap
 from helpers import small
 
 from csrap_sched import InputError, compare, simulate, sweep
+from csrap_sched.report.text import run_text
 from csrap_sched.study.latex import as_latex
 from csrap_sched.study.seeds import seed_list
 
@@ -42,6 +43,14 @@ def test_a_label_names_a_scheduler_with_its_parameters(tmp_path):
     rows = {line[:16].strip(): line[16:].split() for line in reversed(done.stdout.splitlines())}
     assert rows["Two views"] == rows["m-mramc(views=2)"] != rows["FFR"]
     assert "seeds 1001 to 1002, 7 of authors" in done.stdout
+
+
+def test_a_label_does_not_hide_why_a_stock_scheduler_loses():
+    short = small({"duration_s": 0.1, "video.deadline_ms": 50})
+    results = compare(short, "Ours=mramc,Stock=lena-rr", seeds=1, jobs=1)
+    assert results.run("Stock", 1).summary["ns3_scheduler"] == "ns3::RrFfMacScheduler"
+    texts = str(results), *(run_text(results.run(label, 1)) for label in ("Stock", "Ours"))
+    assert ["ns-3's own schedulers" in text for text in texts] == [True, True, False]
 
 
 def test_a_grid_sets_a_parameter_of_the_schedulers_that_take_it(tmp_path):

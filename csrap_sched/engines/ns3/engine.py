@@ -86,6 +86,7 @@ def _run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) 
             folder,
             world,
             spec.label,
+            spec.stock_type,
             simulation.recorder,
             deliveries,
             heard,
