@@ -2,7 +2,7 @@
 
 python ns3_scripts/learn.py [generations] [scenario]
 
-It needs the `learning` extra, takes about 5 minutes on 2 cores, and draws learning.png.
+It needs the `learning` extra, takes about 4 minutes on 2 cores, and draws learning.png.
 """
 
 import sys
