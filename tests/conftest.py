@@ -1,6 +1,5 @@
 import fcntl
 import gc
-import hashlib
 import os
 from functools import partial
 from pathlib import Path
@@ -34,14 +33,14 @@ def own_picture_cache(tmp_path_factory):
 def shared_run(tmp_path_factory):
     """As `simulate` with a built-in scheduler. Each run is made once for all of pytest's workers."""
     from csrap_sched import load_run, simulate
+    from csrap_sched.study.fingerprint import digest
 
     own = tmp_path_factory.getbasetemp()
     shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
     def run_of(scenario, scheduler="mramc", seed=1):
-        digest = hashlib.sha256(scenario.model_dump_json().encode()).hexdigest()[:16]
-        folder = shared / f"{digest}-{scheduler}-{seed}"
-        with folder.with_name(f"{folder.name}.lock").open("w") as lock:
+        folder = shared / digest(scenario.model_dump_json(), scheduler, seed)
+        with folder.with_suffix(".lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if folder.exists():
                 return load_run(folder)
