@@ -1,3 +1,4 @@
+import errno
 import fcntl
 import gc
 import os
@@ -27,6 +28,14 @@ def data():
 @pytest.fixture(scope="session", autouse=True)
 def own_picture_cache(tmp_path_factory):
     os.environ["CSRAP_PICTURE_CACHE"] = str(tmp_path_factory.mktemp("pictures"))
+
+
+@pytest.fixture
+def no_locks(monkeypatch):
+    def refuse(*arguments):
+        raise OSError(errno.ENOSYS, "Function not implemented")  # as Lustre does without `flock`
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
 
 
 @pytest.fixture(scope="session")

@@ -5,16 +5,17 @@ those that were used longest ago go. Whoever has one open can go on reading it.
 """
 
 import contextlib
-import fcntl
 import math
 import os
 import re
 import time
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
 from csrap_sched.errors import InputError
+from csrap_sched.support.file_locks import has_locks, take_lock
 
 FOLDER, LIMIT = "CSRAP_PICTURE_CACHE", "CSRAP_PICTURE_CACHE_GB"
 DEFAULT_GB = 8
@@ -53,10 +54,11 @@ def fetch(
 ) -> BinaryIO:
     """The file, open for reading. `waiting` is called while another process makes it."""
     path, limit = folder() / name, limit_bytes()
-    draft = path.with_name(f"{name}.draft")
     try:
         while not (file := _whole(name, is_whole)):
             path.parent.mkdir(parents=True, exist_ok=True)
+            own = "" if has_locks(path.parent) else f".{uuid.uuid4().hex}"  # then each makes it
+            draft = path.with_name(f"{name}{own}.draft")
             with os.fdopen(os.open(draft, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as writing:
                 if not _claim(writing, draft):
                     waiting()
@@ -101,9 +103,8 @@ def _make(writing: BinaryIO, draft: Path, make: Callable[[BinaryIO], object]) ->
 def _claim(file: BinaryIO, path: Path) -> bool:
     """The last holder of the lock may have renamed or removed the file since we opened it."""
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        return os.path.samestat(os.fstat(file.fileno()), path.stat())
-    except (BlockingIOError, FileNotFoundError):
+        return take_lock(file.fileno()) and os.path.samestat(os.fstat(file.fileno()), path.stat())
+    except FileNotFoundError:
         return False
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from csrap_sched.errors import DiskFullError, InputError, spelt
+from csrap_sched.support.file_locks import take_lock
 
 SUMMARY = "summary.json"
 STUDY = "study.json"
@@ -69,14 +70,8 @@ def locked(folder: Path) -> Iterator[None]:
     """Keep other processes from writing the folder. The lock ends with this process."""
     handle, owner = os.open(folder, os.O_RDONLY), os.getpid()
     try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{folder}: another csrap process or simulation is writing here."
-            ) from None
-        except OSError:
-            pass  # some network file systems cannot lock a folder
+        if not take_lock(handle):
+            raise InputError(f"{folder}: another csrap process or simulation is writing here.")
         yield
     finally:
         if os.getpid() == owner:  # a fork's copy of the handle would hold the lock on

@@ -40,6 +40,18 @@ def test_cold_warm_damaged_and_no_room_at_all_give_the_same_tables(cold, monkeyp
     assert len(list(cold.iterdir())) == 1
 
 
+def test_without_locks_two_makers_at_once_leave_one_whole_file(cold, no_locks):
+    def make(file):
+        file.write(b"out")
+        file.flush()
+        cache.fetch(NAME.format(1), lambda other: other.write(b"inner one")).close()
+        file.write(b"er")
+
+    with cache.fetch(NAME.format(1), make) as file:
+        assert file.read() == b"outer"
+    assert [path.read_bytes() for path in cold.iterdir()] == [b"outer"]
+
+
 def test_past_its_limit_the_least_used_go_and_other_files_stay(cold, monkeypatch):
     monkeypatch.setenv(cache.LIMIT, "2.5e-6")
     cold.mkdir()
