@@ -5,7 +5,7 @@ python analysis/benchmarks/intervals.py
 
 import numpy as np
 import pandas as pd
-from capacity_model import pooled_truth, searched, site_curve
+from capacity_model import pooled_truth, ratios_of_equals, searched, site_curve
 from pages import RUNS, markdown, put
 
 from csrap_sched import compare, load_scenario
@@ -65,6 +65,22 @@ def capacities() -> None:
     put("capacity-intervals", markdown(rows))
 
 
+def ratios() -> None:
+    counts = 3, 5, 12, 30
+    rows = [["The rival", "Mean ratio", *(f"{count} seeds" for count in counts)]]
+    for name, changes in (
+        ("Always settles", {}),
+        ("Never settles in overload on half the seeds", {"unsettled": 0.5}),
+        ("Never settles in overload", {"unsettled": 1}),
+        ("Loses coverage five times as steeply", {"slope": 3}),
+    ):
+        tables = [ratios_of_equals(TRIALS // 5, count, 0.2, **changes) for count in counts]
+        held = (f"{(t['ratio_low'].le(1) & t['ratio_high'].ge(1)).mean():.0%}" for t in tables)
+        rows.append([name, f"{tables[-1]['ratio'].mean():.3f}", *held])
+    put("ratio-intervals", markdown(rows))
+
+
 if __name__ == "__main__":
     means()
     capacities()
+    ratios()

@@ -19,12 +19,40 @@ _SHARES = (np.arange(200) + 0.5) / 200  # equally likely quantiles stand for a d
 _NORMAL = ndtri(_SHARES)
 
 
-def geometric_mean(values: Array, least_deviation: float) -> tuple[float, float, float]:
-    """With its 95% interval. All are NaN if a value is, since the others would flatter it."""
-    if np.isnan(values).any():
+def typical(by_seed: pd.DataFrame) -> tuple[float, float, float]:
+    """Of a table of Estimates: the geometric mean, with its 95% interval."""
+    return _geometric_mean(_readings(by_seed), RUNG_DEVIATION)
+
+
+def ratio(by_seed: pd.DataFrame, rival: pd.DataFrame) -> tuple[float, float, float]:
+    """Likewise, of each seed's capacity over the rival's."""
+    best, middle, least, most = _readings(rival)
+    own = _readings(by_seed)
+    if by_seed is rival:
+        return _geometric_mean(own / own, 0)
+    return _geometric_mean(own / [best, middle, most, least], math.sqrt(2) * RUNG_DEVIATION)
+
+
+def _readings(by_seed: pd.DataFrame) -> Array:
+    """[reading, seed]: the estimate; the middle of its two rates; and its least and its most.
+
+    An estimate's error does not average out. Interpolation falls short where coverage drops
+    steeply, whereas the middle is right on average for any curve, if the sites differ. And the
+    capacity of an unsettled seed may lie anywhere between its rates.
+    """
+    best, held, broke = by_seed[["rate_kbps", "held_kbps", "broke_kbps"]].to_numpy(float).T
+    ends = np.where(by_seed["outcome"] == "unsettled", [held, broke], best)
+    return np.array([best, np.sqrt(held * broke), *ends])
+
+
+def _geometric_mean(readings: Array, least_deviation: float) -> tuple[float, float, float]:
+    """The interval spans those of all readings. A NaN spoils all, since the rest would flatter."""
+    if np.isnan(readings).any():
         return math.nan, math.nan, math.nan
-    mean, half_width = t_interval(pd.Series(np.log(values)), least_deviation)
-    return math.exp(mean), math.exp(mean - half_width), math.exp(mean + half_width)
+    found = [t_interval(pd.Series(logs), least_deviation) for logs in np.log(readings)]
+    means, half_widths = np.array(found).T
+    ends = (means - half_widths).min(), (means + half_widths).max()
+    return math.exp(means[0]), math.exp(ends[0]), math.exp(ends[1])
 
 
 def pooled_interval(pooled: Ladder, by_seed: Sequence[Ladder]) -> tuple[float, float]:

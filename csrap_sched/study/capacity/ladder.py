@@ -71,11 +71,11 @@ class Ladder:
             return Estimate("unsent", held_kbps=low, broke_kbps=high)
         if held is None:
             return Estimate("unsettled" if self._delivers(broke) else "below", broke_kbps=high)
-        if not self._is_settled(broke):
-            return Estimate("unsettled", low, low, high)
         before, after = self._coverages(held).mean(), self._coverages(broke).mean()
-        way = float((before - self.target) / (before - after))
-        return Estimate("found", low * (high / low) ** way, low, high)
+        # Queues that grow and have not yet cost coverage say nothing of where it broke.
+        way = 0.5 if self._delivers(broke) else float((before - self.target) / (before - after))
+        outcome = "found" if self._is_settled(broke) else "unsettled"
+        return Estimate(outcome, low * (high / low) ** way, low, high)
 
     def has_failed(self) -> bool:
         return any(np.isnan(self._coverages(rung)).any() for rung in self.trials)

@@ -21,6 +21,14 @@ _NOT_BY_SEED = (
     "This search is from a release that did not find each seed's own capacity. Its low_kbps and "
     "high_kbps often lie above the true figure, so they are not shown. Search again for both."
 )
+_UNSETTLED = (
+    "A seed whose queues never settled at the higher rate counts between its two rates, and the "
+    "intervals allow for its lying at either."
+)
+_COUNTED_LOW = (
+    "This search counts a seed whose queues never settled with the last rate that held, as 0.3.0 "
+    "did. That is up to 9% too low, and biases the ratios. Search again."
+)
 _UNSENT = (
     "x264 could not fill the higher rates with this scene, so the cell's limit was not reached. "
     "Take a larger or livelier scene, raise video.buffer_s, or unset video.scene."
@@ -56,8 +64,10 @@ def capacity_blocks(
 
 def capacity_notes(capacities: pd.DataFrame, by_seed: pd.DataFrame) -> list[str]:
     notes = [_METHOD if len(by_seed) else _NOT_BY_SEED]
-    if (by_seed["rate_kbps"].notna() & (by_seed["outcome"] == "unsettled")).any():
-        notes.append("A seed whose queues never settled counts with the last rate that held.")
+    unsettled = by_seed[by_seed["rate_kbps"].notna() & (by_seed["outcome"] == "unsettled")]
+    if len(unsettled):
+        is_old = (unsettled["rate_kbps"] == unsettled["held_kbps"]).all()
+        notes.append(_COUNTED_LOW if is_old else _UNSETTLED)
     return notes + [_UNSENT] * ("unsent" in {*capacities["outcome"], *by_seed["outcome"]})
 
 
