@@ -1,11 +1,13 @@
 """Everything that defines one run, and the choice of the process in which it runs."""
 
 import operator
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from csrap_sched.engines.copying.packed_scheduler import PackedScheduler, pack_scheduler
 from csrap_sched.engines.hosting import answer_all
@@ -24,9 +26,16 @@ from csrap_sched.world.world import World
 
 @dataclass(frozen=True)
 class Job:
+    """`make_job` makes one, so that its inputs are those of its own scenario."""
+
     scenario: Scenario
     inputs: Inputs
     seed: int
+
+    def changed(self, settings: Mapping[str, Any]) -> "Job":
+        """Its files are read again, since what is kept of them depends on the settings."""
+        scenario = load_scenario(self.scenario, settings)
+        return self if scenario == self.scenario else make_job(scenario, self.seed)
 
     def world(self) -> World:
         return World(self.scenario, self.inputs, self.seed)

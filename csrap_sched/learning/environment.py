@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
-from csrap_sched.engines.job import Job, make_job
+from csrap_sched.engines.job import make_job
 from csrap_sched.errors import InputError, RunError, suggestion
 from csrap_sched.learning.camera_choice import Allocator, CameraChoice
 from csrap_sched.learning.motion_observation import motion_shapes
@@ -72,7 +73,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         scenario = load_scenario(scenario)
         if scenario.engine != "ns3":
             raise InputError("An episode needs delivered coverage, so set engine to ns3.")
-        self._job = make_job(scenario, 1)  # reads the user's files, once
+        self._job = self._on_kept_site = make_job(scenario, 1)
         self._choice, self._options = CameraChoice(step_ms, allocator), (step_ms, allocator)
         if scenario._frames % min(self._choice.frames, scenario._frames):
             raise InputError(  # a short last step would weigh as much as a whole one
@@ -120,10 +121,10 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         super().reset(seed=seed)
         if seed is None or seed > MAX_SEED:
             seed = int(self.np_random.integers(FIRST_DRAWN_SEED, MAX_SEED))
-        scenario = self._job.scenario
+        job = self._job
         if keeps_site and self._site_seed is not None:
-            scenario = load_scenario(scenario, {"site.seed": self._site_seed})
-        job = Job(scenario, self._job.inputs, seed)
+            job = self._on_kept_site = self._on_kept_site.changed({"site.seed": self._site_seed})
+        job = replace(job, seed=seed)
         self.close()
         world = job.world()
         self._site_seed, motion = world.site_seed, world.motion

@@ -15,7 +15,7 @@ from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import InputError
 from csrap_sched.results.folder import STUDY, to_json, write_whole
 from csrap_sched.results.scratch import Scratch
-from csrap_sched.scenario.settings import FORMAT_VERSION, Scenario
+from csrap_sched.scenario.settings import FORMAT_VERSION
 from csrap_sched.study.batches import DROPS_PER_BATCH, Batch, Row
 from csrap_sched.study.cluster import check_can_travel, run_on_cluster
 from csrap_sched.study.definition import Point, Study
@@ -24,7 +24,6 @@ from csrap_sched.study.local import job_count, run_locally
 from csrap_sched.study.results import Results, write_tables
 from csrap_sched.study.store import Store
 from csrap_sched.support.progress import progress_bar
-from csrap_sched.world.inputs import Inputs
 
 
 class _Ready(NamedTuple):
@@ -49,18 +48,10 @@ class StudyExecutor:
         self._ready: dict[tuple[int, str], _Ready] = {}  # by its place and its label
 
     def batches(
-        self,
-        scenario: Scenario,
-        inputs: Inputs,
-        seeds: Sequence[int],
-        params: Mapping[str, Any] | None = None,
+        self, job: Job, seeds: Sequence[int], params: Mapping[str, Any] | None = None
     ) -> list[Batch]:
         """One for each scheduler. Refuses a scheduler that cannot run this scenario."""
-        mark, job, batches = (
-            point_fingerprint(scenario, inputs),
-            Job(scenario, inputs, seeds[0]),
-            [],
-        )
+        mark, batches = point_fingerprint(job.scenario, job.inputs), []
         for place, given in enumerate(self._schedulers):
             job.check(spec := given.with_params(params or {}))
             if (key := (place, spec.label)) not in self._ready:

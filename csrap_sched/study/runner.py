@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
+from csrap_sched.engines.job import make_job
 from csrap_sched.scenario.loading import load_scenario, origin_of
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.study.batches import Batch
@@ -17,7 +18,6 @@ from csrap_sched.study.definition import (
 from csrap_sched.study.executor import StudyExecutor
 from csrap_sched.study.results import Results
 from csrap_sched.study.seeds import Seeds, seed_list
-from csrap_sched.world.inputs import read_inputs
 
 
 def compare(
@@ -69,10 +69,11 @@ def _run_study(
     batches: list[Batch] = []
     notes: list[str] = []
     for number, point in enumerate(study.points):
-        inputs = read_inputs(point.scenario)
-        notes = notes or inputs.remarks
-        batches += executor.batches(point.scenario, inputs, study.seeds, point.params)
+        job = make_job(point.scenario, study.seeds[0])
+        # The notes would fill the screen, but a warning may be of one point alone.
+        notes += job.inputs.labelled_warnings if number else job.inputs.remarks
+        batches += executor.batches(job, study.seeds, point.params)
         places += [(number, spec.label) for spec in study.schedulers]
-    with executor.claimed(notes):
+    with executor.claimed(list(dict.fromkeys(notes))):
         done = zip(places, executor.run(study.title, batches), strict=True)
         return executor.finish(study, [(*place, row) for place, rows in done for row in rows])

@@ -56,7 +56,11 @@ class Inputs:
 
     @property
     def remarks(self) -> list[str]:
-        return [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        return [*self.notes, *self.labelled_warnings]
+
+    @property
+    def labelled_warnings(self) -> list[str]:
+        return [f"Warning: {warning}" for warning in self.warnings]
 
 
 def read_inputs(scenario: Scenario) -> Inputs:

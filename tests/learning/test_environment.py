@@ -172,6 +172,17 @@ def test_a_kept_site_gets_another_channel_and_video():
     assert_same_run(kept, simulate(kept.scenario, "fixed-cover", 2))
 
 
+def test_a_kept_site_has_the_inputs_of_its_own_scenario(tmp_path):
+    """What is said of a file of losses depends on whether the site is kept."""
+    (tmp_path / "l.csv").write_text("camera,cell,loss_db\n0,0,90\n1,0,95\n")
+    scenario = small({"duration_s": 0.1, "site.cameras": 2, "channel.losses": tmp_path / "l.csv"})
+    with gymnasium.make(ID, scenario=scenario, keep_site=True) as env:
+        for seed in (1, 2):
+            episode(env, keep, seed=seed)
+        kept = env.unwrapped.run
+    assert_same_run(kept, simulate(kept.scenario, "fixed-cover", 2))
+
+
 @pytest.mark.parametrize("mode", ["sync", "async"])
 def test_vector_environments_give_the_single_episodes_and_reset_themselves(mode):
     scenario = small({"duration_s": 0.3})

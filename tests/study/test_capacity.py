@@ -3,14 +3,14 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from capacity_model import SLOPE, pooled_truth, searched, site_curve
+from capacity_model import SLOPE, pooled_truth, ratios_of_equals, searched, site_curve
 from commands import csrap, fresh_csrap
 from films import TINY
-from helpers import STATIC, sets, small
+from helpers import STATIC, assert_same_run, moving, sets, small
 from hypothesis import given
 from hypothesis import strategies as st
 
-from csrap_sched import InputError, capacity, load_results, plots
+from csrap_sched import InputError, capacity, load_results, load_run, plots, simulate
 from csrap_sched.study.capacity.tables import capacity_table, seed_table
 from csrap_sched.study.capacity.text import capacity_blocks
 
@@ -45,7 +45,10 @@ def test_an_unsettled_run_is_repeated_and_never_counts():
     slow, _ = search(breaking_at(500), lambda rate, doublings: rate < 500 or doublings == 2)
     assert repr(slow) == repr(search(breaking_at(500))[0])
     never, _ = search(breaking_at(500), lambda rate, doublings: rate < 500)
-    assert never.outcome == "unsettled" and 450 < never.rate_kbps < 500
+    assert never.outcome == "unsettled" and never.held_kbps < never.rate_kbps < never.broke_kbps
+    assert (
+        never.typical_low_kbps < never.held_kbps < 500 < never.broke_kbps < never.typical_high_kbps
+    )
 
 
 def test_a_rate_that_was_not_sent_never_holds():
@@ -95,6 +98,22 @@ def test_every_interval_holds_the_truth_where_sites_are_log_normal(seeds):
             assert 0.9 <= ((low <= truth) & (truth <= high)).mean() < 1
 
 
+@pytest.mark.parametrize(
+    ("spread", "rival", "most_bias"),
+    [
+        (0.2, {"unsettled": 1}, 0.015),
+        (0.2, {"unsettled": 0.5}, 0.015),
+        (0.2, {"slope": 3}, 0.03),
+        (0, {"unsettled": 1}, 0.02),  # a user's own site, which is the same on every seed
+    ],
+)
+def test_equal_schedulers_have_a_ratio_of_one_however_their_coverage_ends(spread, rival, most_bias):
+    rows = ratios_of_equals(40, 12, spread, **rival)
+    assert rows.ratio.mean() == pytest.approx(1, abs=most_bias)
+    assert ((rows.ratio_low <= 1) & (rows.ratio_high >= 1)).mean() >= 0.9
+    assert (rows.ratio_high / rows.ratio_low).mean() < 1.16
+
+
 def test_seeds_that_agree_leave_the_doubt_between_the_two_rates():
     found, _ = search(breaking_at(500), seeds=5)
     assert 0.85 * 500 < found.low_kbps <= found.held_kbps < found.broke_kbps <= found.high_kbps
@@ -136,6 +155,18 @@ def test_a_cells_capacity_is_just_under_its_transport_blocks(site, tmp_path):
     assert csrap("export", tmp_path / "out").returncode == 0
     assert (tmp_path / "out/export/capacity.csv").exists()
     assert len(pd.read_csv(tmp_path / "out/export/capacity_by_seed.csv")) == 2
+
+
+def test_every_run_of_a_search_on_tracks_is_that_of_its_own_scenario(tmp_path):
+    """One target leaves during the first warm-ups, and the others outstay their windows."""
+    walks = ("a", -50, 2), ("b", 0, 60), ("c", 50, 60)
+    rows = "".join(f"{n},{t},{x + t / 10},60\n" for n, x, end in walks for t in range(end + 1))
+    short = {"video.gop": 5, "duration_s": 0.7, "warmup_s": 0.2, "video.deadline_ms": 500}
+    scenario = moving(tmp_path, rows, CELL, short, {"video.rate_kbps": 1100})
+    results = capacity(scenario, "fixed-cover", 1)
+    assert results.runs["warmup_s"].nunique() > 1
+    for folder in (results.folder / "runs").iterdir():
+        assert_same_run(load_run(folder), simulate(folder / "scenario.toml", "fixed-cover", 1))
 
 
 def test_rates_that_only_some_seeds_tried_have_no_mean():

@@ -9,7 +9,7 @@ from os import PathLike
 
 import numpy as np
 
-from csrap_sched.engines.job import Job
+from csrap_sched.engines.job import Job, make_job
 from csrap_sched.errors import InputError
 from csrap_sched.metrics.encoder_rate import falls_short
 from csrap_sched.metrics.settling import least_window_s
@@ -26,7 +26,6 @@ from csrap_sched.study.results import Results
 from csrap_sched.study.seeds import Seeds, seed_list
 from csrap_sched.study.store import CAPACITY, CAPACITY_BY_SEED
 from csrap_sched.support.spreadsheet import csv_bytes
-from csrap_sched.world.inputs import Inputs, read_inputs
 
 RATE = "video.rate_kbps"
 
@@ -52,16 +51,16 @@ def capacity(
     specs, origin = scheduler_list(schedulers), origin_of(base)
     study = Study("Capacity", [Point({}, base)], specs, seed_list(seeds), origin)
     base = load_scenario(base, {RATE: base.video.rate_kbps})  # which scales a trace
-    inputs = read_inputs(base)
-    _check(base, inputs, study.seeds, coverage)
+    job = make_job(base, study.seeds[0])
+    _check(job, study.seeds, coverage)
     coverage = float(coverage)
     executor = StudyExecutor(study.schedulers, out, jobs, cluster, progress)
-    executor.batches(base, inputs, study.seeds)
+    executor.batches(job, study.seeds)
     rates = _rates(base)
     labels = [spec.label for spec in study.schedulers]
     searches = [Searches(rates, coverage, study.seeds) for _ in labels]
     rows: dict[tuple[int, int, int], Row] = {}  # by rung, scheduler and seed
-    with executor.claimed(inputs.remarks) as folder:
+    with executor.claimed(job.inputs.remarks) as folder:
         for number in itertools.count(1):
             asked: dict[tuple[int, int, int], list[int]] = {}
             for who, own in enumerate(searches):
@@ -69,8 +68,10 @@ def capacity(
                     asked.setdefault((who, rung, doublings), []).append(seed)
             if not asked:
                 break
+            steps = {(rung, doublings) for _, rung, doublings in asked}
+            jobs_at = {(rung, n): _job_at(job, rates[rung], n) for rung, n in steps}
             batches = [
-                executor.batches(_at(base, rates[rung], doublings), inputs, wanted)[who]
+                executor.batches(replace(jobs_at[rung, doublings], seed=wanted[0]), wanted)[who]
                 for (who, rung, doublings), wanted in asked.items()
             ]
             done = executor.run(f"Capacity, round {number}", batches)
@@ -95,7 +96,8 @@ def capacity(
         return executor.finish(replace(study, points=points), runs, capacity_coverage=coverage)
 
 
-def _check(scenario: Scenario, inputs: Inputs, seeds: Iterable[int], coverage: float) -> None:
+def _check(job: Job, seeds: Iterable[int], coverage: float) -> None:
+    scenario = job.scenario
     if not (isinstance(coverage, int | float | np.floating) and 0 < coverage <= 1):
         raise InputError(
             f"coverage is a share above 0 and up to 1, such as 0.98, not {coverage!r}."
@@ -105,7 +107,7 @@ def _check(scenario: Scenario, inputs: Inputs, seeds: Iterable[int], coverage: f
     if scenario.video.rate_max_kbps is not None:
         raise InputError("A capacity is one rate for all cameras, so unset video.rate_max_kbps.")
     for seed in seeds:
-        world = Job(scenario, inputs, seed).world()
+        world = replace(job, seed=seed).world()
         if not world.site.covers.any():
             raise InputError(
                 f"On seed {seed} no camera sees a target, so there is no coverage to keep. "
@@ -139,6 +141,17 @@ def _at(scenario: Scenario, rate_kbps: float, doublings: int) -> Scenario:
         least_s = max(warmup_s, 2 * scenario.video.deadline_ms / 1000, 1)
         warmup_s = min(round(least_s * 2**doublings, 2), MAX_WARMUP_S)
     return load_scenario(scenario, {RATE: rate_kbps, "warmup_s": warmup_s})
+
+
+def _job_at(job: Job, rate_kbps: float, doublings: int) -> Job:
+    scenario = _at(job.scenario, rate_kbps, doublings)
+    try:
+        return make_job(scenario, job.seed)
+    except InputError as error:  # the tracks may end before a later window
+        raise InputError(
+            f"{error} The search needed a run at {rate_kbps:g} kbit/s with a warmup_s of "
+            f"{scenario.warmup_s:g}, which it raises where the queues have not settled."
+        ) from None
 
 
 def _at_its_rate(row: Row, rate_kbps: float, label: str) -> Row:
