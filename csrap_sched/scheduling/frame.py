@@ -105,7 +105,7 @@ class Frame:
     def target_age_ms(self) -> Array:
         """[target]: time since that capture; inf if there was none, and 0 if it stands still."""
         age_ms = self._reports.target_age_ms
-        return np.zeros(self.targets) if age_ms is None else _read_only(age_ms)
+        return _read_only(np.zeros(self.targets) if age_ms is None else age_ms)
 
     def sees(self, points: ArrayLike) -> Array:
         """bool [camera, point], for metres east and north, [point, 2]. Buildings hide points."""
@@ -194,7 +194,7 @@ class Frame:
     @property
     def views_wanted(self) -> Array:
         views = self._problem.views_wanted
-        return np.ones(self.targets, int) if views is None else views
+        return _read_only(np.ones(self.targets, int) if views is None else views)
 
     @property
     def has_views_wanted(self) -> bool:
@@ -204,7 +204,7 @@ class Frame:
     @property
     def priority(self) -> Array:
         priority = self._problem.priority
-        return np.ones(self.targets) if priority is None else priority
+        return _read_only(np.ones(self.targets) if priority is None else priority)
 
     @property
     def sinr_db(self) -> Array:

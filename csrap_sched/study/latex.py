@@ -1,5 +1,7 @@
 """A study's tables as LaTeX, for the booktabs package."""
 
+import unicodedata
+
 from anyascii import anyascii
 
 from csrap_sched.study import text
@@ -22,8 +24,20 @@ _COMMANDS = {
 }
 # LaTeX's default fonts have these, and any other letter is spelt in ASCII.
 _ACCENTED = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝčšžćłńśźřěőűČŠŽŁ")
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
-_COMMANDS |= {chr(ord("α") + n): f"$\\{name}$" for n, name in enumerate(_GREEK.split())}
+# The Greek letters that look like Latin ones have no command of their own.
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
+    "sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_SYMBOLS = {
+    **dict(zip("αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True)),
+    **{"\N{INCREMENT}": "Delta", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "×": "times"},
+    **{"÷": "div", "·": "cdot", "∞": "infty", "→": "rightarrow", "←": "leftarrow", "√": "surd"},
+}
+_COMMANDS |= {letter: f"$\\{name}$" for letter, name in _SYMBOLS.items()}
+_COMMANDS |= {"°": r"$^\circ$", "\N{MINUS SIGN}": "$-$"}
+_COMMANDS |= {letter: f"$^{digit}$" for digit, letter in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_COMMANDS |= {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 
 
 def as_latex(results: Results) -> dict[str, bytes]:
@@ -47,10 +61,15 @@ def as_latex(results: Results) -> dict[str, bytes]:
 
 
 def escaped(words: str) -> str:
-    known = _COMMANDS.keys() | _ACCENTED
-    spelt = "".join(letter if letter in known else anyascii(letter) for letter in words)
+    spelt = "".join(map(_spelt, unicodedata.normalize("NFC", words)))
     printable = (letter if letter.isprintable() else " " for letter in spelt)
     return "".join(_COMMANDS.get(letter, letter) for letter in printable)
+
+
+def _spelt(letter: str) -> str:
+    """The micro sign is a mu, for one."""
+    forms = letter, unicodedata.normalize("NFKC", letter)
+    return next((f for f in forms if f in _COMMANDS or f in _ACCENTED), anyascii(letter))
 
 
 def _row(cells: list[str]) -> str:

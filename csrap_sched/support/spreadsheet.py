@@ -23,8 +23,9 @@ def unguard(value: Any) -> Any:
 
 
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:
-    words = table.select_dtypes(exclude=["number", "bool", "category"])
-    guarded = table.assign(**{name: words[name].map(_guard) for name in words.columns})
+    guarded = table.rename(columns=_guard)
+    for name in guarded.select_dtypes(exclude=["number", "bool"]):
+        guarded[name] = guarded[name].map(_guard)
     return guarded.to_csv(index=False, header=header, lineterminator="\n")
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from helpers import moving, untimed
 
-from csrap_sched import load_scenario, simulate, start
+from csrap_sched import InputError, load_scenario, simulate, start
 from csrap_sched.learning.observation import observe
 from csrap_sched.report.page import write_report
 from csrap_sched.results.export import tables_of
@@ -162,3 +162,8 @@ def test_no_scheduler_goes_stale(name, tmp_path):
     changes = {"motion.knowledge": "truth", "duration_s": 0.6, "video.i_to_p_ratio": 1}
     run = simulate(moving(tmp_path, rows, changes), name)
     assert run.frames.in_view_coverage[35:].min() == 1
+
+
+def test_not_even_the_synthetic_scene_is_scored_for_moving_targets(tmp_path):
+    with pytest.raises(InputError, match=r"Unset video\.scene"):
+        simulate(moving(tmp_path, "a,0,0,60\na,9,5,60\n", {"video.scene": "synthetic"}))

@@ -54,6 +54,11 @@ def test_text_that_starts_like_a_formula_is_guarded_and_comes_back(text):
     assert cell == f"'{text}" and unguard(cell) == text
 
 
+def test_a_header_and_a_category_are_guarded_too():
+    table = pd.DataFrame({"=n": [-1], "kind": pd.Categorical(["@a"])})
+    assert csv_text(table) == "'=n,kind\n-1,'@a\n"
+
+
 def test_mat_has_the_sinr_as_frame_by_camera_by_rb(run, tmp_path):
     export(run, "mat", tmp_path)
     mat = loadmat(tmp_path / "run.mat", simplify_cells=True)

@@ -6,7 +6,7 @@ from helpers import small
 
 from csrap_sched import InputError, compare, simulate, sweep
 from csrap_sched.report.text import run_text
-from csrap_sched.study.latex import as_latex
+from csrap_sched.study.latex import as_latex, escaped
 from csrap_sched.study.seeds import seed_list
 
 SNAPSHOT = {"engine": "snapshot"}
@@ -68,6 +68,14 @@ def test_a_grid_sets_a_parameter_of_the_schedulers_that_take_it(tmp_path):
         InputError, match=r"params\.veiws: this is no parameter of mramc or m-mramc"
     ):
         sweep(tmp_path / "s.toml")
+
+
+def test_latex_keeps_greek_letters_and_signs():
+    assert escaped("σ≤2 Δ") == r"$\sigma$$\leq$2 $\Delta$"
+    assert (
+        escaped("\N{MICRO SIGN}s \N{OHM SIGN} P₀ e\N{COMBINING ACUTE ACCENT}")
+        == r"$\mu$s $\Omega$ P$_0$ é"
+    )
 
 
 def test_a_latex_table_keeps_a_label_as_text():

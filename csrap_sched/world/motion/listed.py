@@ -3,7 +3,6 @@
 import numpy as np
 
 from csrap_sched.errors import InputError
-from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.readers.tracks.formats import TrackFile
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_TARGETS
@@ -49,7 +48,7 @@ def check_motion(scenario: Scenario, tracks: Tracks | None, cameras: Cameras | N
     if not scenario.motion.tracks:
         return
     scenes = (*scenario.video._scenes, *(cameras.scenes if cameras else ()))
-    if set(scenes) - {"", SYNTHETIC}:
+    if any(scenes):
         raise InputError(
             "motion.tracks: a scene is not what a camera would see of moving targets, so its "
             "pictures cannot be scored for them. Unset video.scene, and the cameras' own scenes."
