@@ -2,11 +2,12 @@ import inspect
 
 import numpy as np
 import pytest
-from helpers import small, urban
+from helpers import STATIC, small, urban
 
-from csrap_sched import simulate
+from csrap_sched import InputError, simulate
 from csrap_sched.schedulers import Coordinated
 
+SWITCHES = [n for n, p in inspect.signature(Coordinated).parameters.items() if p.default is True]
 LOADED = {"video.rate_kbps": 1200, "warmup_s": 1, "duration_s": 0.6, "video.deadline_ms": 500}
 
 
@@ -26,7 +27,34 @@ def test_its_own_link_adaptation_keeps_near_its_error_target_and_within_power(ru
     assert run.blocks.power_dbm.max() <= 23 + 1e-3
 
 
-@pytest.mark.parametrize("idea", inspect.signature(Coordinated).parameters)
+def test_a_higher_error_target_fails_more_blocks_and_one_out_of_range_is_refused(run):
+    bold = simulate(urban(LOADED), "coordinated(bler_target=0.4)").summary
+    assert bold["first_tx_bler"] > 1.5 * run.summary["first_tx_bler"]
+    for wrong in (0, 0.6, "a", False):
+        with pytest.raises(InputError, match="bler_target must be"):
+            Coordinated(bler_target=wrong)
+
+
+@pytest.mark.parametrize(
+    ("name", "cameras", "rate_kbps", "most"),
+    [("coordinated", 10, 450, 5), ("tracker", 10, 450, 5), ("adaptive", 80, 64, 40)],
+)
+def test_in_overload_it_serves_those_that_fit_and_the_highest_priority(
+    tmp_path, name, cameras, rate_kbps, most
+):
+    """Each camera sees one target. TS 36.213: 6 RBs carry 2,600 kbit/s, so `most` cameras fit."""
+    places = [(20 * (n % 10) - 90, 20 * (n // 10) + 30) for n in range(cameras)]
+    (tmp_path / "c.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in places))
+    rows = (f"{x},{y + 1},{10 if n % 10 == 7 else 1}\n" for n, (x, y) in enumerate(places))
+    (tmp_path / "t.csv").write_text("x,y,priority\n" + "".join(rows))
+    site = {"site.cameras": tmp_path / "c.csv", "site.targets": tmp_path / "t.csv"}
+    cell = {"site.view_distance_m": 5, "radio.rbs": 6, "video.rate_kbps": rate_kbps}
+    targets = simulate(small(site, cell, STATIC, {"warmup_s": 2.5}), name).targets
+    assert 0.75 * most < targets.delivered_coverage.sum() <= most + 0.5
+    assert targets.delivered_coverage[targets.priority == 10].mean() >= 0.95
+
+
+@pytest.mark.parametrize("idea", SWITCHES)
 def test_each_switch_changes_the_grants(shared_run, idea):
     scenario = urban({"video.rate_kbps": 1200})
     grants = shared_run(scenario, "coordinated").grants

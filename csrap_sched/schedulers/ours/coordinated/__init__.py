@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csrap_sched import Frame, Plan
+from csrap_sched import Frame, InputError, Plan
 from csrap_sched.schedulers import Steady
 from csrap_sched.toolkit import Array, sight_of
 
@@ -10,6 +10,7 @@ from .adaptation import Adaptation
 from .band import Band
 from .economy import Economy
 from .placing import place
+from .room import Room
 
 POWER_FRAMES = 10  # between two settings of the powers
 
@@ -17,8 +18,8 @@ POWER_FRAMES = 10  # between two settings of the powers
 class Coordinated(Steady):
     """Ours, for a network: prices each cell's RBs and interference, and plans all cells at once.
 
-    From `steady` it keeps the handover between cameras and the watchdog. Each parameter switches
-    one idea off, to show what it contributes.
+    From `steady` it keeps the handover between cameras and the watchdog. `bler_target` is that of
+    its own outer loop. Each other parameter switches one idea off, to show what it contributes.
     """
 
     def __init__(
@@ -28,24 +29,28 @@ class Coordinated(Steady):
         powers: bool = True,
         known_grants: bool = True,
         mean_sinr: bool = True,
+        bler_target: float | None = None,
     ) -> None:
+        is_share = isinstance(bler_target, float | np.floating) and 0.001 <= bler_target <= 0.5
+        if not (is_share or bler_target is None):
+            raise InputError(f"bler_target must be from 0.001 to 0.5, not {bler_target!r}.")
         super().__init__()
         self._economy = Economy(prices, charges, powers)
-        self._adapts = known_grants, mean_sinr
+        self._adapts = known_grants, mean_sinr, bler_target
         self._adaptation: Adaptation | None = None
         self._sight: object = None
 
     def __call__(self, frame: Frame) -> Plan:
         if frame.has_packets and self._adaptation is None:
             self._bands = Band(frame), Band(frame, narrow=True)
-            self._adaptation = Adaptation(frame, *self._adapts)
+            self._adaptation, self._room = Adaptation(frame, *self._adapts), Room(frame)
         return super().__call__(frame)
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         if self._adaptation is None:  # a frame that stands alone has no queues or later powers
             return super().choose(frame, silent)
         demands = self.demand_bits(frame), self.least_bits(frame)
-        return self._economy.choose(frame, silent, *demands, self._from_others(frame))
+        return self._economy.choose(frame, silent, *demands, self._from_others(frame), self._room)
 
     def demand_bits(self, frame: Frame) -> Array:
         """[camera]: what `choose` plans for. A subclass that sets rates knows it sooner."""
@@ -77,11 +82,20 @@ class Coordinated(Steady):
         is_weak = self._economy.is_weak(waiting)
         band = self._bands[bool(is_weak.any())]
         bits = adaptation.expected_bits(frame, band, waiting) * (is_weak[:, None] | ~band.is_narrow)
-        picks = place(frame, band, waiting, bits, self.urgency(frame))
+        picks = place(
+            frame,
+            band,
+            waiting,
+            bits,
+            self.urgency(frame),
+            self._room.least_lengths[waiting] * ~is_weak,
+        )
         offsets = None
         if frame.index % POWER_FRAMES == 0:
             offsets = self._economy.power_offsets_db(frame)
-        return Plan(adaptation.grants(frame, band, picks), cameras, power_offsets_db=offsets)
+        grants, carried = adaptation.grants(frame, band, picks)
+        self._room.count(frame, picks.camera, band.length[picks.run], carried)
+        return Plan(grants, cameras, power_offsets_db=offsets)
 
     def _from_others(self, frame: Frame) -> Array:
         assert self._adaptation

@@ -20,7 +20,10 @@ GRID_DB = np.arange(-10, 25, 0.25)  # on which MCSs are looked up
 
 
 class Adaptation:
-    def __init__(self, frame: Frame, known_grants: bool, mean_sinr: bool) -> None:
+    def __init__(
+        self, frame: Frame, known_grants: bool, mean_sinr: bool, bler_target: float | None
+    ) -> None:
+        self._target = bler_target or tuning_for(frame).error_target
         self._known_grants, self._mean_sinr = known_grants, mean_sinr
         self._has_receiver = frame.antennas is not None
         levels, lengths = range(frame.max_mcs + 1), range(1, frame.rbs + 1)
@@ -51,7 +54,8 @@ class Adaptation:
         sinr_db = sinr_db + gain_db - narrow_db + self._offset_db[cameras, None]
         return self._bits[band.length - 1, _step(sinr_db)]
 
-    def grants(self, frame: Frame, band: Band, picks: Picks) -> list[Grant]:
+    def grants(self, frame: Frame, band: Band, picks: Picks) -> tuple[list[Grant], Array]:
+        """With the bits of each."""
         self._learn(frame)
         camera, slot, run = picks
         cell, length, rbs = frame.cell_of[camera], band.length[run], band.rbs[run]
@@ -67,16 +71,17 @@ class Adaptation:
         capacity = self._worth(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
         by_run = (capacity * rbs).sum(axis=1) / length if self._mean_sinr else _least(capacity, rbs)
         sinr_db = self._flat_db(by_run) + self._offset_db[camera]
-        mcs = self._mcs[length - 1, _step(sinr_db)]
+        mcs = self._mcs[block := (length - 1, _step(sinr_db))]
         grants = np.bincount(camera, minlength=frame.cameras)
         below_top = np.bincount(camera, mcs < frame.max_mcs, frame.cameras)
         np.divide(below_top, grants, out=self._could_rise, where=grants > 0)
-        return list(map(Grant, *(a.tolist() for a in (camera, slot, band.start[run], length, mcs))))
+        columns = camera, slot, band.start[run], length, mcs
+        return list(map(Grant, *(column.tolist() for column in columns))), self._bits[block]
 
     def _learn(self, frame: Frame) -> None:
         """A success at the top MCS says nothing about where the link ends."""
-        _, target, step_db, most_db = tuning_for(frame)
-        rise = frame.acks * self._could_rise * target / (1 - target)
+        *_, step_db, most_db = tuning_for(frame)
+        rise = frame.acks * self._could_rise * self._target / (1 - self._target)
         moved_db = self._offset_db + step_db * (rise - frame.nacks)
         self._offset_db = np.clip(moved_db, LEAST_OFFSET_DB, most_db)
         # Or a camera that has stopped getting grants would never return.

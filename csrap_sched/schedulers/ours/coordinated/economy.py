@@ -7,11 +7,14 @@ from csrap_sched.toolkit import Array, cheapest_cover, sight_of
 
 from .band import linear
 from .fluid import STEEPNESS, Market, Model, Outcome
+from .room import Room
+from .shedding import Shedding
 
 FIRST_ROUNDS, LATER_ROUNDS = 12, 1  # of choosing a cover, and pricing it
 COVER_FRAMES = 50  # between two later rounds
 LOYALTY = 0.7  # of its cost, for a camera that is streaming: a switch costs an I frame
 WORTH_A_SWITCH = 0.95  # a new cover must leave at most this share of the strain
+GAIN_FOR_A_SWITCH, GAIN_AT_A_CUT = 1.03, 1  # in overload: of the priority that is covered
 ROOM_FOR_VIEWS = 0.8  # further views may fill a cell to this load
 COST_STEPS = 40  # of the median camera's cost: the set cover takes whole numbers
 SEARCH_STEPS = 120
@@ -31,12 +34,35 @@ class Economy:
         demand_bits: Array,
         least_bits: Array,
         from_others: Array,
+        room: Room,
     ) -> list[int]:
         """`from_others` is by cell: its noise, and the interference that is not ours."""
         model = self._model = Model(frame, demand_bits, from_others, *self._switches)
         is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
         is_unusable |= model.is_hopeless(least_bits)
         best = model.settle(self._market or model.opening(), self._cover)
+        least_shares = best.share * least_bits / demand_bits
+        room.review(frame, least_shares, least_bits)
+        if np.isfinite(room.limits).any():
+            self._shed(frame, room, np.where(is_unusable, np.inf, least_shares), best.cost)
+            is_unusable |= np.isfinite(room.limits)[frame.cell_of]  # for further views
+        else:
+            best = self._cover_all(frame, best, is_unusable)
+        self._market = best.market
+        return _with_more_views(frame, self._cover, best, is_unusable)
+
+    def _shed(self, frame: Frame, room: Room, shares: Array, costs: Array) -> None:
+        shedding = Shedding(frame, self._cover, shares, room.limits)
+        self._cover, is_usable = shedding.kept(room.is_cut), np.isfinite(shares)
+        if room.is_cut.any() or frame.index % COVER_FRAMES == 0:
+            fresh = shedding.fresh(_cover(frame, np.where(is_usable, costs, np.inf)))
+            margin = GAIN_AT_A_CUT if room.is_cut.any() else GAIN_FOR_A_SWITCH
+            if shedding.worth(fresh) > margin * shedding.worth(self._cover):
+                self._cover = fresh
+        if shedding.worth(self._cover) >= shedding.worth(np.flatnonzero(is_usable).tolist()):
+            room.release(shedding.load(self._cover))
+
+    def _cover_all(self, frame: Frame, best: Outcome, is_unusable: Array) -> Outcome:
         unseen = frame.covers[:, ~frame.covers[self._cover].any(axis=0)]  # where targets move
         is_forced = is_unusable.tobytes() != self._unusable or unseen[~is_unusable].any()
         rounds = FIRST_ROUNDS if not self._cover else LATER_ROUNDS
@@ -47,13 +73,12 @@ class Economy:
             for round_number in range(rounds):
                 felt = costs * np.where(is_streaming, LOYALTY, 1)
                 cover = _cover(frame, np.where(is_unusable, np.inf, felt))
-                outcome = model.settle(best.market, cover)
+                outcome = self._model.settle(best.market, cover)
                 if outcome.strain < to_beat:
                     self._cover, best, to_beat = cover, outcome, outcome.strain
                 # Averaged over the rounds, or all cameras would flee to the same quiet cells.
                 costs = costs * (outcome.cost / costs) ** (1 / (round_number + 2))
-        self._market = best.market
-        return _with_more_views(frame, self._cover, best, is_unusable)
+        return best
 
     def outlook(
         self, frame: Frame, cameras: list[int], demand_bits: Array, from_others: Array

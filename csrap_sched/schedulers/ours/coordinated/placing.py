@@ -25,11 +25,14 @@ class Picks(NamedTuple):
     run: Array  # its number in the Band
 
 
-def place(frame: Frame, band: Band, cameras: Array, bits: Array, urgency: Array) -> Picks:
-    """`bits` is [camera, run], for `cameras` alone; `urgency` is for all.
+def place(
+    frame: Frame, band: Band, cameras: Array, bits: Array, urgency: Array, least_lengths: Array
+) -> Picks:
+    """`bits` is [camera, run]. It and `least_lengths` are of `cameras` alone; `urgency` of all.
 
-    A queue's weight rises with its delay, and with its camera's urgency. In a cell
-    that cannot carry all, every queue reaches the ceiling, and the weakest gets what is left.
+    A queue's weight rises with its delay, and with its camera's urgency. A camera has one run in a
+    subframe, so one that needs many RBs must not be tempted by its best few: a run counts as its
+    `least_lengths` at least.
     """
     if not len(cameras):
         return Picks(*np.zeros((3, 0), int))
@@ -39,7 +42,10 @@ def place(frame: Frame, band: Band, cameras: Array, bits: Array, urgency: Array)
     demand = frame.demand_bits[cameras][seats]
     backlog = 8.0 * frame.buffer_bytes[cameras][seats] * is_seated
     wanted = np.maximum(EAGER_SHARE * backlog, np.minimum(backlog, demand)).astype(np.float32)
-    per_rb = (band.counts_as ** -tuning_for(frame).length_power).astype(np.float32)
+    lengths = band.counts_as
+    if least_lengths.any():
+        lengths = np.maximum(lengths, least_lengths[seats, None])
+    per_rb = (lengths ** -tuning_for(frame).length_power).astype(np.float32)
     priority = urgency[cameras][seats]
     picks = []
     for slot in range(frame.slots):
@@ -47,7 +53,7 @@ def place(frame: Frame, band: Band, cameras: Array, bits: Array, urgency: Array)
         weight = ((delay_ms + PATIENCE_MS) * priority / demand).astype(np.float32)
         scores = np.minimum(carried, wanted[..., None]) * weight[..., None] * per_rb
         while True:
-            seat, run = np.divmod(scores.reshape(frame.cells, -1).argmax(axis=1), len(per_rb))
+            seat, run = np.divmod(scores.reshape(frame.cells, -1).argmax(axis=1), len(band.length))
             cell = np.flatnonzero(scores[cells, seat, run] > 0)
             if not len(cell):
                 break
