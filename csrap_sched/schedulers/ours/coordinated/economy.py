@@ -55,6 +55,7 @@ class Economy:
         shedding = Shedding(frame, self._cover, shares, room.limits)
         self._cover, is_usable = shedding.kept(room.is_cut), np.isfinite(shares)
         if room.is_cut.any() or frame.index % COVER_FRAMES == 0:
+            self._cover = shedding.swapped(self._cover)
             fresh = shedding.fresh(_cover(frame, np.where(is_usable, costs, np.inf)))
             margin = GAIN_AT_A_CUT if room.is_cut.any() else GAIN_FOR_A_SWITCH
             if shedding.worth(fresh) > margin * shedding.worth(self._cover):

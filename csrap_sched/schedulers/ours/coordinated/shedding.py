@@ -28,7 +28,23 @@ class Shedding:
     def fresh(self, cover: list[int]) -> list[int]:
         """The best of several choices, one of which starts from that cover."""
         starts = [cover, *(self._filled([], power) for power in SHARE_POWERS)]
-        return max((self._filled(self._trimmed(s, self._limits)) for s in starts), key=self.worth)
+        tries = (self._filled(self._trimmed(start, self._limits)) for start in starts)
+        return max(map(self.swapped, tries), key=self.worth)
+
+    def swapped(self, cameras: list[int]) -> list[int]:
+        """One camera for another, for as long as that covers more."""
+        while cameras:
+            views, cell_of = self._seen_by[:, cameras], self._cell_of
+            count = views.sum(axis=1)
+            own = views.T * self._priority * (count == 1)  # [leaving, target]
+            gain = (own + self._priority * (count == 0)) @ self._seen_by - own.sum(axis=1)[:, None]
+            freed = self._shares[cameras, None] * (cell_of[cameras, None] == cell_of)
+            gain *= self._shares <= (self._limits - self.load(cameras))[cell_of] + freed
+            leaving, coming = divmod(int(gain.argmax()), len(cell_of))
+            if gain[leaving, coming] < 1e-6 * self._priority.max():
+                break
+            cameras = self._filled([*cameras[:leaving], coming, *cameras[leaving + 1 :]])
+        return cameras
 
     def worth(self, cameras: list[int]) -> float:
         return float(self._priority @ self._seen_by[:, cameras].any(axis=1))
