@@ -13,6 +13,25 @@ settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the other cores have tests of their own
 
 
+def pytest_addoption(parser):
+    parser.addoption("--without-ns3", action="store_true", help="skip the tests that need ns-3")
+
+
+def pytest_runtest_setup(item):
+    if item.config.getoption("without_ns3") and item.get_closest_marker("own_ns3"):
+        pytest.skip("it needs ns-3")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def skip_on_reaching_ns3(pytestconfig):
+    from csrap_sched.engines.processes import pool
+
+    with pytest.MonkeyPatch.context() as patch:
+        if pytestconfig.getoption("without_ns3"):
+            patch.setattr(pool, "announce", partial(pytest.skip, "it needs ns-3"))
+        yield
+
+
 def pytest_collection_finish():
     gc.freeze()  # what the tests import lasts, and need not be searched for garbage again
 
