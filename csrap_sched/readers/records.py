@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from csrap_sched.errors import InputError, suggestion
+from csrap_sched.readers import units
 
 WGS84 = "EPSG:4326"
 SHOWN_PLACES = 4
@@ -62,7 +63,12 @@ LOOKALIKES = {
     ),
     "tilt": re.compile(r"tilt|^[em]dt$|^ret$|inclin|neigung|elevation|наклон"),
 }
-_OTHER_UNITS = "rad radians ft feet km mi yd cm mbps mbits bps bits".split()  # noqa: SIM905
+UNITS = {
+    **dict.fromkeys(("x", "y", "view_distance", "height"), units.LENGTH),
+    **dict.fromkeys(("lat", "lon", "heading", "fov", "tilt", "mechanical_tilt"), units.ANGLE),
+    "rate": units.RATE,
+    "scene_start": units.TIME,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,6 +167,21 @@ def plain(name: object) -> str:
     return re.sub(r"[\W_]+", "", str(name)).lower()
 
 
+def stem_and_unit(header: str, name: str) -> tuple[str, units.Unit | None]:
+    """Of a header, if it were that of this field."""
+    if name not in UNITS:
+        return plain(header), None
+    return units.split_unit(header, UNITS[name], "|".join(NAMES[name]))
+
+
+def _refuse_other_unit(header: str, name: str, place: str, key: str) -> None:
+    if (unit := stem_and_unit(header, name)[1]) and unit.per_base != 1:
+        raise InputError(
+            f"{place}: convert {header!r} to metres, degrees, seconds or kbit/s, "
+            f"or turn it off with {key}.{name} = false."
+        )
+
+
 def match_fields(
     headers: Iterable[str], wanted: Iterable[str], named: Mapping[str, str], place: str, key: str
 ) -> dict[str, str]:
@@ -183,6 +204,8 @@ def match_fields(
                 f"{place}: {key}.{name}: there is no {header!r}.{suggestion(header, headers)}"
             )
         found[name] = same[0]
+        if name not in ("x", "y"):  # which `Positions` converts
+            _refuse_other_unit(same[0], name, place, key)
     free = [h for h in headers if h not in (*found.values(), *named.values())]
     for name in (name for name in wanted if name not in named):
         words = NAMES[name]
@@ -202,11 +225,7 @@ def match_fields(
             )
         if matches:
             found[name] = matches[0]
-        elif name != "id":
-            in_other_units = {word + unit for word in words for unit in _OTHER_UNITS}
-            for header in (h for h in free if plain(h) in in_other_units):
-                raise InputError(
-                    f"{place}: convert {header!r} to metres, degrees or kbit/s, "
-                    f"or turn it off with {key}.{name} = false."
-                )
+        else:
+            for header in (h for h in free if stem_and_unit(h, name)[0] in words):
+                _refuse_other_unit(header, name, place, key)
     return found

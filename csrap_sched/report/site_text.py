@@ -11,6 +11,7 @@ from csrap_sched.results.site_and_summary import input_facts
 from csrap_sched.support.terminal_text import aligned
 from csrap_sched.toolkit import shortest
 from csrap_sched.world.radio.masts import lines_to
+from csrap_sched.world.radio.wrapping import is_wrapped
 from csrap_sched.world.world import World
 
 
@@ -102,6 +103,10 @@ def site_text(world: World) -> str:
                 * world.scenario.network.wrap_around,
             )
         )
+    if world.scenario.network.wrap_around:
+        wrapped = is_wrapped(world.scenario, world.masts, world.site.cameras.xy_m).sum()
+        said = f"{wrapped} cameras, which are heard through the wrap-around"
+        rows += [("Outside the grid", said)] * bool(wrapped)
     if unseen:
         rows.append(("In no view", ", ".join(unseen[:8]) + ", ..." * (len(unseen) > 8)))
     return "\n".join([aligned(rows, left=2), *world.inputs.notes])

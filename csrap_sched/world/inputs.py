@@ -8,6 +8,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.scene import Scene
+from csrap_sched.readers.plausibility.movement import check_near
 from csrap_sched.readers.site.outlines import read_outlines
 from csrap_sched.readers.site.places import Places
 from csrap_sched.readers.tracks.formats import read_tracks
@@ -19,13 +20,12 @@ from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.support.arrays import Array
 from csrap_sched.world.motion.listed import check_motion, listed_tracks
 from csrap_sched.world.motion.tracks import Tracks
-from csrap_sched.world.radio import tr38901
+from csrap_sched.world.radio import tr38901, wrapping
 from csrap_sched.world.radio.channel import reach_m
 from csrap_sched.world.radio.listed_losses import listed_losses
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
 from csrap_sched.world.radio.register.layout import layout_from_file
 from csrap_sched.world.site.buildings import Buildings, make_buildings
-from csrap_sched.world.site.deployment import Area, placed_ids
 from csrap_sched.world.site.geography import Ground, crop_advice, find_ground
 from csrap_sched.world.site.listed import check_optics, has_optics, listed_cameras, listed_targets
 from csrap_sched.world.site.views import Cameras, Targets
@@ -84,35 +84,55 @@ def read_inputs(scenario: Scenario) -> Inputs:
     ):
         notes.append("The targets' detail has no effect, as no camera has pixels (site.pixels).")
     layout = inputs.layout or built_in_layout(scenario)
-    losses_db = _read_radio(scenario, inputs, layout, notes)
+    warnings = [*inputs.warnings, *_far_from_cameras(scenario, inputs)]
+    if scenario.network.wrap_around:
+        _refuse_wrapped(scenario, inputs, layout.live)
+        warnings += wrapping.wrapped_streets(scenario, layout.live)
+    losses_db = _read_radio(scenario, inputs, layout, notes, warnings)
     is_own_site = inputs.cameras or inputs.layout or inputs.tracks
     has_background = layout.background is not None
     if scenario.network.live_is_strongest and is_own_site and has_background and losses_db is None:
-        inputs = replace(inputs, warnings=(*inputs.warnings, REDRAWN))
+        warnings.append(REDRAWN)
+    inputs = replace(inputs, warnings=tuple(warnings))
     return replace(inputs, scenes=scenes, losses_db=losses_db, notes=(*inputs.notes, *notes))
 
 
+def _far_from_cameras(scenario: Scenario, inputs: Inputs) -> list[str]:
+    cameras, tracks = inputs.cameras, inputs.tracks
+    if not (cameras and (targets := tracks or inputs.targets)):
+        return []
+    steps_m = np.hypot(*np.diff(tracks.xy_m, axis=0)[tracks.is_joined[:-1]].T) if tracks else [0]
+    found = check_near(targets.xy_m, np.max(steps_m), cameras.xy_m, cameras.view_distance_m.max())
+    name = Path(str(scenario.motion.tracks or scenario.site.targets)).name
+    return [f"{name}: {warning}" for warning in found]
+
+
+def _refuse_wrapped(scenario: Scenario, inputs: Inputs, masts: Masts) -> None:
+    for what, listed in (("cameras", inputs.cameras), ("targets", inputs.targets)):
+        if listed:
+            is_outside = wrapping.is_wrapped(scenario, masts, listed.xy_m)
+            wrapping.refuse(getattr(scenario.site, what), what, is_outside.sum())
+    if (tracks := inputs.tracks) and inputs.ground:
+        matters = inputs.ground.inside(tracks.xy_m)
+        if not inputs.cameras:  # they are placed where the tracks begin, in the window or not
+            matters |= np.diff(tracks.target, prepend=-1) != 0
+        is_outside = wrapping.is_wrapped(scenario, masts, tracks.xy_m[matters])
+        wrapping.refuse(
+            scenario.motion.tracks, "tracks", len({*tracks.target[matters][is_outside]})
+        )
+
+
 def _read_radio(
-    scenario: Scenario, inputs: Inputs, layout: Layout, notes: list[str]
+    scenario: Scenario, inputs: Inputs, layout: Layout, notes: list[str], warnings: list[str]
 ) -> Array | None:
     """The losses from a file, if there is one."""
-    site, network, cameras = scenario.site, scenario.network, inputs.cameras
-    grid = Area(network.spacing_m, layout.live.site_xy_m)
-    for what, listed in (("cameras", cameras), ("targets", inputs.targets)):
-        if network.wrap_around and listed and (outside := grid.is_outside(listed.xy_m).sum()):
-            raise InputError(
-                f"{getattr(site, what)}: {outside} of its {what} lie outside the grid, where "
-                "network.wrap_around would bring them in from the other side. Crop them with "
-                "site.window_m, widen network.spacing_m, or turn the wrap-around off."
-            )
     if scenario.engine == "snapshot" and scenario.receiver.combining == "irc":
         notes.append("A snapshot knows only the mean interference, so IRC gains nothing over MRC.")
     if not scenario.channel.losses:
         return None
-    if not cameras and site.seed is None:
+    if not inputs.cameras and scenario.site.seed is None:
         notes.append("The losses are the same on every seed, but the cameras move (site.seed).")
-    ids = cameras.ids if cameras else placed_ids(site)
-    return listed_losses(Path(scenario.channel.losses), ids, scenario.phones.count, layout, notes)
+    return listed_losses(scenario, inputs.cameras, layout, notes, warnings)
 
 
 def _read_site(scenario: Scenario) -> Inputs:
@@ -139,7 +159,8 @@ def _read_site(scenario: Scenario) -> Inputs:
     placed_by = [(places.points, places.are_degrees) for places in files.values()]
     ground = find_ground(site, placed_by + [(file.points, file.are_degrees) for file in moving])
     cameras = targets = buildings = too_wide = layout = tracks = None
-    warnings: list[str] = []
+    warnings = [warning for places in files.values() for warning in places.warnings]
+    warnings += [f"{file.path.name}: {warning}" for file in moving for warning in file.warnings]
     if "mast" in files:
         layout = layout_from_file(scenario, files["mast"], ground, notes, warnings)
     masts = (layout or built_in_layout(scenario)).live

@@ -3,28 +3,13 @@
 import numpy as np
 import pytest
 from helpers import in_ns3, world_of
+from track_files import position, read, written
 
 from csrap_sched import InputError, load_scenario
-from csrap_sched.readers.tracks.formats import read_tracks
-from csrap_sched.world.motion.tracks import Tracks
 
 UCY = {"motion.fps": 25}
 UTM = {"site.crs": "EPSG:32635", "motion.offset_x_m": 385435.49, "motion.offset_y_m": 6671738.45}
 PED20 = 24.944426, 60.170384
-
-
-def read(path, settings=()):
-    return read_tracks(path, load_scenario("paper", dict(settings)))
-
-
-def position(file, name, time_s):
-    tracks = Tracks(file.ids, file.track, file.time_s, file.points, file.is_joined)
-    return tracks.at(np.array([time_s]))[0, file.ids.index(name)].tolist()
-
-
-def written(tmp_path, text, name="t.csv"):
-    (tmp_path / name).write_text(text)
-    return tmp_path / name
 
 
 @pytest.mark.parametrize(

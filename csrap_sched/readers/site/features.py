@@ -10,13 +10,13 @@ from xml.etree.ElementTree import Element
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
-from csrap_sched.readers.records import WGS84, Record, Records
+from csrap_sched.readers.records import WGS84, Line, Record, Records
 from csrap_sched.readers.shapes import is_geometry, shape_of
 
 MALFORMED = "its coordinates are malformed"
 
 
-def read_geojson(document: dict[str, Any], path: Path) -> Records:
+def read_geojson(document: dict[str, Any], path: Path, with_times: bool) -> Records:
     features = document.get("features", [document])
     if not isinstance(features, list):
         raise InputError(f"{path}: `features` must be a list.")
@@ -30,7 +30,10 @@ def read_geojson(document: dict[str, Any], path: Path) -> Records:
                     values |= {f"{key}.{name}": inner for name, inner in values.pop(key).items()}
             if feature.get("id") is not None:
                 values.setdefault("id", feature["id"])
-            items.append(Record(place, values, *shape_of(feature.get("geometry"))))
+            shape = shape_of(feature.get("geometry"))
+            if with_times and shape[1] and (times := _fourths(feature["geometry"])):
+                values.setdefault("times", times)
+            items.append(Record(place, values, *shape))
         except (AttributeError, TypeError, ValueError):
             items.append(Record(place, {}, fault=MALFORMED))
     try:
@@ -41,7 +44,13 @@ def read_geojson(document: dict[str, Any], path: Path) -> Records:
     return Records(items, True, WGS84 if crs.endswith("CRS84") else crs, is_osm)
 
 
-def read_kml(root: Element, path: Path) -> Records:
+def _fourths(geometry: Any) -> list[Any]:
+    """A line's points may have their times behind their heights."""
+    is_line = isinstance(geometry, dict) and geometry["type"] == "LineString"
+    return [point[3] for point in geometry["coordinates"] if point[3:]] if is_line else []
+
+
+def read_kml(root: Element, path: Path, with_times: bool) -> Records:
     items: list[Record] = []
     folders = {
         placemark: folder.findtext("{*}name", "")
@@ -59,6 +68,14 @@ def read_kml(root: Element, path: Path) -> Records:
             values[data.get("name", "")] = data.findtext("{*}value")
         for data in placemark.iterfind(".//{*}SimpleData"):
             values[data.get("name", "")] = data.text
+        if with_times and (tracks := placemark.findall(".//{*}Track")):
+            is_joined = placemark.findtext(".//{*}interpolate", "").strip() in ("1", "true")
+            parts = [tracks] if is_joined else [[track] for track in tracks]
+            values["when"], lines = _timed_lines(parts, f"{path}, {place}")
+            items.append(Record(place, values, None, lines))
+            continue
+        if with_times and (when := placemark.findtext("{*}TimeStamp/{*}when")):
+            values.setdefault("when", when)
         shapes = placemark.findall(".//{*}Point/{*}coordinates") or placemark.findall(
             ".//{*}coordinates"
         )
@@ -74,6 +91,28 @@ def read_kml(root: Element, path: Path) -> Records:
         shape = (corners[0], None) if len(corners) == 1 else (None, lines if corners else None)
         items.append(Record(place, values, *shape))
     return Records(items, True, WGS84)
+
+
+def _timed_lines(parts: list[list[Element]], place: str) -> tuple[list[Any], list[Line]]:
+    """Each part is the gx:Tracks that make one line. An empty gx:coord is a time with no place."""
+    times, lines = [], []
+    try:
+        for tracks in parts:
+            pairs = [
+                (when.text, _corner(",".join(coord.text.split())))
+                for track in tracks
+                for when, coord in zip(
+                    track.findall("{*}when"), track.findall("{*}coord"), strict=True
+                )
+                if coord.text and coord.text.strip()
+            ]
+            times += [when for when, _ in pairs]
+            lines.append([corner for _, corner in pairs])
+    except ValueError:
+        raise InputError(
+            f"{place}: each `when` of a track needs a gx:coord such as '10.75 59.91 0'."
+        ) from None
+    return times, lines
 
 
 def _corner(text: str) -> tuple[float, float]:

@@ -121,7 +121,7 @@ class _Opener:
         if kind == "osm":
             return osm.read_elements(osm.xml_elements(root), self.path, self._tags())
         if kind == "kml":
-            return features.read_kml(root, self.path)
+            return features.read_kml(root, self.path, self.wish.role == "track")
         if kind == "gpx":
             return gdal.read_layer({"gpx": _undeclared(text).lstrip().encode()}, self.wish)
         return trees.read_tree(trees.from_xml(root, self.wish), self.wish)
@@ -141,7 +141,7 @@ class _Opener:
                 return self._of_arcgis(document)
             is_list = isinstance(rows := document.get("features"), list)
             if _is_feature(document) or (is_list and (not rows or any(map(_is_feature, rows)))):
-                return features.read_geojson(document, self.path)
+                return features.read_geojson(document, self.path, self.wish.role == "track")
         return trees.read_tree(document, self.wish)
 
     def _of_arcgis(self, document: dict[str, Any]) -> Records:

@@ -6,6 +6,7 @@ away, so no file can make it open another, or an address.
 
 import ctypes
 import math
+import os
 import re
 import tempfile
 import warnings
@@ -13,6 +14,8 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from csrap_sched.errors import CsrapError, InputError
 from csrap_sched.readers import code_pages
@@ -67,12 +70,13 @@ def _recoded(columns: list[list[Any]], wish: Wish, remarks: list[str]) -> list[l
 
 def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
     """Remarks, its coordinate system, its headers, its columns, and each feature's shape."""
+    os.environ["ARROW_DEFAULT_MEMORY_POOL"] = "system"  # the others reserve much of our limit
     import pyogrio
     import shapely
 
     warnings.simplefilter("ignore")
     driver = DRIVERS[file.rpartition(".")[2]]
-    _keep_only(driver, pyogrio)
+    _keep_only(driver, wish.path)
     pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": not Path(file[:-3] + "shx").exists()})
     source = f"ESRIJSON:{file}" if driver == "ESRIJSON" else file
     try:
@@ -80,14 +84,10 @@ def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
         layer = _choose(kinds, driver, wish)
         if driver != "GPX":  # which cannot count without reading
             check_row_count(pyogrio.read_info(source, layer)["features"], wish.path)
-        facts, _, wkb, columns = pyogrio.raw.read(
-            source,
-            layer,
-            "ISO-8859-1" if as_latin_1 else None,
-            force_2d=True,
-            max_features=MAX_ROWS + 1,
-            datetime_as_string=True,
-        )
+        encoding = "ISO-8859-1" if as_latin_1 else None
+        facts, table = pyogrio.read_arrow(source, layer, encoding, max_features=MAX_ROWS + 1)
+        columns = table.to_pydict()
+        wkb = columns.pop(facts["geometry_name"] or "wkb_geometry")
     except (CsrapError, MemoryError):
         raise
     except Exception as error:
@@ -96,15 +96,15 @@ def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
     check_row_count(len(wkb), wish.path)
     if not len(wkb) and driver == "GPX":
         raise InputError(f"{wish.path}: it has no waypoints. Tracks and routes are no places.")
-    drawn = shapely.from_wkb(wkb, on_invalid="ignore")
+    drawn = shapely.force_2d(shapely.from_wkb(np.array(wkb, object), on_invalid="ignore"))
     points = zip(shapely.get_x(drawn).tolist(), shapely.get_y(drawn).tolist(), strict=True)
     shapes = [
         _shape(each, raw) if math.isnan(point[0]) else (point, None)
         for each, raw, point in zip(drawn, wkb, points, strict=True)
     ]
     used = {
-        name: [None if cell != cell else cell for cell in column.tolist()]
-        for name, column in zip(facts["fields"].tolist(), columns, strict=True)
+        name: [None if cell != cell else cell for cell in column]
+        for name, column in columns.items()
     }
     used = {name: cells for name, cells in used.items() if any(c is not None for c in cells)}
     is_known = facts["crs"] and "Undefined" not in facts["crs"]
@@ -134,8 +134,11 @@ def _choose(kinds: dict[str, str | None], driver: str, wish: Wish) -> str:
     return name
 
 
-def _keep_only(driver: str, pyogrio: Any) -> None:
-    gdal = ctypes.CDLL(pyogrio._io.__file__)  # whose symbols include those of its own GDAL
+def _keep_only(driver: str, path: Path) -> None:
+    """pyogrio has no call for this, so it goes by the C interface of the GDAL that it loaded."""
+    if not (loaded := re.search(r"/.*/libgdal[-.][^/\n]*", Path("/proc/self/maps").read_text())):
+        raise InputError(f"{path}: pyogrio has loaded no libgdal. Install pyogrio from PyPI.")
+    gdal = ctypes.CDLL(loaded[0])
     gdal.GDALGetDriver.restype, gdal.GDALGetDriverShortName.restype = (
         ctypes.c_void_p,
         ctypes.c_char_p,

@@ -16,6 +16,7 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.scene import SYNTHETIC
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
+from csrap_sched.readers.plausibility.columns import check_still, check_unread
 from csrap_sched.readers.records import LOOKALIKES, Record, Wish, match_fields, plain, where
 from csrap_sched.readers.site import opencellid
 from csrap_sched.readers.site.formats import ENCODING_REMEDY, read_records
@@ -46,6 +47,8 @@ _ANY_WAY = re.compile(
     rf"(?i)omni.*|{'|'.join(_ALL_ROUND)}"
     r"|(all|any|both|various|multiple)([ -](directions?|round|ways?))?"
 )
+_TURNS = re.compile(r"(?i)\b(ptz|dome|panning|pan.tilt)")
+_KIND = re.compile("typ|kind|model")
 _NO_WAY = re.compile(r"(?i)(unknown|unspecified|undefined|not?)([ -][a-z ]*)?")
 _DASHED = re.compile(r"[\d.]+( ?- ?[\d.]+)+")
 # field: (what may follow the number, least, most)
@@ -93,11 +96,14 @@ class Places:
         positions = Positions(records, wish, site.crs)
         self._headers = [h for h in records.headers if h not in positions.fields.values()]
         self.fields = self._match()
+        self._kind_headers = [h for h in self._headers if _KIND.search(plain(h))]
+        self._kind_headers += [self.fields["heading"]] if "heading" in self.fields else []
         counted = [h for name, h in (self.fields | positions.fields).items() if name != "id"]
         cells = (row.values.get(header) for header in counted for row in records.items)
         self._numbers = Numbers(cells, records.delimiter, site.decimal, "site.decimal")
         self.points, self._rows = positions.points(self._numbers)
         self.are_degrees = positions.crs is not None
+        self.warnings = self._doubts(positions.traits(self.points))
         self._unreadable = 0
         self._asked = {"pixels": site.detail, "detail": site.pixels, "scene": scenario.video.scene}
 
@@ -143,6 +149,18 @@ class Places:
         read = f"{len(self.points) + records.skipped.total - self._unreadable:,} rows read"
         parts = read, *records.skipped.remarks(), *outcome, *records.remarks
         return f"{self.path.name}: {'; '.join(parts)}."
+
+    def _doubts(self, traits: set[str]) -> list[str]:
+        if self.records.is_osm:
+            return []
+        rows = self.rows(range(len(self.points)))
+        unread = [header for header in self._headers if header not in self.fields.values()]
+        found = check_unread(rows, unread, traits)
+        if self._role != "mast" and self._wish.named.get("id") != "":
+            found += check_still(
+                rows, self.points, self.fields.get("id"), unread, self._role, self.path
+            )
+        return [f"{self.path.name}: {warning}" for warning in found]
 
     def _match(self) -> dict[str, str]:
         headers, named = self._headers, self._wish.named
@@ -244,12 +262,13 @@ class Places:
                 if not is_osm:  # nobody can be asked to mend a map extract
                     raise self._refusal(row, name, f"{name} {value!r:.60} {error}") from None
                 unreadable.setdefault(name, []).append(row.place)
-        if details.pop("turns", False):  # so its field of view is no limit
+        if details.pop("any_way", False):  # so its field of view is no limit
             details["fov"] = 360
         if details.get("fov", 360) < 360 and "heading" not in details:
             raise self._refusal(row, "fov", "it has a field of view, but no heading.")
         if str(row.values.get("camera:type")).lower() in _ALL_ROUND:
             details.setdefault("fov", 360)
+        details["turns"] = any(_TURNS.search(str(row.values.get(h))) for h in self._kind_headers)
         details["is_fixed"] = is_osm and "heading" in details
         return details
 
@@ -268,7 +287,7 @@ class Places:
         if name == "heading" and _NO_WAY.fullmatch(tidy(value)):
             return {}
         if name == "heading" and _ANY_WAY.fullmatch(tidy(value)):
-            return {"heading": [np.nan]} if self._role == "mast" else {"turns": True}
+            return {"heading": [np.nan]} if self._role == "mast" else {"any_way": True}
         if name == "heading":
             headings, fov = self._numbers.headings(value)
             return {"heading": headings} | ({"fov": fov} if fov else {})

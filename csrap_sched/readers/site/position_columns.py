@@ -10,11 +10,19 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers import shapes, table
-from csrap_sched.readers.numbers import is_blank
+from csrap_sched.readers.numbers import is_blank, tidy
 from csrap_sched.readers.records import ABROAD, WGS84, Record, Records, Wish, match_fields, plain
 
 SAMPLE = 200
 _EAST_FIRST = "lonlat", "lnglat", "longlat", "longitudelatitude", "xy"
+_SIDE = "(ref|hemi?|hemisphere|dir|direction|indicator|ind|ns|ew)"
+_HEMISPHERES = {
+    "lat": (f"(ns|northsouth){_SIDE}?|(gps)?lat(itude)?{_SIDE}", ("n", "s", "north", "south")),
+    "lon": (
+        f"(ew|we|eastwest){_SIDE}?|(gps)?(lon|lng|long|longitude){_SIDE}",
+        ("e", "w", "east", "west"),
+    ),
+}
 
 
 def two_columns(headers: list[str], wish: Wish, given_crs: str | None) -> dict[str, str]:
@@ -33,6 +41,23 @@ def two_columns(headers: list[str], wish: Wish, given_crs: str | None) -> dict[s
         if len(found) == 2:
             return found
     return {}
+
+
+def hemisphere_columns(records: Records, fields: dict[str, str]) -> dict[str, str]:
+    """Of `lat` and `lon`, the headers of the columns that hold N or S, and E or W."""
+    headers = records.headers
+    headed: dict[str, str] = {}
+    following: dict[str, str] = {}
+    for axis, (pattern, letters) in _HEMISPHERES.items():
+        for before, header in itertools.pairwise(["", *headers]):
+            is_headed = re.fullmatch(pattern, plain(header))
+            if is_headed or before == fields[axis]:
+                cells = (row.values.get(header) for row in records.items[:SAMPLE])
+                fits = [tidy(cell).lower() in letters for cell in cells if not is_blank(cell)]
+                if 2 * sum(fits) > len(fits):
+                    (headed if is_headed else following)[axis] = header
+    # One such column under another name may well be a heading.
+    return following | headed if len(following | headed) == 2 else headed
 
 
 def one_column(records: Records, wish: Wish) -> dict[str, str]:

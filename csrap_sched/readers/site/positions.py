@@ -9,7 +9,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers import table
-from csrap_sched.readers.numbers import AmbiguityError, Numbers, is_blank
+from csrap_sched.readers.numbers import AmbiguityError, Numbers, is_blank, tidy
 from csrap_sched.readers.records import (
     WGS84,
     Line,
@@ -18,10 +18,16 @@ from csrap_sched.readers.records import (
     Skips,
     Wish,
     plain,
+    stem_and_unit,
     where,
 )
 from csrap_sched.readers.site import projections
-from csrap_sched.readers.site.position_columns import are_projected, one_column, two_columns
+from csrap_sched.readers.site.position_columns import (
+    are_projected,
+    hemisphere_columns,
+    one_column,
+    two_columns,
+)
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.extras import extra
 
@@ -64,6 +70,10 @@ class Positions:
             own = WGS84 if "lat" in self.fields else records.crs
         if own == WGS84 and given_crs and "lat" not in self.fields and are_projected(records):
             own = None  # GeoJSON should be in degrees, but GIS programs also write others
+        if "lat" in self.fields:
+            for axis, header in hemisphere_columns(records, self.fields).items():
+                self.fields[f"{axis}_side"] = header
+                records.remarks.append(f"{header!r} gives the hemisphere of {self.fields[axis]!r}")
         self.crs = own or given_crs
         self._whose = self._path if own else "site.crs"
         if self.crs:
@@ -77,6 +87,7 @@ class Positions:
         """Longitudes and latitudes, or else plain metres; and the rows that have them."""
         rows, skipped = self.records.items, self.records.skipped
         points, kept, faults = self._read(numbers)
+        self._apply_sides_and_units(points, kept)
         if self.crs and not _is_near_origin(points, self.crs):
             is_real = points.any(axis=1)
             for number in kept[~is_real]:
@@ -98,6 +109,32 @@ class Positions:
         if self._checks_metres and not self.crs:
             self._check_metres(points)
         return points, kept.tolist()
+
+    def traits(self, points: Array) -> set[str]:
+        """Of what `points` returned, for `check_unread`."""
+        if self.crs != WGS84:
+            return {"projected" if self.crs else "metres"}
+        return {"degrees"} if (points < 0).any() else {"degrees", "unsigned degrees"}
+
+    def _apply_sides_and_units(self, points: Array, kept: Array) -> None:
+        for axis, (angle, length) in enumerate((("lon", "x"), ("lat", "y"))):
+            if header := self.fields.get(f"{angle}_side"):
+                sides = (tidy(self.records.items[n].values.get(header)).lower() for n in kept)
+                is_negative = np.array(
+                    [side in ("s", "w", "south", "west") for side in sides], bool
+                )
+                points[is_negative, axis] = -np.abs(points[is_negative, axis])
+            header = self.fields.get(length, "")
+            unit = stem_and_unit(header, length)[1]
+            # A coordinate system has a unit of its own, which may be the foot.
+            if not unit or unit.per_base == 1 or (self.crs and unit.name == "feet"):
+                continue
+            if self.crs or np.isnan(unit.per_base):
+                raise InputError(
+                    f"{self._path}: {header!r} is in {unit.name}. Convert it to metres."
+                )
+            points[:, axis] /= unit.per_base
+            self.records.remarks.append(f"{header!r} is converted from {unit.name}")
 
     def lon_lat(self, points: Array) -> Array:
         assert self.crs
@@ -161,7 +198,9 @@ class Positions:
 
     def _check_metres(self, points: Array) -> None:
         names = [self.fields[axis] for axis in "xy" if axis in self.fields]
-        if names and plain(names[0]).endswith(("m", "metres", "meters")):
+        if names and (
+            plain(names[0]).endswith(("m", "metres", "meters")) or stem_and_unit(names[0], "x")[1]
+        ):
             return
         what = " and ".join(map(repr, names)) or "its positions, with no coordinate system,"
         if verdict := projections.look_like_degrees(points):

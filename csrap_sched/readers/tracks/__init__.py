@@ -1,1 +1,1 @@
-"""Users' files of tracks: tables, ETH and UCY, SUMO's FCD, ns-2 and GPX."""
+"""Users' files of tracks: tables, ETH and UCY, SUMO's FCD, ns-2, GPX and PLT."""

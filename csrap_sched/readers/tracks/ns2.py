@@ -45,7 +45,25 @@ def read_ns2(text: str, path: Path) -> Samples:
     table = np.array(points).reshape(-1, 3)
     remark = "its time counts from 0, and each node is present for ever"
     places = [f"node {node}" for node in ids]
-    return Samples(ids, table[:, 0], table[:, 1:], places, remarks=[remark], are_waypoints=True)
+    samples = Samples(ids, table[:, 0], table[:, 1:], places, remarks=[remark], are_waypoints=True)
+    samples.warnings += _parked_by_sumo(starts, orders)
+    return samples
+
+
+def _parked_by_sumo(
+    starts: dict[str, dict[str, float]], orders: dict[str, list[Order]]
+) -> list[str]:
+    """SUMO's exporter marks a vehicle's entry by sending it to where it stands."""
+    firsts = {node: min(own) for node, own in orders.items()}
+    is_export = all(first[1:3] == (starts[n]["X"], starts[n]["Y"]) for n, first in firsts.items())
+    if not (is_export and any(own[1:] for own in orders.values())):
+        return []
+    late = [at for at, *_ in firsts.values() if at > 0]
+    waiting = f"{len(late):,} of its {len(firsts):,} nodes only wait until they enter, and "
+    return [
+        f"it looks like SUMO's export, in which {waiting * bool(late)}each node stays where it "
+        "leaves. They are targets all that time. In SUMO's FCD file they are absent, so give that."
+    ]
 
 
 def _waypoints(x: float, y: float, orders: list[Order]) -> list[Waypoint]:

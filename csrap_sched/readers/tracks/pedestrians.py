@@ -38,4 +38,5 @@ def read_pedestrians(text: str, path: Path, fps: float | None) -> Samples:
         table[:, columns],
         list(rows),
         remarks=[f"it has no header, and is read as frame, id, {names}"],
+        are_pedestrians=True,
     )

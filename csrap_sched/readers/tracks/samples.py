@@ -27,6 +27,8 @@ class Samples:
     skipped: Skips = field(default_factory=Skips)
     segments: Array | None = None  # no line joins two samples of different segments
     are_waypoints: bool = False  # then no pause is a gap, and each track stays at its last
+    are_pedestrians: bool = False
+    warnings: list[str] = field(default_factory=list)
 
     def in_order(self, path: Path) -> tuple[tuple[str, ...], Array, Array]:
         """The tracks' ids, and the rows to use with each one's track: by track, and then time."""
@@ -39,20 +41,28 @@ class Samples:
             (self.places[row], f"track {self.ids[row]!r:.60} is in two places at one time")
             for row in np.sort(rows[elsewhere]).tolist()
         ]
-        hint = " Are the ids those of tracks, and have the times lost their seconds?"
+        hint = (
+            " Are the ids those of tracks, and have the times lost their seconds? "
+            "site.track_columns names other columns."
+        ) + "".join(f" Also, {warning}" for warning in self.warnings)
         skip_faults(faults, int((~elsewhere).sum()), self.skipped, path, hint)
         self.skipped.add("they repeat another", count=int((again & ~elsewhere).sum()))
         return tuple(numbers), rows[~again], track[rows[~again]]
 
-    def usual_speed(self, rows: Array, track: Array) -> float:
-        """The median, in m/s, of the steps on which a target moves. 0 if none does."""
+    def steps_m(self, rows: Array) -> Array:
+        """From each of these rows to the next."""
         steps = np.diff(self.points[rows], axis=0)
         if self.are_degrees:
             steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
             steps[:, 0] *= np.cos(np.radians(self.points[rows[1:], 1]))
             steps *= M_PER_DEGREE
-        moves = (np.diff(track) == 0) & steps.any(axis=1)
-        speeds = np.hypot(*steps[moves].T) / np.diff(self.time_s[rows])[moves]
+        return np.hypot(*steps.T)
+
+    def usual_speed(self, rows: Array, track: Array) -> float:
+        """The median, in m/s, of the steps on which a target moves. 0 if none does."""
+        steps_m, steps_s = self.steps_m(rows), np.diff(self.time_s[rows])
+        moves = (np.diff(track) == 0) & (steps_m > 0) & (steps_s > 0)
+        speeds = steps_m[moves] / steps_s[moves]
         return float(np.median(speeds)) if len(speeds) else 0
 
 
@@ -74,6 +84,6 @@ def frames_to_seconds(frames: Array, fps: float | None, path: Path) -> Array:
     if fps is None:
         raise InputError(
             f"{path}: it counts frames, and does not say how many make a second. Set motion.fps; "
-            "the UCY files have 25."
+            "ETH's seq_eth has 15, and its seq_hotel and the UCY files have 25."
         )
     return frames / fps

@@ -1,48 +1,73 @@
-"""A column of times: seconds, finer units, frame numbers, dates, or times of day."""
+"""A column of times: counted in some unit, frame numbers, Unix times, dates, or times of day."""
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, tidy
 from csrap_sched.readers.records import plain
+from csrap_sched.readers.tracks import dates
+from csrap_sched.readers.tracks.columns import FRAME, time_unit
 from csrap_sched.readers.tracks.samples import frames_to_seconds
+from csrap_sched.readers.units import TIME
 from csrap_sched.support.arrays import Array
 
-UNITS = {  # by a header's ending
-    "ms|msec|millis|milliseconds": ("milliseconds", 1e3),
-    "us|µs|usec|micros|microseconds": ("microseconds", 1e6),
-    "ns|nanos|nanoseconds": ("nanoseconds", 1e9),
-    "s|sec|secs|seconds": ("seconds", 1),
-    "min|minutes": ("minutes", 1 / 60),
-}
-EPOCHS = (1e17, "nanoseconds", 1e9), (1e14, "microseconds", 1e6), (1e11, "milliseconds", 1e3)
-_CLOCK = re.compile(r"\d{1,2}:\d\d:\d\d([.,]\d+)?")
-_YEAR_LAST = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}),? (.*)")
-_STEM = "(time|timestamp)?"
-_OTHER_LAYOUTS = "%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M:%S.%f %p", "%d %b %Y %H:%M:%S"
-_DAY_S = 86_400
+EPOCHS = (1e17, TIME["ns"]), (1e14, TIME["us"]), (1e11, TIME["ms"])  # the least Unix time in each
+LEAST_UNIX_S = 1e8  # in 1973. As frames, it would be over a month of video.
+ONE_O_CLOCK = 10_000  # as hhmmss
 
 
-def seconds_of(
-    cells: list[Any], header: str, numbers: Numbers, fps: float | None, path: Path
-) -> tuple[Array, str]:
-    """NaN where a cell cannot be read; and a remark on how the others were."""
-    texts = [tidy(cell) for cell in cells]
+class Times(NamedTuple):
+    seconds: Array  # NaN where a cell cannot be read
+    remark: str
+    traits: set[str]  # for `check_unread`
+    warnings: tuple[str, ...] = ()
+
+
+def read_times(
+    cells: list[Any], days: list[str], header: str, numbers: Numbers, fps: float | None, path: Path
+) -> Times:
+    """`days` has each row's date, if the file has a column of them. A time of day takes it."""
+    place, texts = f"{path}: {header!r}", [tidy(cell) for cell in cells]
+    if days and re.match(r"\d\d?\.\d\d\.\d\d", texts[0]):
+        texts = [text.replace(".", ":", 2) for text in texts]
+    if days and re.match(r"\d\d?:", texts[0]):
+        texts = _dated(texts, days)
+    unit = time_unit(header)
+    texts = texts if unit and texts[0].isdecimal() else dates.with_colons(texts)
     if 2 * sum(":" in text for text in texts) > len(texts):
-        return _of_dates(texts, f"{path}: {header!r}"), f"{header!r} is the time"
-    values = np.array([_number(cell, numbers, f"{path}: {header!r}") for cell in cells])
-    word = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header.strip(" )]"))[-1].lower()
-    stated = [unit for ending, unit in UNITS.items() if re.fullmatch(f"{_STEM}({ending})", word)]
-    if "frame" in plain(header) or (fps and not stated):
-        return frames_to_seconds(values, fps, path), f"{header!r} counts frames"
-    size = np.abs(np.nan_to_num(values)).max()
-    by_size = [(unit, per_s) for least, unit, per_s in EPOCHS if size >= least]
-    unit, per_s = next(iter(stated + by_size), ("seconds", 1))
-    return values / per_s, f"{header!r} is read as {unit}"
+        return _of_dates(texts, header, place, "is the time")
+    values = np.array([_number(cell, numbers, place) for cell in cells])
+    known = values[~np.isnan(values)]
+    size, are_whole = np.abs(known).max(initial=0), not (known % 1).any()
+    may_count = re.fullmatch(FRAME, plain(header)) or (
+        are_whole and (fps or "frame" in plain(header))
+    )
+    if may_count and not unit and size < LEAST_UNIX_S:
+        return Times(frames_to_seconds(values, fps, path), f"{header!r} counts frames", set())
+    is_clock = False if unit else _is_packed_clock(known, texts, header)
+    if is_clock:
+        clocks = [f"{v // 1e4:.0f}:{v // 100 % 100:02.0f}:{v % 100:09.6f}" for v in values.tolist()]
+        clocks = _dated(clocks, days) if days else clocks
+        return _of_dates(dates.with_colons(clocks), header, place, "is read as hhmmss")
+    taken = unit or TIME["s"]
+    if taken.per_base == 1:
+        taken = next((each for least, each in EPOCHS if size >= least), taken)
+    seconds = values / taken.per_base
+    traits = _traits(seconds, size / taken.per_base < 7 * dates.DAY_S)
+    traits |= {"bare seconds"} if not unit and size < LEAST_UNIX_S else set()
+    remark = f"{header!r} is read as {taken.name}" + ", whatever motion.fps is" * bool(fps)
+    doubt = f"{remark}, but may be a time of day. Head it time_hhmmss if so, and else time_s."
+    return Times(seconds, remark, traits, (doubt,) * (is_clock is None))
+
+
+def _dated(clocks: list[str], days: list[str]) -> list[str]:
+    """Where all share one date, it does not matter which that is, or how it is written."""
+    days = days if len(set(days)) > 1 else ["2000-01-01"] * len(days)
+    return [f"{day} {clock}" for day, clock in zip(days, clocks, strict=True)]
 
 
 def _number(cell: Any, numbers: Numbers, place: str) -> float:
@@ -54,32 +79,39 @@ def _number(cell: Any, numbers: Numbers, place: str) -> float:
         return np.nan
 
 
-def _of_dates(texts: list[str], place: str) -> Array:
-    texts = [re.sub(r"(?<=:\d\d),(?=\d)", ".", text) for text in texts]
-    if 2 * sum(map(bool, map(_CLOCK.fullmatch, texts))) > len(texts):
-        seconds = iso_seconds([f"2000-01-01 {text}" for text in texts])
-        if np.nanmax(seconds, initial=0) > _DAY_S / 2:
-            raise InputError(f"{place} has no dates, and may run past midnight. Add the dates.")
-        return seconds
-    if not any(map(_YEAR_LAST.fullmatch, texts)):
-        return iso_seconds(texts)
-    by_day, by_month = (
-        iso_seconds([_YEAR_LAST.sub(order, text) for text in texts])
-        for order in (r"\3-\2-\1 \4", r"\3-\1-\2 \4")
-    )
-    unread = [np.isnan(seconds).sum() for seconds in (by_day, by_month)]
-    if unread[0] == unread[1] and not np.array_equal(by_day, by_month, equal_nan=True):
-        raise InputError(f"{place}: the day or the month may come first. Write 2026-01-31.")
-    return by_day if unread[0] <= unread[1] else by_month
+def _of_dates(texts: list[str], header: str, place: str, how: str) -> Times:
+    seconds, sample = dates.date_seconds(texts, place), texts[:: len(texts) // dates.SAMPLE + 1]
+    traits = _traits(seconds, dates.are_clocks(sample))
+    has_zone = {bool(dates.ZONE.search(text)) for text in sample if ":" in text}
+    traits |= {"local times"} if False in has_zone else set()
+    doubt = f"some times of {header!r} have a zone, and the others count as UTC. Give each its own."
+    return Times(seconds, f"{header!r} {how}", traits, (doubt,) * (len(has_zone) > 1))
 
 
-def iso_seconds(texts: list[str]) -> Array:
-    """From the earliest. A time without a zone counts as UTC."""
-    texts = [text.removesuffix(" UTC") if ":" in text else "" for text in texts]
-    import pandas as pd
+def _traits(seconds: Array, has_no_date: bool) -> set[str]:
+    traits = {
+        "whole seconds": not np.nan_to_num(seconds % 1).any(),
+        "recurring times": has_no_date and (np.diff(seconds) < 0).any(),
+    }
+    return {trait for trait, holds in traits.items() if holds}
 
-    moments = pd.to_datetime(pd.Series(texts), format="ISO8601", utc=True, errors="coerce")
-    for layout in _OTHER_LAYOUTS:
-        if moments.isna().all():
-            moments = pd.to_datetime(pd.Series(texts), format=layout, utc=True, errors="coerce")
-    return (moments - moments.min()).dt.total_seconds().to_numpy(float)
+
+def _is_packed_clock(values: Array, texts: list[str], header: str) -> bool | None:
+    """Whether 91458 is 09:14:58. None if it may be, and that would matter."""
+    if "hhmmss" in plain(header):
+        return True
+    values = np.unique(values)
+    hours, minutes, seconds = values // 1e4, values // 100 % 100, values % 100
+    is_new_minute = np.diff(values // 100) != 0
+    are_valid = (hours >= 0) & (hours < 24) & (minutes < 60) & (seconds < 60)
+    if not (is_new_minute.any() and are_valid.mean() > 0.95):
+        return False
+    if any(re.match(r"0\d{5}(?!\d)", text) for text in texts):
+        return True
+    if values.max() < ONE_O_CLOCK:
+        return False
+    # As seconds, a clock would pause for 40 s at each full minute, and only there.
+    steps = np.diff(3600 * hours + 60 * minutes + seconds)
+    usual = np.median(steps[~is_new_minute]) if not is_new_minute.all() else 0
+    is_steady = np.median(steps[is_new_minute]) <= 2 * usual < 80
+    return True if is_steady else None

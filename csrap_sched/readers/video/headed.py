@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from csrap_sched.errors import InputError
+from csrap_sched.readers.units import TIME
 from csrap_sched.readers.video import headers
 from csrap_sched.readers.video.rows import (
     COMMENT,
@@ -23,7 +24,7 @@ def with_units(preamble: list[str], delimiter: str) -> list[str]:
     if len(preamble) < 2 or delimiter == " ":
         return preamble
     names, units = (split(line, delimiter, True) for line in preamble[-2:])
-    known = {*headers.TIME_UNITS, *headers.SIZE_UNITS, *headers.OPEN_UNITS, "db"}
+    known = {*TIME, *headers.SIZE_UNITS, *headers.OPEN_UNITS, "db"}
     if len(names) != len(units) or not known.issuperset(headers.words_of(" ".join(units))):
         return preamble
     return [*preamble[:-2], delimiter.join(map("{} {}".format, names, units))]

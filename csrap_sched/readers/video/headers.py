@@ -3,13 +3,9 @@
 import re
 from typing import NamedTuple
 
-# Steps per s, and per byte. A size in "kb" could be either of two, and is left open.
-TIME_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
-    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1000),
-    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 10**6),
-    **dict.fromkeys(("ns", "nsec", "nanoseconds"), 10**9),
-}
+from csrap_sched.readers.units import TIME, split_unit
+
+# Steps per byte. A size in "kb" could be either of two, and is left open.
 SIZE_UNITS = {
     "byte": 1,
     "bytes": 1,
@@ -65,7 +61,7 @@ def meaning_of(name: str) -> Meaning:
         return Meaning("type")
     size_unit = next((SIZE_UNITS[word] for word in SIZE_UNITS if word in words), None)
     if size_unit or words & _SIZE_WORDS:
-        is_rate = not words.isdisjoint(TIME_UNITS)
+        is_rate = any(TIME[word].per_base >= 1 for word in words & TIME.keys())
         # Of several, a plain name outranks one such as overhead_bytes, and bytes outrank bits.
         is_plain = words <= {"frame", "pkt", "size", *SIZE_UNITS} and (size_unit or "pkt" in words)
         return (
@@ -73,14 +69,15 @@ def meaning_of(name: str) -> Meaning:
             if is_rate
             else Meaning("size", size_unit, 1 + (size_unit != 8) if is_plain else 0)
         )
-    time_unit = next((TIME_UNITS[word] for word in TIME_UNITS if word in words), None)
+    unit = split_unit(" ".join(words_of(name)), TIME, "time|timestamp")[1]
+    time_unit = unit.per_base if unit else None
     if "time" in words and words & {"pts", "dts", "effort"}:  # ffprobe's, in seconds
         return Meaning(
             "time", time_unit or 1, 4 if "pts" in words else 3 if "effort" in words else 0
         )
     if words & {"pts", "dts", "effort"} and not time_unit:  # in ticks of some clock
         return Meaning(None)
-    if words & _TIME_WORDS or (time_unit and len(words) == 1):
+    if words & _TIME_WORDS or ((time_unit or 0) >= 1 and len(words) == 1):
         return Meaning("time", time_unit, 2 if time_unit else 1)
     return Meaning(None)
 

@@ -14,6 +14,7 @@ from csrap_sched.pictures.client import call
 from csrap_sched.pictures.timing import frame_rate, pause_remarks
 from csrap_sched.readers.limits import MAX_ROWS, check_row_count
 from csrap_sched.readers.numbers import Numbers
+from csrap_sched.readers.units import TIME
 from csrap_sched.readers.video import ffprobe
 from csrap_sched.readers.video.clip import (
     B_FRAME,
@@ -23,7 +24,6 @@ from csrap_sched.readers.video.clip import (
     coding_order,
     display_order,
 )
-from csrap_sched.readers.video.headers import TIME_UNITS
 from csrap_sched.readers.video.rows import KINDS, Layout, kind_name
 from csrap_sched.readers.video.trace_layouts import find_layout
 from csrap_sched.scenario.video_settings import VideoSettings
@@ -118,7 +118,7 @@ def _likely_unit(times: Array, path: Path, video: VideoSettings, remarks: list[s
     """Units lie a thousand apart, so only one gives a camera's frame rate. Ticks give none."""
     gap = np.ptp(times) / max(len(times) - 1, 1)
     name = next(
-        (n for n in ("s", "ms", "µs", "ns") if 1 / 240 <= gap / TIME_UNITS[n] <= 0.25), None
+        (n for n in ("s", "ms", "µs", "ns") if 1 / 240 <= gap / TIME[n].per_base <= 0.25), None
     )
     if not (name or video.trace_fps or (times % 1).any()):
         raise InputError(
@@ -127,7 +127,7 @@ def _likely_unit(times: Array, path: Path, video: VideoSettings, remarks: list[s
         )
     if not video.trace_fps:
         remarks.append(f"its times are taken as {name or 's'} (head them time_s or time_ms to say)")
-    return TIME_UNITS[name or "s"]
+    return TIME[name or "s"].per_base
 
 
 def _size(cell: str) -> int:

@@ -26,6 +26,7 @@ def listed_tracks(file: TrackFile, scenario: Scenario, ground: Ground, notes: li
             f"{file.path}: no target is present in the measured window, which begins "
             f"{start_s + scenario.warmup_s:,g} s after the first sample. {hint}; see "
             f"motion.start_s and warmup_s. It has {'; '.join(file.remarks)}."
+            + "".join(f" Also, {warning}" for warning in file.warnings)
         )
     kept = sorted({piece.target for piece in timely if _may_enter(piece, ground)})
     if not 0 < len(kept) <= MAX_TARGETS:
@@ -38,7 +39,11 @@ def listed_tracks(file: TrackFile, scenario: Scenario, ground: Ground, notes: li
     dropped = {"absent during the run": len(file.ids) - present}
     dropped["outside the window"] = present - len(kept)
     outcome = [f"{count:,} left out as {why}" for why, count in dropped.items() if count]
-    notes.append(f"{file.path.name}: {'; '.join([*file.remarks, *outcome])}; {len(kept):,} kept.")
+    moving = {piece.target for piece in timely if np.ptp(piece.xy_m, axis=0).any()}
+    outcome.append(f"{len(kept):,} kept")
+    if still := len({*kept} - moving):
+        outcome[-1] += f", of which {still:,} stand still throughout the run"
+    notes.append(f"{file.path.name}: {'; '.join([*file.remarks, *outcome])}.")
     number = {track: target for target, track in enumerate(kept)}
     pieces = [p._replace(target=number[p.target]) for p in timely if p.target in number]
     return Tracks.of((file.ids[track] for track in kept), pieces)

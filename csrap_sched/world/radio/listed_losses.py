@@ -9,17 +9,35 @@ import numpy as np
 
 from csrap_sched.errors import InputError, suggestion
 from csrap_sched.readers.losses import MOST_DB, Loss, read_losses
+from csrap_sched.readers.plausibility.levels import check_losses
 from csrap_sched.readers.records import some
+from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.problem import phone_ids
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.radio.masts import Layout
+from csrap_sched.world.radio.antenna import peak_gain_db
+from csrap_sched.world.radio.masts import Layout, Masts, lines_to
+from csrap_sched.world.radio.propagation import free_space_db
+from csrap_sched.world.site.deployment import placed_ids
+from csrap_sched.world.site.views import Cameras
 
 
 def listed_losses(
-    path: Path, camera_ids: Sequence[str], phones: int, layout: Layout, notes: list[str]
+    scenario: Scenario,
+    cameras: Cameras | None,
+    layout: Layout,
+    notes: list[str],
+    warnings: list[str],
 ) -> Array:
     """[ue, cell]: of the cameras, and of the phones too if the file has any of theirs."""
-    (rows, ways), ue_ids = read_losses(path), (*camera_ids, *phone_ids(phones))
+    path = Path(str(scenario.channel.losses))
+    camera_ids = cameras.ids if cameras else placed_ids(scenario.site)
+    rows, ways, station_header, assumed, doubts = read_losses(path)
+    if station_header and len(layout.live) > len(layout.live.first_cells):
+        raise InputError(
+            f"{path}: {station_header!r} names base stations, but here they have sectors. Give a "
+            "loss to each cell under the header `cell`, or set network.sectors = 1."
+        )
+    ue_ids = (*camera_ids, *phone_ids(scenario.phones.count))
     ue, ues_by = _numbers(path, rows, "camera", ways[0], ue_ids)
     cell, cells_by = _numbers(path, rows, "cell", ways[1], layout.live.name.tolist())
     count = len(ue_ids) if max(ue) >= len(camera_ids) else len(camera_ids)
@@ -37,13 +55,28 @@ def listed_losses(
             f"{path}: {len(unheard)} of the scenario's {count} UEs have no loss to any cell: "
             f"{some(unheard, 4)}. Add their rows, or leave them out of the site."
         )
+    least_db = _least_db(scenario, cameras, layout.live, count)[ue, cell]
+    doubts += check_losses(loss_db[ue, cell], least_db, [row.place for row in rows], path)
+    warnings += [f"{path.name}: {doubt}" for doubt in doubts]
     remarks = [f"the losses of {count} UEs, which go by {ues_by}, to cells that go by {cells_by}"]
     if silent := int((~is_heard).sum()):
         remarks.append(f"{silent:,} of the {loss_db.size:,} pairs have none, and carry no signal")
     remarks += ["the phones keep the model's"] * (count < len(ue_ids))
     remarks += ["the background's UEs keep the model's"] * (layout.background is not None)
-    notes.append(f"{path.name}: {'; '.join(remarks)}.")
+    notes.append(f"{path.name}: {'; '.join(remarks + assumed)}.")
     return np.where(is_heard, loss_db, MOST_DB)
+
+
+def _least_db(scenario: Scenario, cameras: Cameras | None, masts: Masts, ues: int) -> Array:
+    """[ue, cell]: in free space, on the beam's axis. A UE that we place may stand at the mast."""
+    ground_m = np.zeros((ues, len(masts)))
+    if cameras:
+        lines = lines_to(scenario, masts, cameras.xy_m)
+        ground_m[: len(lines)] = np.linalg.norm(lines, axis=2)[:, masts.site]
+    distance_m = np.hypot(ground_m, masts.height_m - scenario.site.camera_height_m)
+    sector_db = peak_gain_db(scenario.network.antenna_elements)
+    gain_db = np.where(np.isnan(masts.bearing_deg), scenario.channel.antenna_gain_db, sector_db)
+    return free_space_db(scenario.channel, distance_m) - gain_db
 
 
 def _numbers(

@@ -60,11 +60,15 @@ def median_loss_db(scenario: Scenario, ground_m: Array, mast_m: float = 25) -> A
         km = np.maximum(ground_m, LEAST_DISTANCE_M) / 1000
         return LOSS_AT_1_KM_DB + DB_PER_DECADE * np.log10(km)
     if channel.model == "free-space":
-        wavelengths = np.maximum(ground_m, 1) * channel.carrier_ghz * 1e9 / LIGHT_M_PER_S
-        return 20 * np.log10(4 * np.pi * wavelengths)
+        return free_space_db(channel, ground_m)
     heights = np.array(mast_m), np.array(scenario.site.camera_height_m)
     is_los = np.zeros(ground_m.shape, bool)
     return tr38901.path_loss_db(channel.model, channel.carrier_ghz, ground_m, *heights, is_los)
+
+
+def free_space_db(channel: ChannelSettings, distance_m: Array) -> Array:
+    wavelengths = np.maximum(distance_m, 1) * channel.carrier_ghz * 1e9 / LIGHT_M_PER_S
+    return 20 * np.log10(4 * np.pi * wavelengths)
 
 
 def _plain_shadowing_db(scenario: Scenario, ues: Ues, masts: Masts) -> Array:

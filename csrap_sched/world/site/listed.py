@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.errors import InputError
+from csrap_sched.readers.records import some
 from csrap_sched.scenario.optics import focal_pixels
 from csrap_sched.scenario.site_settings import SiteSettings
 from csrap_sched.support.arrays import Array
@@ -62,6 +63,14 @@ def listed_cameras(
     )
     if filled := [f"{count} {what}" for count, what in gaps if count]:
         notes.append(f"Defaults for cameras: {'; '.join(filled)}.")
+    if turning := [
+        i for i, row, fov in zip(ids, rows, fov_deg, strict=True) if row["turns"] and fov == 360
+    ]:
+        notes.append(
+            f"{len(turning)} cameras ({some(turning, 4)}) are marked as PTZ, dome or panning. Each "
+            "sees all round at once here, which flatters one that must turn. Give it a heading and "
+            "a field of view to fix its aim."
+        )
     headings = [row.get("heading", [0]) for row in rows]
     return Cameras(
         ids,

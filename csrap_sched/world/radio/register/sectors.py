@@ -26,12 +26,15 @@ class Sectors:
         self._given = dict(zip(rows, details, strict=True))
         self._repeats: set[int] = set()
         self._averaged: set[int] = set()
+        self._unaimed: set[int] = set()
 
     def cells(self, rows_by_site: list[list[int]]) -> Masts:
         network, cells = self._scenario.network, []
         for site, rows in enumerate(rows_by_site):
             facing: dict[str, tuple[float, list[int]]] = {}
-            for row in rows:
+            aimed = [row for row in rows if "heading" in self._given[row]] or rows
+            self._unaimed.update({*rows} - {*aimed})
+            for row in aimed:
                 for bearing in self._given[row].get("heading") or masts.sector_bearings(
                     network.sectors
                 ):
@@ -58,6 +61,7 @@ class Sectors:
         }
         kinds = (
             (self._repeats, "repeat a sector of their mast, which counts once"),
+            (self._unaimed, "have no bearing, unlike others of their mast, and give no cell"),
             (self._averaged, "differ from their repeats in height or tilt, and get the mean"),
             (half if "tilt" in self._file.fields else (), "have a mechanical tilt and no other"),
             (
