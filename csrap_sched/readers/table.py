@@ -13,6 +13,7 @@ from csrap_sched.readers import shapes
 from csrap_sched.readers.limits import check_row_count, check_value_count
 from csrap_sched.readers.numbers import is_blank, tidy
 from csrap_sched.readers.records import NAMES, Record, Records, Wish, plain
+from csrap_sched.readers.units import with_row_of_units
 
 HEADER_SEARCH_ROWS = 100
 DELIMITERS = ",;\t| "
@@ -153,6 +154,12 @@ def table_records(rows: Iterable[Row], wish: Wish, unit: str) -> Records:
         if first.startswith("# ") or (first.startswith("#") and not any(filled)):
             continue
         if first in written and [tidy(cell or "") for cell in cells] == written:
+            continue
+        if number == top + 1 and (
+            headed := with_row_of_units(names, [tidy(c or "") for c in cells])
+        ):
+            names = headed
+            records.skipped.add("they give units", place)
             continue
         is_total = len(first) < 15 and first[0] in "TSGtsg" and plain(first) in _TOTALS
         if is_total and not is_on_map:  # there it may be a petrol station, unless it comes last

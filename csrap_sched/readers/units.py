@@ -40,6 +40,28 @@ LEVEL = _spelt((1, "db decibels"))
 _LEADS = "since", "from", "of", "elapsed"  # as in seconds_since_start
 
 
+def with_row_of_units(headers: list[str], cells: list[str]) -> list[str] | None:
+    """If that row gives units, the headers with those that are not the usual ones."""
+    known = TIME | LENGTH | ANGLE | RATE | LEVEL
+    words = [cell.strip("()[] -").lower() for cell in cells]
+    fits = [word in known or bool(re.search("[/%°]", word)) for word in words if word]
+    if (
+        2 * sum(fits) <= len(fits)
+        or known.keys().isdisjoint(words)
+        or re.search(r"\d", "".join(words))
+    ):
+        return None
+    unusual = {
+        n: word for n, word in enumerate(words) if word in known and known[word].per_base != 1
+    }
+    return [
+        f"{header} ({unusual[n]})"
+        if n in unusual and not header.lower().endswith(unusual[n])
+        else header
+        for n, header in enumerate(headers)
+    ]
+
+
 def split_unit(header: str, units: Mapping[str, Unit], stems: str) -> tuple[str, Unit | None]:
     """The header in lower case without its punctuation and its unit, and that unit.
 

@@ -17,7 +17,12 @@ class MotionSettings(Section):
     start_s: float = setting(
         0, "When the warm-up begins in that file, counted from its first sample.", ge=0, le=1e9
     )
-    fps: float | None = setting(None, "Of a file that counts frames.", gt=0, le=1e6)
+    fps: float | None = setting(
+        None,
+        "Of a file that counts frames. It has no effect on times with a unit, or Unix times.",
+        gt=0,
+        le=1e6,
+    )
     max_gap_s: float = setting(
         60, "A target is absent between two of its samples that lie further apart.", gt=0
     )

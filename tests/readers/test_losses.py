@@ -43,6 +43,10 @@ def test_ids_a_spreadsheets_habits_and_missing_pairs(read):
     assert "the phones keep the model's" in world.inputs.notes[-1]
 
 
+def test_an_accent_may_be_a_character_of_its_own(read):
+    assert read("camera,cell,loss_db\nZoe\u0308,0,90\n", ("Zo\u00eb",)).loss_db.tolist() == [90]
+
+
 def test_ids_that_are_numbers_are_told_from_ours(read):
     for first, second, by in ((1, 2, "id"), (0, 1, "number from 0")):
         world = read(f"camera,cell,loss_db\n{first},0,90\n{second},0,95\n", (2, 1))

@@ -29,6 +29,7 @@ def read(tmp_path):
         ({TRACKS: "id,t,x,y\na,0,200,0\na,10,1000,0\n"}, "80 m/s at the median"),
         ({TRACKS: "id,t,x,y\na,0,200,0\na,10,200,0\n"}, "none of its targets ever moves"),
         ({TRACKS: WALK + "a,11,600,0\na,12,601,0\n"}, "jump at over 100 m/s in 1 steps (line 4)"),
+        ({TRACKS: WALK + "A.,11,211,0\n"}, "'a' and 'A.' are two tracks"),
         ({TRACKS: WALK, CAMERAS: "x_m,y_m\n-200,0\n"}, "400 m or more from every camera"),
         ({"site.targets": "x_m,y_m\n0,300\n", CAMERAS: "x_m,y_m\n400,0\n"}, "500 m or more"),
         ({TRACKS: "id,t,x,y,unit\na,0,200,0,ft\na,10,210,0,ft\n"}, "'unit' ('ft') is not read"),
@@ -129,4 +130,4 @@ def test_streets_say_how_many_cameras_the_wrap_around_brings_in():
     count = int(world.inputs.warnings[0].split(" of the 60 cameras")[0].split()[-1])
     # Seven hexagons of 500 m cover 38% of the square.
     assert 30 <= count <= 48 and f"{count} cameras, which are heard through" in site_text(world)
-    assert "about 39 of the 60" in read_inputs(paper(wide)).warnings[0]
+    assert "on an average seed 39 of the 60" in read_inputs(paper(wide)).warnings[0]

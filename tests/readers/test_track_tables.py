@@ -82,6 +82,8 @@ def test_a_time_without_a_zone_is_utc_even_after_one_with_a_zone(tmp_path):
 def test_numbers_that_may_be_a_clock_are_seconds_with_a_warning(tmp_path):
     file = read(written(tmp_path, table("time", 141400, 141500)), {"motion.max_gap_s": 100})
     assert file.time_s.tolist() == [0, 100] and "time_hhmmss" in file.warnings[0]
+    after_midnight = table("time", *range(30, 60, 2), *range(100, 130, 2))
+    assert "time_hhmmss" in read(written(tmp_path, after_midnight)).warnings[0]
     assert not read(written(tmp_path, table("time_s", 141400, 141500))).warnings
 
 
@@ -94,6 +96,7 @@ def test_numbers_that_may_be_a_clock_are_seconds_with_a_warning(tmp_path):
             table("date,time", "260131,235951", "260201,000000"),
             "the day or the year may come first",
         ),
+        (table("date", 20260310, 20260311), "'date' holds dates alone"),
         (table("frame", 0, 10), "seq_eth has 15"),
         (table("time", 46091.375, 46091.3751), "would move at .* time_days"),
         (
@@ -140,6 +143,13 @@ def test_columns_of_hemispheres_give_the_signs(header, row, tmp_path):
 def test_a_direction_after_the_latitude_is_no_hemisphere(tmp_path):
     text = "id,t,lon,lat,direction\na,0,16.37,48.2002,S\na,10,16.37,48.2,S\n"
     assert position(read(written(tmp_path, text)), "a", 5) == pytest.approx([16.37, 48.2001])
+
+
+def test_a_row_of_units_counts_as_a_part_of_the_header(tmp_path):
+    text = "id,time,x,y,speed\n-,[ms],m,m,km/h\nZoe\u0308,0,200,0,4\nZo\u00eb,9000,210,0,4\n"
+    assert position(read(written(tmp_path, text)), "Zo\u00eb", 4.5) == [205, 0]
+    with pytest.raises(InputError, match=r"convert 'x \(ft\)'"):
+        read(written(tmp_path, text.replace("m,m", "ft,ft")))
 
 
 def test_named_columns_keep_the_unit_of_their_headers(tmp_path):

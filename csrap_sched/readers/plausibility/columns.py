@@ -111,6 +111,8 @@ def check_still(
     if not (times := time_columns(rows, unread)):
         return []
     for header in [*filter(None, [id_header]), *id_columns(unread)]:
+        if len({str(row.values.get(header)) for row in rows}) == len(rows):
+            continue
         states: dict[str, list[tuple[str, tuple[float, ...]]]] = {}
         for row, point in zip(rows, points.tolist(), strict=True):
             if not is_blank(name := row.values.get(header)):

@@ -1,5 +1,6 @@
 """A wrong unit, id or origin shows in how tracks move, and in where they are."""
 
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -59,6 +60,18 @@ def check_speeds(
             "are seen along the way. Several may share an id (site.track_columns.id), or those "
             "positions are faulty and should be removed."
         ]
+    return []
+
+
+def check_ids(ids: tuple[str, ...]) -> list[str]:
+    """A slip of the keyboard cuts a track in two."""
+    seen: dict[str, str] = {}
+    for name in ids:
+        alike = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip(". "), name)
+        if alike != name:
+            return [
+                f"{alike!r:.60} and {name!r:.60} are two tracks. If they are one, spell them alike."
+            ]
     return []
 
 

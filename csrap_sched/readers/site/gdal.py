@@ -86,7 +86,7 @@ def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
             check_row_count(pyogrio.read_info(source, layer)["features"], wish.path)
         encoding = "ISO-8859-1" if as_latin_1 else None
         facts, table = pyogrio.read_arrow(source, layer, encoding, max_features=MAX_ROWS + 1)
-        columns = table.to_pydict()
+        columns = {name: _cells(table[name]) for name in table.column_names}
         wkb = columns.pop(facts["geometry_name"] or "wkb_geometry")
     except (CsrapError, MemoryError):
         raise
@@ -110,6 +110,12 @@ def layer_of(file: str, as_latin_1: bool, wish: Wish) -> tuple[Any, ...]:
     is_known = facts["crs"] and "Undefined" not in facts["crs"]
     remarks = [wish.chosen("layer", layer)] * (driver == "GPKG" and len(kinds) > 1)
     return remarks, facts["crs"] if is_known else None, list(used), list(used.values()), shapes
+
+
+def _cells(column: Any) -> list[Any]:
+    """Dates and times come as text, as they do from other formats."""
+    is_moment = str(column.type).startswith(("date", "time"))
+    return (column.cast("string") if is_moment else column).to_pylist()
 
 
 def _shape(drawn: Any, wkb: bytes | None) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers.plausibility.movement import check_speeds
+from csrap_sched.readers.plausibility.movement import check_ids, check_speeds
 from csrap_sched.readers.site import projections
 from csrap_sched.readers.site.places import wish_of
 from csrap_sched.readers.tracks import gpx, ns2, pedestrians, plt, sumo
@@ -52,7 +52,9 @@ def read_tracks(path: Path, scenario: Scenario) -> TrackFile:
         is_joined = np.diff(track) == 0
     else:
         is_joined = _joins(samples, rows, track, scenario.motion.max_gap_s, remarks)
-    warnings = [*samples.warnings, *check_speeds(samples, rows, track, is_joined, path)]
+    warnings = (
+        samples.warnings + check_ids(ids) + check_speeds(samples, rows, track, is_joined, path)
+    )
     if samples.are_waypoints:
         after = np.append(np.flatnonzero(np.diff(track)), len(track) - 1) + 1
         time_s = np.insert(time_s, after, FOR_EVER_S + time_s.max())

@@ -1,6 +1,7 @@
 """Which track each row of a table belongs to."""
 
 import re
+import unicodedata
 from typing import Any
 
 from csrap_sched.errors import InputError
@@ -51,6 +52,7 @@ def ids_of(
 
 def as_id(cell: Any) -> str:
     text = "" if is_blank(cell) else re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", tidy(cell))
+    text = unicodedata.normalize("NFC", text)
     return unguard(re.sub("[\ud800-\udfff]", "\ufffd", re.sub(r"^(\d+)[.,]0+$", r"\1", text)))
 
 

@@ -16,7 +16,7 @@ SEGMENT = "line's number"  # a column that is added
 
 def unroll(records: Records, wish: Wish) -> dict[str, str]:
     """Gives `records` a row for each point, if it has such lines. Returns the columns' names."""
-    drawn = [row for row in records.items if row.lines]
+    drawn = [row for row in records.items if row.lines and any(row.lines)]
     listed = (h for row in drawn for h, cell in row.values.items() if isinstance(cell, list))
     timed = [h for h in dict.fromkeys(listed) if re.search("time|when|epoch", plain(h))]
     if not timed:

@@ -18,6 +18,7 @@ from csrap_sched.support.arrays import Array
 EPOCHS = (1e17, TIME["ns"]), (1e14, TIME["us"]), (1e11, TIME["ms"])  # the least Unix time in each
 LEAST_UNIX_S = 1e8  # in 1973. As frames, it would be over a month of video.
 ONE_O_CLOCK = 10_000  # as hhmmss
+_PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\.0)?")
 
 
 class Times(NamedTuple):
@@ -40,6 +41,10 @@ def read_times(
     texts = texts if unit and texts[0].isdecimal() else dates.with_colons(texts)
     if 2 * sum(":" in text for text in texts) > len(texts):
         return _of_dates(texts, header, place, "is the time")
+    if "date" in plain(header) and all(map(_PACKED_DATE.fullmatch, texts)):
+        raise InputError(
+            f"{place} holds dates alone. Name the time of day with site.track_columns.time."
+        )
     values = np.array([_number(cell, numbers, place) for cell in cells])
     known = values[~np.isnan(values)]
     size, are_whole = np.abs(known).max(initial=0), not (known % 1).any()
@@ -108,10 +113,10 @@ def _is_packed_clock(values: Array, texts: list[str], header: str) -> bool | Non
         return False
     if any(re.match(r"0\d{5}(?!\d)", text) for text in texts):
         return True
-    if values.max() < ONE_O_CLOCK:
-        return False
     # As seconds, a clock would pause for 40 s at each full minute, and only there.
     steps = np.diff(3600 * hours + 60 * minutes + seconds)
     usual = np.median(steps[~is_new_minute]) if not is_new_minute.all() else 0
     is_steady = np.median(steps[is_new_minute]) <= 2 * usual < 80
+    if values.max() < ONE_O_CLOCK:  # a few small numbers fit a clock by chance
+        return None if is_steady and len(values) > 20 else False
     return True if is_steady else None

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -83,7 +84,8 @@ def _numbers(
     path: Path, rows: list[Loss], column: str, way: str, ids: Sequence[str]
 ) -> tuple[list[int], str]:
     """Each row's UE or cell, and whether the file names them by their numbers or their ids."""
-    names = [getattr(row, column) for row in rows]
+    names = [normalize("NFC", getattr(row, column)) for row in rows]
+    ids = [normalize("NFC", name) for name in ids]
     counts = Counter(ids)  # a site's sectors share one
     by_id = {name: number for number, name in enumerate(ids) if counts[name] == 1}
     whole = {name: re.fullmatch(r"(\d{1,9})([.,]0*)?", name) for name in set(names)}

@@ -33,7 +33,7 @@ def wrapped_streets(scenario: Scenario, masts: Masts) -> list[str]:
     if not (share := is_wrapped(scenario, masts, xy_m).mean()):
         return []
     return [
-        f"The streets reach outside the grid, so {'about ' * (not is_fixed)}"
+        f"The streets reach outside the grid, so {'on an average seed ' * (not is_fixed)}"
         f"{max(share * int(site.cameras), 1):.0f} of the {site.cameras} cameras are heard through "
         "network.wrap_around, as if they stood on its other side. Lower site.size_m, or widen "
         "network.spacing_m."
