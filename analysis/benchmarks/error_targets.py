@@ -42,7 +42,7 @@ def coverage(name: str, target: float, combining: str) -> float:
 def main() -> None:
     rows = [["Combining", "Scheduler", "kbit/s", *(f"{target:.0%} failed" for target in TARGETS)]]
     for combining, rates in RATES.items():
-        best = {}
+        best: dict[str, float] = {}
         for name in (OURS, BEST_RIVAL, *RUNNERS_UP):
             tried = [best[BEST_RIVAL]] if name in RUNNERS_UP else TARGETS
             found = {target: coverage(name, target, combining) for target in tried}

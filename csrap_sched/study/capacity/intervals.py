@@ -21,7 +21,7 @@ _NORMAL = ndtri(_SHARES)
 
 def typical(by_seed: pd.DataFrame) -> tuple[float, float, float]:
     """Of a table of Estimates: the geometric mean, with its 95% interval."""
-    return _geometric_mean(_readings(by_seed), RUNG_DEVIATION)
+    return geometric_mean(_readings(by_seed), RUNG_DEVIATION)
 
 
 def ratio(by_seed: pd.DataFrame, rival: pd.DataFrame) -> tuple[float, float, float]:
@@ -29,8 +29,8 @@ def ratio(by_seed: pd.DataFrame, rival: pd.DataFrame) -> tuple[float, float, flo
     best, middle, least, most = _readings(rival)
     own = _readings(by_seed)
     if by_seed is rival:
-        return _geometric_mean(own / own, 0)
-    return _geometric_mean(own / [best, middle, most, least], math.sqrt(2) * RUNG_DEVIATION)
+        return geometric_mean(own / own, 0)
+    return geometric_mean(own / [best, middle, most, least], math.sqrt(2) * RUNG_DEVIATION)
 
 
 def _readings(by_seed: pd.DataFrame) -> Array:
@@ -45,7 +45,7 @@ def _readings(by_seed: pd.DataFrame) -> Array:
     return np.array([best, np.sqrt(held * broke), *ends])
 
 
-def _geometric_mean(readings: Array, least_deviation: float) -> tuple[float, float, float]:
+def geometric_mean(readings: Array, least_deviation: float) -> tuple[float, float, float]:
     """The interval spans those of all readings. A NaN spoils all, since the rest would flatter."""
     if np.isnan(readings).any():
         return math.nan, math.nan, math.nan
