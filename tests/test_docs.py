@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from api_page import api_text
 from helpers import ROOT
 
@@ -14,6 +15,7 @@ from csrap_sched import Frame, __version__
 DOCS = ROOT / "docs"
 
 
+@pytest.mark.own_ns3
 def test_the_tutorial_prints_what_it_shows(tmp_path):
     tutorial = (DOCS / "tutorial.md").read_text()
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}

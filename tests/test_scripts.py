@@ -36,6 +36,7 @@ site = {size_m = 100, cameras = 4, targets = 4}
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "ns3_scripts").glob("*.py")), ids=lambda p: p.name
 )
+@pytest.mark.own_ns3
 def test_script(script, tmp_path):
     arguments = []
     if script.name == "learn.py":  # one generation, on a small site
@@ -48,6 +49,7 @@ def test_script(script, tmp_path):
     assert re.search(EXPECTED[script.name], run(script, tmp_path, *arguments))
 
 
+@pytest.mark.own_ns3
 def test_the_readmes_own_scheduler(tmp_path):
     code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
     (tmp_path / "example.py").write_text(code)

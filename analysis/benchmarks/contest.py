@@ -17,22 +17,15 @@ DEVELOPMENT_SEEDS = (101,)
 WINDOW: dict[str, Any] = {"warmup_s": 1.5, "duration_s": 2, "traces": []}
 IN_VIEW = "in view %"
 IDEAS = "prices", "charges", "powers", "known_grants", "mean_sinr"
-# What rivals.py found: the best rival, and its best power control under IRC.
-BEST_RIVAL = "m-lwdf, fixed"
-RIVALS = {BEST_RIVAL: "m-lwdf(fixed_cover=true, efficiency=1)"}
 IRC: dict[str, Any] = {"receiver.combining": "irc"}
-LOUD = power_control(alpha=0.9, level_db=12)
-
-
-def named(names: list[str]) -> dict[str, Any]:
-    return {name: RIVALS.get(name, name) for name in names}
+LOUD = power_control(alpha=0.9, level_db=12)  # the best under IRC, by rivals.py
 
 
 def at_rate(
     base: str, rate: float, names: list[str], seeds: Any = SEEDS, **changes: Any
 ) -> Results:
     scenario = load_scenario(base, WINDOW | {"video.rate_kbps": rate} | changes)
-    results = compare(scenario, named(names), seeds, out=RUNS / base)
+    results = compare(scenario, names, seeds, out=RUNS / base)
     assert results.failures.empty, results
     return results
 

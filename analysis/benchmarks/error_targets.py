@@ -5,7 +5,7 @@ python analysis/benchmarks/error_targets.py
 
 from typing import Any
 
-from contest import BEST_RIVAL, RIVALS, WINDOW
+from contest import WINDOW
 from pages import RUNS, markdown, put
 from rivals import SEEDS
 
@@ -15,18 +15,21 @@ TARGETS = 0.1, 0.15, 0.2, 0.3, 0.4, 0.5
 OURS = "coordinated"
 # Of the rivals and of ours: about the capacity, and a tenth more.
 RATES = {"mrc": ((900, 1000), (1150, 1275)), "irc": ((1250, 1375), (1325, 1450))}
-RUNNERS_UP = {  # with the parameters that rivals.py found
-    "m-lwdf, by the mean SINR": "m-lwdf(fixed_cover=true, efficiency=1, mean_sinr=true)",
+# The three best rivals of rivals.py, with its parameters.
+FINALISTS = {
+    "m-lwdf": "m-lwdf(fixed_cover=true, efficiency=1)",
     "rme": "rme(fixed_cover=true, efficiency=1)",
+    "m-lwdf(mean_sinr=true)": "m-lwdf(fixed_cover=true, efficiency=1, mean_sinr=true)",
     "proportional-fair": "proportional-fair(fixed_cover=true, efficiency=0.95, mean_sinr=true)",
 }
+SEARCHED = OURS, "m-lwdf", "rme"  # the others are tried at the best target of m-lwdf
 
 
 def aiming_at(name: str, target: float) -> tuple[str, dict[str, Any]]:
     """The scheduler and the settings. Ours has an outer loop of its own."""
     if name == OURS:
         return f"{OURS}(bler_target={target})", {}
-    return (RIVALS | RUNNERS_UP)[name], {"radio.bler_target": target}
+    return FINALISTS[name], {"radio.bler_target": target}
 
 
 def coverage(name: str, target: float, combining: str) -> float:
@@ -43,8 +46,8 @@ def main() -> None:
     rows = [["Combining", "Scheduler", "kbit/s", *(f"{target:.0%} failed" for target in TARGETS)]]
     for combining, rates in RATES.items():
         best: dict[str, float] = {}
-        for name in (OURS, BEST_RIVAL, *RUNNERS_UP):
-            tried = [best[BEST_RIVAL]] if name in RUNNERS_UP else TARGETS
+        for name in (OURS, *FINALISTS):
+            tried = TARGETS if name in SEARCHED else [best["m-lwdf"]]
             found = {target: coverage(name, target, combining) for target in tried}
             best[name] = max(found, key=found.__getitem__)
             cells = {target: f"{100 * share:.1f}" for target, share in found.items()}

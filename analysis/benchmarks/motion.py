@@ -77,7 +77,9 @@ def contest() -> None:
     ):
         runs = runs_of(name, seeds, changes)
         paired = (ours["in_view_coverage"] / runs["in_view_coverage"]).dropna().to_numpy()
-        ratio = "{:.2f} ({:.2f} to {:.2f})".format(*geometric_mean(paired[None], 0)) * (len(rows) > 1)
+        ratio = "{:.2f} ({:.2f} to {:.2f})".format(*geometric_mean(paired[None], 0)) * (
+            len(rows) > 1
+        )
         rows.append([f"`{name}`{title}", f"1 to {seeds[-1]}", *figures(runs), ratio])
         print(name, title, runs["in_view_coverage"].round(3).tolist(), flush=True)
     put("motion-contest", markdown(rows))

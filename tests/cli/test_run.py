@@ -6,6 +6,7 @@ from commands import csrap, fresh_csrap
 from helpers import SMALL, sets
 
 
+@pytest.mark.own_ns3
 def test_run_prints_the_results_and_keeps_an_earlier_folder(tmp_path):
     earlier = tmp_path / "runs" / "paper-mramc-seed3"
     earlier.mkdir(parents=True)
@@ -49,6 +50,7 @@ def test_list_names_the_built_ins():
     assert {"mramc", "lena-rr", "paper"} <= set(fresh_csrap("list").stdout.split())
 
 
+@pytest.mark.own_ns3
 def test_doctor_passes_here_and_says_what_to_do_without_a_compiler():
     assert fresh_csrap("doctor").stdout.endswith("ns-3 is usable here.\n")
     done = fresh_csrap("doctor", env=os.environ | {"CXX": "no-such-compiler"})

@@ -5,6 +5,7 @@ import pytest
 from csrap_sched import RunError
 from csrap_sched.engines.ns3 import native
 
+pytestmark = pytest.mark.own_ns3
 COMPILER = """#!/bin/sh
 for last; do :; done
 if [ "$last" = --version ]; then echo {version}; else echo {version} "$1" > "$last"; echo >> {log}; fi

@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 
+import pytest
 from helpers import small
 
 from csrap_sched import (
@@ -65,6 +66,7 @@ class Policy:
 """
 
 
+@pytest.mark.own_ns3
 def test_values_set_on_the_users_modules_reach_the_run(tmp_path):
     code = """
 import agent, numpy
@@ -140,6 +142,7 @@ def test_what_cannot_be_recognised_again_is_said_and_run_again(tmp_path, capsys)
     assert "asks cannot be resumed later: it holds a Connection" in capsys.readouterr().err
 
 
+@pytest.mark.own_ns3
 def test_results_keep_their_tables_after_their_process_has_ended(tmp_path):
     code = """
 import multiprocessing
@@ -154,6 +157,7 @@ print(len(run.grants) > 0, run.grants.equals(results.run("mramc", 2).grants))
     assert pickle.loads(pickle.dumps(kept)).folder == kept.folder
 
 
+@pytest.mark.own_ns3
 def test_a_breakpoint_points_to_in_process(tmp_path):
     code = """
 try:

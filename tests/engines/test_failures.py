@@ -70,6 +70,7 @@ def test_a_scheduler_that_cannot_be_pickled_still_runs_and_its_prints_arrive(cap
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.own_ns3
 def test_a_signal_leaves_no_process_and_no_finished_folder(how, tmp_path):
     out = tmp_path / "run"
     command = [*CSRAP, "run", "paper", "--set", "duration_s=600", "--out", out]

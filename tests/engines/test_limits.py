@@ -58,6 +58,7 @@ def test_a_random_scenario(case):
     assert fault(case) is None
 
 
+@pytest.mark.own_ns3
 def test_a_full_disk_is_a_clear_error_and_leaves_finished_runs_whole(tmp_path):
     private = ["unshare", "--user", "--map-root-user", "--mount"]
     mount = ["mount", "-t", "tmpfs", "-o", "size=400k", "tmpfs", tmp_path]

@@ -160,6 +160,7 @@ def test_notes_of_any_kind_are_kept_by_frame():
     assert simulate(small(SNAPSHOT), explains).notes.why[0] == "=because 0"
 
 
+@pytest.mark.own_ns3
 def test_a_second_run_in_this_process_is_refused_and_the_first_goes_on():
     def starts_another(frame):
         if frame.index == 3:

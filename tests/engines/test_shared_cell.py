@@ -105,6 +105,7 @@ def test_a_full_buffer_phone_fills_the_band_at_the_standards_block_size():
     assert summary["phone_throughput_kbps"] == pytest.approx(21_384 * 1200 / 1243.5, rel=0.01)
 
 
+@pytest.mark.own_ns3
 def test_a_frame_tells_a_stateful_scheduler_what_happened():
     class Keeper:
         def __init__(self):

@@ -36,6 +36,7 @@ def program(tmp_path):
         process.communicate()
 
 
+@pytest.mark.own_ns3
 def test_120_resets_leave_memory_processes_and_files_flat(program, tmp_path):
     code = """
 env = gymnasium.make(ID, scenario=small(tiny, {"duration_s": 0.03, "traces": []}), step_ms=10)
@@ -55,6 +56,7 @@ assert max(np.subtract(usage()[1], memory)) < 1.8e6, (usage(), memory)
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.own_ns3
 def test_a_killed_child_or_worker_is_an_error_and_a_forgotten_run_ends(program, tmp_path):
     code = """
 env = gymnasium.make(ID, scenario=small(tiny, dict(duration_s=60)))
@@ -81,6 +83,7 @@ assert len(family()) == 1 and not folders()
     [(None, False), (signal.SIGINT, False), (signal.SIGKILL, False), (signal.SIGKILL, True)],
     ids=["no close", "ctrl-c", "killed", "killed, with vector workers"],
 )
+@pytest.mark.own_ns3
 def test_the_end_of_the_program_ends_all(how, vector, program, tmp_path):
     code = f"""
 scenario = small(tiny, dict(duration_s=600))

@@ -96,6 +96,7 @@ def test_a_cache_that_cannot_be_used_is_named(cold, monkeypatch):
         simulate(filmed())
 
 
+@pytest.mark.own_ns3
 def test_a_worker_without_the_file_or_our_cache_is_sent_the_scene(cold, tmp_path):
     write_film(tmp_path / "scene.mkv")
     scenario = filmed({"video.scene": tmp_path / "scene.mkv", "video.deadline_ms": 40})

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import resource
 import sqlite3
 import zipfile
@@ -29,6 +30,8 @@ def sites(draw):
     lon, lat = draw(st.integers(-179, 179)) + 0.3713, draw(st.integers(-80, 80)) + 0.4219
     names = st.text("abcXYZ éüñ&<,;'\"", min_size=1, max_size=6).map(lambda name: f"c{name}c")
     names = names.map(lambda name: " ".join(name.split()))
+    # In a code page, a word of nothing but accents cannot be told from one in another script.
+    names = names.filter(lambda name: not re.search("[éüñ]{3}|[éüñ]{2}.[éüñ]|[éüñ].[éüñ]{2}", name))
     ids = draw(st.lists(names, min_size=3, max_size=6, unique=True))
     steps = st.lists(st.integers(-300, 300), min_size=len(ids), max_size=len(ids), unique=True)
     rows = zip(ids, draw(steps), draw(steps), draw(steps), strict=True)
@@ -64,7 +67,7 @@ def block(lon, lat):
 
 
 def projected(shape):
-    return shapely.transform(shape, project, interleaved=False)
+    return shapely.transform(shape, lambda points: np.column_stack(project(*points.T)))
 
 
 BLOCKS = [block(10.4022, 55.4012), block(10.4010, 55.4005)]

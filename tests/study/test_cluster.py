@@ -21,6 +21,7 @@ site.targets = 4
 """
 
 
+@pytest.mark.own_ns3
 def test_losing_a_worker_midway_changes_no_result(tmp_path):
     (tmp_path / "cameras.csv").write_text("x_m,y_m\n10,10\n-200,40\n90,-170\n")
     (tmp_path / "mine.py").write_text(
@@ -79,6 +80,7 @@ def surroundings():
 """
 
 
+@pytest.mark.own_ns3
 def test_a_users_scheduler_does_on_a_cluster_what_it_does_here(
     tmp_path, monkeypatch, caplog, capsys
 ):

@@ -47,6 +47,7 @@ def timings(folder):
 
 
 @pytest.mark.parametrize("text", [STACK, DROPS], ids=["ns3", "snapshot"])
+@pytest.mark.own_ns3
 def test_a_killed_sweep_goes_on_and_repeats_nothing(text, tmp_path):
     study, broken = write(tmp_path, text), tmp_path / "broken"
     with subprocess.Popen([*CSRAP, "sweep", study, "--jobs", "1", "--out", broken]) as process:
