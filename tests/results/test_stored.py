@@ -9,6 +9,7 @@ from helpers import ROOT
 from csrap_sched import load_results, load_run, load_scenario, solve
 from csrap_sched.report.page import write_report
 from csrap_sched.results.export import as_lena, tables_of
+from csrap_sched.study.capacity.text import capacity_notes
 
 
 def test_format_1_opens_whole(tmp_path):
@@ -52,3 +53,24 @@ def test_its_capacity_opens_without_showing_the_interval(second):
     assert results.run("round-robin", 2).summary["in_view_coverage"] == 1
     for text in (repr(results), write_report(results).read_text()):
         assert "883" in text and "594 to" not in text and "Search again" in text
+
+
+@pytest.fixture
+def third(tmp_path):
+    return shutil.copytree(ROOT / "tests/stored/da19b6e", tmp_path / "stored")
+
+
+def test_moving_targets_of_the_third_release_open_whole(third):
+    run = load_run(third / "motion")
+    assert len(tables_of(run)) == 1 + len(list(run.folder.glob("*.parquet")))
+    frame, last = run.frame(19), run.sightings.query("frame <= 19").groupby("target").last()
+    assert frame.has_motion and frame.target_xy_m[:, 0].tolist() == last["x_m"].tolist()
+    assert "tracker" in write_report(run).read_text()
+
+
+def test_its_capacity_opens_and_says_so_if_an_unsettled_seed_was_counted_low(third):
+    results = load_results(third / "capacity")
+    assert results.capacities["typical_kbps"].tolist() == [1145.9]
+    assert "1146" in write_report(results).read_text() and "Search again" not in repr(results)
+    by_seed = results.capacities_by_seed.assign(outcome="unsettled", rate_kbps=1131.0)
+    assert "biases the ratios" in capacity_notes(results.capacities, by_seed)[-1]
