@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint docs
+.PHONY: setup demo test lint docs pins
 
 setup: .venv/installed
 
@@ -23,6 +23,9 @@ demo: setup
 test: setup
 	$(BIN)/python -m compileall -q csrap_sched
 	$(BIN)/pytest -n 2 --dist worksteal
+
+pins: setup
+	$(BIN)/python tests/pins/pinned_runs.py
 
 docs: setup
 	$(BIN)/zensical build --clean --strict
