@@ -27,11 +27,11 @@ if TYPE_CHECKING:
     from csrap_sched.solving import solve as solve
     from csrap_sched.stepping import Simulation as Simulation
     from csrap_sched.stepping import start as start
-    from csrap_sched.study.capacity.search import capacity as capacity
     from csrap_sched.study.results import Results as Results
     from csrap_sched.study.results import load_results as load_results
     from csrap_sched.study.runner import compare as compare
     from csrap_sched.study.runner import sweep as sweep
+    from csrap_sched.study.search import capacity as capacity
 
 __version__ = "0.3.0"
 
@@ -57,7 +57,7 @@ _HOMES = {
     "load_instance": "readers.instance",
     "compare": "study.runner",
     "sweep": "study.runner",
-    "capacity": "study.capacity.search",
+    "capacity": "study.search",
     "Results": "study.results",
     "load_results": "study.results",
     "install_bridge": "engines.ns3.own_network",

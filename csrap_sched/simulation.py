@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.copying.packed_scheduler import pack_scheduler
 from csrap_sched.engines.job import make_job
-from csrap_sched.engines.processes.heartbeat import Heartbeat
-from csrap_sched.engines.spec import resolve
+from csrap_sched.engines.packed_scheduler import pack_scheduler
 from csrap_sched.results.folder import writing
 from csrap_sched.results.run import Run
 from csrap_sched.results.scratch import Scratch
+from csrap_sched.running.heartbeat import Heartbeat
+from csrap_sched.running.spec import resolve
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.support.progress import SideProgress, progress_bar
 

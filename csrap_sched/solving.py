@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Any
 
-from csrap_sched.engines.spec import SchedulerSpec, resolve
 from csrap_sched.errors import InputError
 from csrap_sched.readers.instance import load_instance
+from csrap_sched.running.spec import SchedulerSpec, resolve
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.solution import Solution, solve_frame
 

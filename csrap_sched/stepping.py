@@ -53,12 +53,10 @@ class Simulation:
         may_spread: bool = False,
     ) -> None:
         scenario, world = job.scenario, job.world()
-        if scenario.engine != "ns3":
+        if not scenario._has_packets:
             raise InputError("A snapshot has no steps. Set engine to ns3, or use simulate().")
         world.check()
-        self._tally = RunningTotals(
-            world.site.covers, scenario._frames, scenario.video.deadline_ms, world.motion
-        )
+        self._tally = RunningTotals(world.visibility)
         self._surely_sent = scenario._frames + scenario.video.deadline_ms // SLOTS
         self._frame: Frame | None = None  # the last that was received
         self._is_answered, self._is_offered = True, False
@@ -149,7 +147,7 @@ class Simulation:
             return
         try:
             if frame := self._host.next_frame():
-                self._tally.add(frame.index, self._host.granted_rbs, self._host.sightings)
+                self._tally.add(frame.index, frame._measured.granted_rbs, frame._measured.video)
                 self._frame, self._is_answered = frame, False
             else:
                 self._open.close()

@@ -13,11 +13,14 @@ from csrap_sched import Frame, load_scenario
 from csrap_sched.engines.ns3.loader import load
 from csrap_sched.engines.processes.pool import run_isolated
 from csrap_sched.engines.snapshot import drop
+from csrap_sched.inputs.reading import read_inputs
 from csrap_sched.lte.band import Band
+from csrap_sched.lte.candidates import Links
 from csrap_sched.lte.link import RateLink
-from csrap_sched.scheduling.problem import Problem, Reports
+from csrap_sched.scheduling.reports import Known, Measurements, Reports
+from csrap_sched.scheduling.setup import Setup
+from csrap_sched.scheduling.state import State
 from csrap_sched.support.progress import ignore
-from csrap_sched.world.inputs import read_inputs
 from csrap_sched.world.world import World
 
 ROOT = Path(__file__).parents[1]
@@ -90,22 +93,21 @@ def all_ended(processes):
     return all(map(ended, processes))
 
 
-def rate_frame(rates, demands, covers, slots, **extra):
+def rate_frame(rates, demands, covers, slots, priority=None, **extra):
     """A frame in the paper's form. Rows of `rates` beyond those of `covers` are phones."""
     rates, covers = np.array(rates, float), np.array(covers, bool)
     band = Band(rates.shape[1])
-    problem = Problem(
+    setup = Setup(
         tuple(f"c{i}" for i in range(len(covers))),
         tuple(f"t{i}" for i in range(covers.shape[1])),
-        covers,
-        np.array(demands, float),
         band,
-        RateLink(band),
         phone_ids=tuple(f"p{i}" for i in range(len(rates) - len(covers))),
         slots=slots,
         **extra,
     )
-    return Frame(problem, Reports.perfect(rates, problem.demand_bits))
+    links, zeros = Links(band, np.array(demands, float), RateLink(band)), np.zeros(len(rates), "f4")
+    reports = Reports(Measurements.perfect(rates, links.demand_bits), zeros, Known.for_good(covers))
+    return Frame(setup, State(links, zeros.astype(int), priority), reports)
 
 
 @st.composite

@@ -12,9 +12,10 @@ from pages import FIGURES, data_folder, markdown, put
 
 from csrap_sched import load_scenario
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.radio.masts import built_in_layout, in_hexagons, lines_to
+from csrap_sched.support.seeds import stream
+from csrap_sched.world.radio.masts import built_in_layout, lines_to
 from csrap_sched.world.radio.propagation import Ues, losses_db
-from csrap_sched.world.seeds import stream
+from csrap_sched.world.site.hexagons import in_hexagons
 
 # model: the distance between sites, and the least distance of a UE, in metres
 LAYOUTS = {"uma": (500, 35), "umi": (200, 10)}

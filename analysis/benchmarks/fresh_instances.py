@@ -26,4 +26,6 @@ def fresh_instance(kind: str, seed: int) -> Frame:
         "channel.antenna_gain_db": gain_db,
     }
     frame = drop(World(load_scenario("authors", settings | more), Inputs(), seed))
-    return Frame(replace(frame._problem, slots=slots[seed % len(slots)]), frame._reports)
+    return Frame(
+        replace(frame._setup, slots=slots[seed % len(slots)]), frame._state, frame._reports
+    )

@@ -9,8 +9,8 @@ from capacity_model import pooled_truth, ratios_of_equals, searched, site_curve
 from pages import RUNS, markdown, put
 
 from csrap_sched import compare, load_scenario
+from csrap_sched.metrics.intervals import share_interval, t_interval
 from csrap_sched.study.capacity.tables import capacity_table
-from csrap_sched.study.statistics import share_interval, t_interval
 
 SEEDS = 3, 5, 10, 30, 100
 TRIALS = 2000

@@ -29,7 +29,7 @@ def main() -> None:
         return ns.LteMiErrorModel.GetTbDecodificationStats(sinr, rbs, bits // 8, mcs, history).tbler
 
     def true_rate(mcs: int, length: int, bits: int, flat: float) -> float:
-        return load().csrap.Session.ErrorRate(mcs, length, bits // 8, 1, flat)
+        return load().csrap.ErrorRate(mcs, length, bits // 8, 1, flat)
 
     sizes = [[amc.GetUlTbSizeFromMcs(mcs, n) for n in range(1, 101)] for mcs in range(29)]
     layout = "A row per MCS from 0, a column per length from 1 RB. See tables.py."

@@ -18,7 +18,7 @@ from pages import RUNS, data_folder, hardware, markdown, put
 from stepping_speed import timed
 
 from csrap_sched import Results, compare, load_scenario, simulate
-from csrap_sched.study.statistics import t_interval
+from csrap_sched.metrics.intervals import t_interval
 from csrap_sched.study.text import DELIVERED, QUALITY_COLUMNS
 
 SEEDS, IDEA_SEEDS = range(1, 11), range(101, 107)  # it was developed on the latter

@@ -14,9 +14,9 @@ import pandas as pd
 from pages import hardware, markdown, put
 
 from csrap_sched import Scenario, load_scenario, simulate, start
-from csrap_sched.engines.spec import resolve
 from csrap_sched.learning import CAMERA_FEATURES
-from csrap_sched.study.statistics import t_interval
+from csrap_sched.metrics.intervals import t_interval
+from csrap_sched.running.spec import resolve
 
 ID = "csrap_sched/CameraSelection-v0"
 PAIRED_ROUNDS = 40

@@ -18,7 +18,8 @@ from pages import FIGURES, data_folder, markdown, put
 
 from csrap_sched import Frame, Grant, Plan, load_scenario, simulate
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.radio.masts import built_in_layout, in_hexagons, lines_to
+from csrap_sched.world.radio.masts import built_in_layout, lines_to
+from csrap_sched.world.site.hexagons import in_hexagons
 from csrap_sched.world.site.views import bearing_deg
 
 UES, DROPS, CARRIER_GHZ, BAND_HZ = 570, 4, 2.5, 10e6

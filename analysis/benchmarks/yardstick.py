@@ -8,15 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
-import numpy as np
-
 from csrap_sched import load_scenario
-from csrap_sched.engines.ns3 import layout
-from csrap_sched.engines.ns3.air import Air
-from csrap_sched.engines.ns3.loader import load
-from csrap_sched.engines.ns3.network import attributes, build_network, set_defaults
-from csrap_sched.engines.ns3.traffic import Traffic
-from csrap_sched.engines.processes.heartbeat import Heartbeat
+from csrap_sched.engines.ns3.loader import ROUND_ROBIN
+from csrap_sched.engines.ns3.stack import Stack
+from csrap_sched.running.heartbeat import Heartbeat
 from csrap_sched.world.world import World
 
 ATTACH_LIMIT_MS = 60
@@ -24,42 +19,24 @@ ATTACH_LIMIT_MS = 60
 
 def plain_lena(world: World, heartbeat: Heartbeat) -> tuple[float, float]:
     """Wall seconds per simulated second after the warm-up, and the kbit/s that arrived."""
-    world = replace(world, scenario=load_scenario(world.scenario, {"ns3.lean": False}))
-    ns, scenario = load().ns3, world.scenario
-    session = load().csrap.Session("", True)  # only hosts the cameras and the fading
-    session.UseEventQueue(False)
-    set_defaults(ns, attributes(world, Path()))
-    shared = {
-        "snr": np.zeros((world.ues, scenario.radio.rbs), np.float32),
-        "status": np.zeros((len(layout.FIELDS), world.ues), np.int32),
-    }
-    unused = dict.fromkeys(("interference", "gain", "plan"), 0)
-    sizes = {"ues": world.ues, "rbs": scenario.radio.rbs}
-    arrays = layout.Record(layout.SHARED_ARRAYS, **sizes, **shared, **unused)
-    session.Share(arrays.address)
-    build_network(session, world, "ns3::RrFfMacScheduler")
-    air = Air(world, session)
-    traffic = Traffic(world, session)
+    scenario = load_scenario(world.scenario, {"ns3.lean": False, "receiver.antennas": None})
+    plain = {"background": 0, "lead_ms": round(scenario.warmup_s * 1000)}
+    if world.cells > 1:  # a UE between two cells can take long, and one that is late saves work
+        plain["attach_limit_ms"] = ATTACH_LIMIT_MS
+    stack = Stack(replace(world, scenario=scenario), ROUND_ROBIN, 0, Path(), None, **plain)
+    stack.status["SELECTED"][:] = 1
 
-    def advance(seconds: float) -> int:
-        for _ in range(steps := round(seconds * 100)):
-            session.Advance(10)
+    def advance(seconds: float) -> None:
+        for _ in range(round(seconds * 100)):
+            stack.session.Advance(10)
             heartbeat.report(0)
-        return 10 * steps
 
     def received_bytes() -> int:
         """Of whole packets. Without the bridge, no count by blocks is kept."""
-        return sum(int(traffic.delivery(ue).received.sum()) for ue in range(world.ues))
+        return sum(int(delivery.received.sum()) for delivery in stack.deliveries())
 
-    now_ms = 0
-    # With control errors, a UE between two cells can take long. One that is late only saves work.
-    while session.Connected() < world.ues and (world.cells == 1 or now_ms < ATTACH_LIMIT_MS):
-        now_ms += advance(0.01)
-    now_ms += advance(0.02)
-    zero_tti = now_ms + round(scenario.warmup_s * 1000)
-    traffic.open_window(zero_tti)
-    air.add_fading(zero_tti)
-    session.StreamWithoutBridge()
+    while not stack.session.Attach():
+        heartbeat.report(0)
     advance(scenario.warmup_s)
     before, began = received_bytes(), perf_counter()
     advance(scenario.duration_s)

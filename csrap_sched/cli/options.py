@@ -31,7 +31,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 
 
 def parse_params(items: list[str] | None) -> dict[str, Any]:
-    from csrap_sched.engines.spec import parse_value
+    from csrap_sched.running.spec import parse_value
 
     params = {}
     for item in items or ():

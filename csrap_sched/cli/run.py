@@ -27,7 +27,7 @@ def run(
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
 
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
-    if settings.engine == "ns3" and not in_process:
+    if settings._has_packets and not in_process:
         load_ns3_ahead()
     from csrap_sched.report.page import warm_up
     from csrap_sched.report.text import run_text

@@ -22,10 +22,10 @@ def site(
     ] = None,
 ) -> None:
     """Show a scenario's cameras, targets and coverage before simulating it."""
+    from csrap_sched.inputs.reading import read_inputs
     from csrap_sched.metrics.radio_warnings import radio_warnings
     from csrap_sched.report.site_text import site_json, site_text
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
-    from csrap_sched.world.inputs import read_inputs
     from csrap_sched.world.world import World, check_seed
 
     if out and out.suffix.lower() not in (".png", ".pdf"):
@@ -49,14 +49,12 @@ def site(
         from csrap_sched.report.site_map import MastMarks, draw_site
         from csrap_sched.results.folder import disk_errors, write_whole
 
-        rings = world.obstacles.rings() if world.obstacles else None
-        tracks = world.motion.tracks if world.motion else None
         masts, live, others = None, world.masts, world.layout.background
         if settings.network.sites is not None:
             masts = MastMarks(
                 live.xy_m, live.bearing_deg, others.site_xy_m if others else live.xy_m[:0]
             )
-        draw = partial(draw_site, site=world.site, rings=rings, masts=masts, tracks=tracks)
+        draw = partial(draw_site, visibility=world.visibility, masts=masts)
         plot = Plot("site", "", draw, height=6.4)
         with disk_errors(out):
             out.parent.mkdir(parents=True, exist_ok=True)

@@ -27,11 +27,11 @@ def solve(
 ) -> None:
     """Schedule single frames, without ns-3."""
     from csrap_sched import solving
-    from csrap_sched.engines.spec import resolve
     from csrap_sched.readers.instance import load_instance
     from csrap_sched.report.frame_text import solution_json, solution_text
     from csrap_sched.results.folder import to_json
     from csrap_sched.results.run import load_run
+    from csrap_sched.running.spec import resolve
 
     if frame is not None and not any(file.is_dir() for file in files):
         raise InputError("--frame picks a frame of a run folder, but no folder was given.")

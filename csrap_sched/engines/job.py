@@ -9,18 +9,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.copying.packed_scheduler import PackedScheduler, pack_scheduler
 from csrap_sched.engines.hosting import answer_all
-from csrap_sched.engines.processes.heartbeat import Heartbeat
+from csrap_sched.engines.packed_scheduler import PackedScheduler, pack_scheduler
 from csrap_sched.engines.processes.pool import RunningTask, run_isolated
 from csrap_sched.engines.relay import Host, Messenger
-from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import InputError
+from csrap_sched.inputs.reading import read_inputs
+from csrap_sched.running.heartbeat import Heartbeat
+from csrap_sched.running.spec import SchedulerSpec
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.randomness import seeded
 from csrap_sched.support.progress import Advance, ignore
-from csrap_sched.world.inputs import Inputs, read_inputs
+from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.world import World
 
 
@@ -42,16 +43,16 @@ class Job:
 
     def check(self, spec: SchedulerSpec) -> None:
         self.world().check()
-        if spec.stock_type and self.scenario.engine != "ns3":
+        if spec.stock_type and not self.scenario._has_packets:
             raise InputError(f"{spec.label} is part of ns-3, and needs engine = 'ns3'.")
 
     def run(self, packed: PackedScheduler, folder: Path, advance: Advance = ignore) -> None:
         """Write the run's files into `folder`. ns-3 runs in a child process."""
         if not packed.shared:
             task = partial(self._in_child, packed, folder.resolve())
-            needs_ns3 = self.scenario.engine == "ns3"
+            needs_ns3 = self.scenario._has_packets
             run_isolated(task, needs_ns3, self.scenario.ns3.timeout_s, advance)
-        elif self.scenario.engine != "ns3":
+        elif not self.scenario._has_packets:
             self.run_here(packed.open(in_child=False), folder, Heartbeat(advance))
         else:
             spec = packed.open(in_child=False)
@@ -71,7 +72,7 @@ class Job:
         from csrap_sched.engines import snapshot
         from csrap_sched.engines.ns3 import engine
 
-        run = engine.run if self.scenario.engine == "ns3" else snapshot.run
+        run = engine.run if self.scenario._has_packets else snapshot.run
         with seeded(self.seed):
             run(self.world(), spec, folder, heartbeat)
 

@@ -4,7 +4,6 @@ This happens a hundred times per simulated second, so arrays travel as their bar
 has not changed stays behind.
 """
 
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -13,58 +12,60 @@ import numpy as np
 from csrap_sched.engines.processes.cpu_cores import hold, is_one_spare, release, this_core
 from csrap_sched.engines.processes.messages import ask_caller
 from csrap_sched.engines.processes.pool import RunningTask, is_alone
+from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.decision import Decision, Referee
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Grant
-from csrap_sched.scheduling.problem import Lasting, Problem, Reports
-from csrap_sched.support.arrays import Array
+from csrap_sched.scheduling.reports import Known, Measurements, Reports
+from csrap_sched.scheduling.state import State
 
 LOOK_FRAMES = 10  # between two looks for a spare core
+_OF_STATE = {field.name for field in fields(State)}
 
 
 class Messenger:
     """In the child: a scheduler that asks the caller."""
 
     def __init__(self) -> None:
-        self._sent: Problem | None = None
+        self._sent: dict[str, Any] = {}
+        self._state: State | None = None
+        self._busy_until = -np.inf
         self._grants: list[Grant] = []
         self._core: int | None = None  # the caller's
         self._allowed: set[int] | None = None
         self._awake = False
 
-    def watch(self, granted_rbs: Array, sightings: Callable[[], bytes]) -> None:
-        self._granted_rbs, self._sightings = granted_rbs, sightings
-
     def __call__(self, frame: Frame) -> Decision:
-        arrays = *frame._reports, self._granted_rbs
-        forms = None if self._sent else [a if a is None else (a.dtype, a.shape) for a in arrays]
-        news = self._changes(frame._problem), forms, frame.index, frame._now_ms, self._sightings()
+        arrays = *frame._measured, frame._reports.offset_db
+        forms = None if self._sent else [a if a is None else (a.dtype, a.shape[1:]) for a in arrays]
+        news = self._changes(frame), forms, frame.index, frame._now_ms
         question = *news, [a if a is None else a.tobytes() for a in arrays]
         core, self._awake, rows, *rest = ask_caller(question, self._awake)
         if rows is not None:  # plain tuples will do, unless phones are fitted in between them
             self._grants = list(map(Grant._make, rows)) if frame.phones else rows
         decision = Decision(self._grants, *rest)
-        self.stay_on(core if decision.rungs is None else None)  # a new rate may need encoding
-        return decision
-
-    def stay_on(self, core: int | None) -> None:
-        """None frees this process, and so those that it starts, to use all cores."""
-        if core != self._core:
+        # A new rate may need encoding, and the results need scoring: both are for all cores.
+        if decision.rungs is not None:
+            self._busy_until = frame.index + frame.control_delay_ms / SLOTS
+        is_ending = frame.index >= frame._setup.frames + frame.deadline_ms // SLOTS - 1
+        if (core := None if is_ending or frame.index <= self._busy_until else core) != self._core:
             release(self._allowed)
             self._core, self._allowed = core, hold(core)
+        return decision
 
-    def _changes(self, problem: Problem) -> dict[str, Any]:
-        before, self._sent = self._sent, problem
-        if problem is before:
-            return {}
-        parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
-        return {
-            n: part for n, part in parts.items() if not before or part is not getattr(before, n)
-        }
+    def _changes(self, frame: Frame) -> dict[str, Any]:
+        """By name: the Setup, and the fields of the State and of what is Known."""
+        parts = {"setup": frame._setup, **frame._reports.known._asdict()}
+        if frame._state is not self._state:
+            self._state = frame._state
+            parts |= {name: getattr(self._state, name) for name in _OF_STATE}
+        changes = {n: part for n, part in parts.items() if part is not self._sent.get(n, self)}
+        self._sent |= changes
+        return changes
 
 
 class Host:
-    """In the caller: the other end of a Messenger. `granted_rbs` and `sightings` are as it saw.
+    """In the caller: the other end of a Messenger.
 
     With `may_spread` the two take a core each, for as long as the machine has one to spare.
     """
@@ -73,7 +74,6 @@ class Host:
         self._may_spread, self._is_spread = may_spread, False
         self._running, self._referee = running, Referee()
         self._parts: dict[str, Any] = {}
-        self._lasting = Lasting()
         self._unsent: tuple[Any, ...] | None = None
         self._last = Decision([], (), {}, None, None)
 
@@ -88,17 +88,19 @@ class Host:
             release(allowed)
         if question is None:
             return None
-        changes, forms, index, now_ms, self.sightings, buffers = question
-        if changes:
-            self._parts |= changes | {"lasting": self._lasting}
-            self._problem = Problem(**self._parts)
+        changes, forms, index, now_ms, buffers = question
+        self._parts |= changes
+        if not _OF_STATE.isdisjoint(changes):
+            self._state = State(**{name: self._parts[name] for name in _OF_STATE})
         if forms:
             self._forms: list[Any] = forms
-        *reports, self.granted_rbs = [
-            form and np.ndarray(form[1], form[0], buffer)
+        *measured, offset_db = [
+            form and np.frombuffer(buffer, form[0]).reshape(-1, *form[1])
             for form, buffer in zip(self._forms, buffers, strict=True)
         ]
-        return Frame(self._problem, Reports(*reports), index, self._last.selected, now_ms)
+        known = Known._make(map(self._parts.__getitem__, Known._fields))
+        reports = Reports(Measurements(*measured), offset_db, known)
+        return Frame(self._parts["setup"], self._state, reports, index, self._last.selected, now_ms)
 
     def answer(self, frame: Frame, answer: Any) -> None:
         """A GrantError leaves the frame open."""

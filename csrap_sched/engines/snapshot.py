@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.engines.processes.heartbeat import Heartbeat
-from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.lte.interference import rise_db
 from csrap_sched.metrics.cells import CellResults
 from csrap_sched.metrics.video import share
@@ -15,21 +13,48 @@ from csrap_sched.results import site_and_summary
 from csrap_sched.results.notes import NoteBook
 from csrap_sched.results.records import interference_columns, sinr_columns
 from csrap_sched.results.versions import versions
-from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.problem import Reports
-from csrap_sched.scheduling.solution import Solution, solve_frame
-from csrap_sched.support.parquet import write_table
+from csrap_sched.running.heartbeat import Heartbeat
+from csrap_sched.running.loop import Loop, Turn
+from csrap_sched.running.spec import SchedulerSpec
+from csrap_sched.scheduling.frame import Frame, Scheduler
+from csrap_sched.scheduling.grants import Grant
+from csrap_sched.scheduling.reports import Known, Measurements
+from csrap_sched.scheduling.solution import Solution, solution_of
+from csrap_sched.scheduling.state import State
+from csrap_sched.support.arrays import Array
+from csrap_sched.support.parquet import write_table, write_tables
 from csrap_sched.world.world import World
 
 
+class _Snapshot:
+    """The engine. Its channel is the one that ns-3 has at time 0 for the same seed."""
+
+    bler_target: float | None = None
+    serves_phones = False
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+
+    def measure(self, index: int, state: State) -> tuple[State, Measurements]:
+        world = self._world
+        measured = Measurements.perfect(world.snr_db(0), state.links.demand_bits)
+        if world.has_interference:
+            heard_db = rise_db(world.expected_over_noise())
+            sinr_db = measured.sinr_db - heard_db[world.cell_of]
+            measured = measured._replace(sinr_db=sinr_db, interference_db=heard_db)
+        return state, measured
+
+    def act(self, state: State, grants: list[Grant], offset_db: Array) -> None:
+        """Nothing is sent: the grants are judged as they stand."""
+
+
+def _turn(world: World, scheduler: Scheduler, heartbeat: Heartbeat) -> Turn:
+    known = Known.for_good(world.site.covers, world.site.targets.xy_m)
+    return Loop(*world.opening(), lambda *_: known, _Snapshot(world), scheduler, heartbeat).turn(0)
+
+
 def drop(world: World) -> Frame:
-    """The channel is the one that the ns-3 engine has at time 0 for the same seed."""
-    problem = world.problem()
-    sinr_db, interference_db = world.snr_db(0), None
-    if world.has_interference:
-        interference_db = rise_db(world.expected_over_noise())
-        sinr_db = sinr_db - interference_db[world.cell_of]
-    return Frame(problem, Reports.perfect(sinr_db, problem.demand_bits, interference_db))
+    return _turn(world, lambda frame: [], Heartbeat()).frame
 
 
 def _cells(world: World, solution: Solution) -> CellResults:
@@ -40,24 +65,21 @@ def _cells(world: World, solution: Solution) -> CellResults:
 
 
 def _tx_power_mw(frame: Frame, solution: Solution) -> float:
-    assert frame._problem.powers
-    total_dbm = frame._problem.powers.total_dbm(frame.rbs)
+    assert frame._state.powers
+    total_dbm = frame._state.powers.total_dbm(frame.rbs)
     return float(
         sum(10 ** (total_dbm[g.camera, g.length] / 10) for g in solution.grants) / frame.slots
     )
 
 
 def measure(
-    world: World, frame: Frame, spec: SchedulerSpec, heartbeat: Heartbeat
+    world: World, spec: SchedulerSpec, heartbeat: Heartbeat
 ) -> tuple[Solution, NoteBook, dict[str, Any]]:
     began = perf_counter()
-    heartbeat.enter_scheduler(0)
-    try:
-        solution = solve_frame(frame, spec.build())
-    finally:
-        heartbeat.leave_scheduler()
+    frame, decision, seconds = _turn(world, spec.build(), heartbeat)
+    solution = solution_of(frame, decision.grants, seconds, decision.notes)
     notes = NoteBook()
-    notes.add(0, solution.notes)
+    notes.add(0, decision.notes)
     return (
         solution,
         notes,
@@ -76,16 +98,16 @@ def measure(
             "scheduler_p50_ms": solution.solve_ms,
             "scheduler_p99_ms": solution.solve_ms,
             "wall_s": perf_counter() - began,
-            **versions("snapshot"),
+            **versions(),
         },
     )
 
 
 def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
-    frame = drop(world)
-    solution, notes, summary = measure(world, frame, spec, heartbeat)
+    solution, notes, summary = measure(world, spec, heartbeat)
+    frame = solution.frame
     notes.write(folder)
-    _cells(world, solution).write(folder)
+    write_tables(folder, _cells(world, solution).tables())
     grants = [grant[:4] for grant in solution.grants + solution.traffic_grants]
     camera, slot, start, length = np.array(grants, np.int32).reshape(-1, 4).T
     selected = np.isin(np.arange(world.ues), solution.served)
@@ -98,9 +120,7 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
         {name: values[: world.cameras] for name, values in by_camera.items()},
         {"planned_coverage": (views > 0) * 1.0},
     )
-    phones = site_and_summary.ue_columns(
-        world, slice(world.cameras, None), frame._problem.phone_ids
-    )
+    phones = site_and_summary.ue_columns(world, slice(world.cameras, None), frame._setup.phone_ids)
     write_table(folder, "phones", {**phones, "rbs_per_frame": rbs[world.cameras :]})
     planned = {name: [summary[name]] for name in ("planned_coverage", "views_planned")}
     write_table(folder, "frames", {"frame": [0], "time_s": [0.0], "rbs": [solution.rbs], **planned})

@@ -11,10 +11,10 @@ import numpy as np
 from gymnasium import spaces
 
 from csrap_sched.engines.job import make_job
+from csrap_sched.engines.snapshot import drop
 from csrap_sched.errors import InputError, RunError, suggestion
 from csrap_sched.learning.camera_choice import Allocator, CameraChoice
-from csrap_sched.learning.motion_observation import motion_shapes
-from csrap_sched.learning.observation import CAMERA_FEATURES, TARGET_FEATURES, Observation, observe
+from csrap_sched.learning.observation import Observation, observe
 from csrap_sched.lte.tables import FRAME_S
 from csrap_sched.results.run import Run
 from csrap_sched.scenario.loading import load_scenario
@@ -71,7 +71,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         if render_mode is not None:  # Stable-Baselines3 asks for one, and takes this error as a no
             raise TypeError("This environment does not render, so it takes no render_mode.")
         scenario = load_scenario(scenario)
-        if scenario.engine != "ns3":
+        if not scenario._has_packets:
             raise InputError("An episode needs delivered coverage, so set engine to ns3.")
         self._job = self._on_kept_site = make_job(scenario, 1)
         self._choice, self._options = CameraChoice(step_ms, allocator), (step_ms, allocator)
@@ -84,17 +84,10 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         self._site_seed: int | None = None  # of the last episode
         self._simulation: Simulation | None = None
         self._is_under_way = False
-        world = self._job.world()
-        cameras, targets = world.site.covers.shape
-        more = motion_shapes(cameras, targets, world.cells) if world.motion else {}
-        self.action_space = spaces.MultiBinary(cameras)
-        self.observation_space = spaces.Dict(
-            cameras=spaces.Box(0, 1, (cameras, len(CAMERA_FEATURES))),
-            targets=spaces.Box(0, 1, (targets, len(TARGET_FEATURES))),
-            covers=spaces.Box(0, 1, (cameras, targets), np.int8),
-        )
-        for name, shape in more.items():
-            self.observation_space[name] = spaces.Box(0, 1, shape)
+        example = observe(drop(self._job.world()))
+        self.action_space = spaces.MultiBinary(len(example["cameras"]))
+        boxes = {name: spaces.Box(0, 1, a.shape, a.dtype.type) for name, a in example.items()}
+        self.observation_space = spaces.Dict(**boxes)  # type: ignore[arg-type]
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy has no episode under way, since ns-3's state cannot be copied."""
@@ -127,8 +120,7 @@ class CameraSelection(gymnasium.Env[Any, Array]):
         job = replace(job, seed=seed)
         self.close()
         world = job.world()
-        self._site_seed, motion = world.site_seed, world.motion
-        self._targets_present = motion.present.mean() if motion else len(world.site.targets.ids)
+        self._site_seed, self._targets_present = world.site_seed, world.visibility.present.mean()
         self._choice = CameraChoice(*self._options)
         self._simulation = Simulation(job, "agent")
         self._frame = next(self._simulation)

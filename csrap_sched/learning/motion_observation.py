@@ -37,15 +37,6 @@ def observe_motion(frame: Frame) -> dict[str, Array]:
     return {name: table.astype(np.float32) for name, table in tables.items()}
 
 
-def motion_shapes(cameras: int, targets: int, cells: int) -> dict[str, tuple[int, int]]:
-    return {
-        "views": (cameras, len(VIEW_FEATURES)),
-        "places": (targets, len(PLACE_FEATURES)),
-        "near": (cameras, targets),
-        "cells": (cameras, cells),
-    }
-
-
 def _scaled(xy_m: Array, ground_m: Array) -> Array:
     """Within the square around the ground in view. An unknown place is its middle."""
     if not len(ground_m):

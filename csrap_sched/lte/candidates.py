@@ -1,5 +1,7 @@
 """The candidates A_k*: for each camera and start RB, the shortest run that meets the demand."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from csrap_sched.lte.band import Band
@@ -66,29 +68,35 @@ class Runs:
         return self._longest[share]
 
 
-class Candidates:
-    """Computes a cell's tables on demand, and only for the UEs whose quality has changed.
+@dataclass(eq=False)
+class Links:
+    """What runs of RBs carry. Tables are made on demand, for the UEs whose quality has changed.
 
-    `link` decides the candidates and `carrier` the capacities. They differ only where the paper's
-    link model plans for the real stack.
+    `link` decides the candidates, and `lte` what blocks really carry, where there are real blocks.
+    They differ only where the paper's link model plans for the real stack.
     """
 
-    def __init__(self, band: Band, link: Link, carrier: Link, demand_bits: Array) -> None:
-        self._band, self._link, self._carrier, self._demands = band, link, carrier, demand_bits
+    band: Band
+    demand_bits: Array  # [ue]
+    link: Link
+    lte: LteLink | None = None
+
+    def __post_init__(self) -> None:
+        self.carrier = self.lte or self.link
         self._needed: Array | None = None
         self._quality = self._lengths = np.empty(0)
         self._runs: dict[tuple[int, bool], tuple[bytes, Runs]] = {}
 
     def lengths(self, quality: Array) -> Array:
         if self._needed is None:
-            rows = [self._link.needed(ue, bits) for ue, bits in enumerate(self._demands.tolist())]
+            rows = [self.link.needed(ue, bits) for ue, bits in enumerate(self.demand_bits.tolist())]
             self._needed = np.array(rows, quality.dtype).reshape(quality.shape)
-            self._lengths = shortest_runs(self._band, quality, self._needed)
+            self._lengths = shortest_runs(self.band, quality, self._needed)
         else:
             changed = (quality != self._quality).any(axis=1).nonzero()[0]
             self._lengths = self._lengths.copy()
             self._lengths[changed] = shortest_runs(
-                self._band, quality[changed], self._needed[changed]
+                self.band, quality[changed], self._needed[changed]
             )
         self._quality = quality
         self._lengths.flags.writeable = False
@@ -98,11 +106,11 @@ class Candidates:
         key = quality.tobytes()
         known = self._runs.get((ue, mean_sinr))
         if known is None or known[0] != key:
-            if mean_sinr and isinstance(self._carrier, LteLink):
-                worst = self._carrier.mean_runs(self._band, ue, quality)
+            if mean_sinr and isinstance(self.carrier, LteLink):
+                worst = self.carrier.mean_runs(self.band, ue, quality)
             else:
-                worst = self._band.worst_rb(quality)
-            bits = self._carrier.bits(ue, worst)
-            bits[~self._band.allowed[1:]] = 0
+                worst = self.band.worst_rb(quality)
+            bits = self.carrier.bits(ue, worst)
+            bits[~self.band.allowed[1:]] = 0
             known = self._runs[ue, mean_sinr] = key, Runs(worst, bits)
         return known[1]

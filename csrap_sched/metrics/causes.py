@@ -5,13 +5,13 @@ Every camera that could have covered a moment gives a cause, and that of the clo
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from csrap_sched.metrics.coverage import Coverage
 from csrap_sched.metrics.video import Delivery, share
-from csrap_sched.support.arrays import Array
+from csrap_sched.support.arrays import Array, Groups
 from csrap_sched.support.parquet import Columns, labels
 from csrap_sched.world.world import World
 
@@ -55,7 +55,7 @@ def blind_causes(
     world: World, deliveries: list[Delivery], selections: Selections, coverage: Coverage
 ) -> Causes:
     judge = _Judge(world, deliveries, selections)
-    spells = _Groups(coverage.blind_target, coverage.blind_spans_s)
+    spells = Groups(coverage.blind_target, coverage.blind_spans_s)
     found = [
         judge.explain(target, spells.of(target))
         for target in np.unique(coverage.blind_target).tolist()
@@ -80,18 +80,6 @@ def blind_causes(
     return Causes(columns, dict(zip(SHARE_KEYS.values(), shares, strict=True)))
 
 
-class _Groups:
-    """Rows by a key, each group in the order that it had."""
-
-    def __init__(self, keys: Array, rows: Array) -> None:
-        order = np.argsort(keys, kind="stable")
-        self._keys, self._rows = keys[order], rows[order]
-
-    def of(self, key: int) -> Array:
-        first, end = self._keys.searchsorted([key, key + 1])
-        return self._rows[first:end]
-
-
 class _Witness(NamedTuple):
     """One camera's part in one target's story. Spans are ordered, as [n, 2]."""
 
@@ -110,27 +98,15 @@ class _Witness(NamedTuple):
 class _Judge:
     def __init__(self, world: World, deliveries: list[Delivery], selections: Selections) -> None:
         self._world = world
-        self._selected = _Groups(selections.camera, np.column_stack(selections[1:]))
+        self._selected = Groups(selections.camera, np.column_stack(selections[1:]))
         parts, rows = [], 0
         for camera, delivery in enumerate(deliveries):
             parts.append(self._bad_frames(camera, delivery, rows))
             rows += len(parts[-1])
         self.bad = bad = np.concatenate(parts)
         by_time = np.argsort(bad["capture_s"], kind="stable")  # B frames are coded out of order
-        if motion := world.motion:
-            row, target, _ = motion.captured(bad["camera"][by_time], bad["capture_s"][by_time])
-            row, sight = by_time[row], motion.in_sight
-            self._showed = _Groups(self._key(bad["camera"][row], target), row)
-            spans_s = np.column_stack([sight["first"], sight["end"]]) / 100
-            self._sees = _Groups(self._key(sight["camera"], sight["target"]), spans_s)
-            self._could_cover = motion.ever_covers.copy()
-            self._could_cover[bad["camera"][row], target] = True
-            self._could_cover &= motion.ever_covers.any(axis=0)
-        else:
-            self._showed, self._could_cover = (
-                _Groups(bad["camera"][by_time], by_time),
-                world.site.covers,
-            )
+        self._by_time, shows = by_time, world.visibility.showing
+        self._could_cover, self._showed = shows(bad["camera"][by_time], bad["capture_s"][by_time])
 
     def explain(self, target: int, blind: Array) -> Array:
         """[column, row]: the target, start, end, closeness, camera and fault of each row."""
@@ -151,9 +127,9 @@ class _Judge:
         """The best link first, since the first of two that came as close is named."""
         world, cameras = self._world, np.flatnonzero(self._could_cover[:, target])
         for camera in cameras[np.argsort(world.loss_db[cameras], kind="stable")].tolist():
-            key = self._key(camera, target) if world.motion else camera
-            sees = self._sees.of(key) if world.motion else np.array([[0, np.inf]])
-            rows, fails_s = self._showed.of(key), world.failures_s.get(camera, np.inf)
+            sees = world.visibility.sight(camera, target)
+            rows = self._by_time[self._showed(camera, target)]
+            fails_s = world.failures_s.get(camera, np.inf)
             spans = np.column_stack([self.bad["capture_s"][rows], self.bad["until_s"][rows]])
             yield _Witness(camera, sees, self._selected.of(camera), fails_s, rows, spans)
 
@@ -193,9 +169,6 @@ class _Judge:
         for name in "capture_s", "until_s", "kind":
             bad[name] = getattr(video, name)[units]
         return bad
-
-    def _key(self, camera: Array | int, target: Array | int) -> Any:
-        return np.int64(self._world.cameras) * target + camera
 
 
 def _span_at(spans: Array, times_s: Array) -> Array:

@@ -1,6 +1,5 @@
 """What a run says of its cells: the tables `cells` and `links`, and the metrics from them."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from csrap_sched.lte.control_channel import most_grants_per_subframe
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.support.arrays import Array
-from csrap_sched.support.parquet import text, write_table
+from csrap_sched.support.parquet import Columns, text
 from csrap_sched.world.radio.channel import band_of, rb_scale
 from csrap_sched.world.world import World
 
@@ -38,7 +37,7 @@ class CellResults:
             "interference_rise_db": float(10 * np.log10(self._rise.mean())),
         }
 
-    def write(self, folder: Path) -> None:
+    def tables(self) -> dict[str, Columns]:
         world, masts = self._world, self._world.masts
         cells = {
             "cell": np.arange(world.cells, dtype=np.int32),
@@ -56,12 +55,11 @@ class CellResults:
             "interference_rise_db": 10 * np.log10(self._rise),
             "grants_per_subframe": self._grants,
         }
-        write_table(folder, "cells", cells)
         ue, cell = np.indices(world.links_db.shape, np.int32).reshape(2, -1)
-        write_table(
-            folder, "links", {"camera": ue, "cell": cell, "loss_db": world.links_db.ravel()}
-        )
+        links = {"camera": ue, "cell": cell, "loss_db": world.links_db.ravel()}
+        tables: dict[str, Columns] = {"cells": cells, "links": links}
         if others := world.layout.background:
             x_m, y_m = others.site_xy_m.T
             names = text(others.name[others.first_cells].tolist())
-            write_table(folder, "background_sites", {"id": names, "x_m": x_m, "y_m": y_m})
+            tables["background_sites"] = {"id": names, "x_m": x_m, "y_m": y_m}
+        return tables

@@ -1,7 +1,6 @@
 """The quality of what the server showed, as docs/models/video.md defines it."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from csrap_sched.metrics.video import Delivery, mean_over_time, share
 from csrap_sched.pictures.client import call
 from csrap_sched.pictures.scene import PAIR
 from csrap_sched.support.arrays import Array
-from csrap_sched.support.parquet import text, write_table
+from csrap_sched.support.parquet import Columns, text
 from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
 
@@ -62,13 +61,13 @@ class Quality:
         pooled = _pooled(self._own, self._own_scores, self._own["camera"], self._world.cameras)
         return {"scene": self._world.scene_of.astype(np.int32), **pooled}
 
-    def write(self, folder: Path) -> None:
+    def tables(self) -> dict[str, Columns]:
         rows, screens = self._rows, self._screens
         columns = {name: rows[name] for name in ("camera", "number", "capture_s", "until_s")}
         columns["picture"] = self._picture(rows["camera"], rows["number"])
         columns |= {name: rows[name] for name in ("depth", "rate_kbps", "good")}
         columns["bytes"] = rows["offered"]
-        write_table(folder, "pictures", columns | _shown_columns(self._own_scores))
+        tables: dict[str, Columns] = {"pictures": columns | _shown_columns(self._own_scores)}
         columns = {
             "target": self._target,
             **{n: screens[n] for n in ("start_s", "end_s", "camera")},
@@ -76,13 +75,13 @@ class Quality:
         columns["number"] = np.append(rows["number"], GREY)[screens["row"]]
         columns["picture"] = self._picture(screens["camera"], screens["number"])
         columns["frozen"] = screens["frozen"]
-        write_table(folder, "screens", columns | _shown_columns(self._screen_scores))
+        tables["screens"] = columns | _shown_columns(self._screen_scores)
         scenes = self._world.inputs.scenes
         asked = [asdict(scene.footage) for scene in scenes]
         columns = {"scene": np.arange(len(scenes), dtype=np.int32)}
         columns |= {name: text([each[name] for each in asked]) for name in ("path", "digest")}
         facts = "width", "height", "fps", "pictures", "codec"
-        write_table(folder, "scenes", columns | {n: [getattr(s, n) for s in scenes] for n in facts})
+        return tables | {"scenes": columns | {n: [getattr(s, n) for s in scenes] for n in facts}}
 
     def _picture(self, camera: Array, number: Array) -> Array:
         return ((self._first_picture[camera] + number) % self._pictures[camera]).astype(np.int32)

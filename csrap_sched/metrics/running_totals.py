@@ -1,17 +1,14 @@
-"""Delivered coverage and RBs while a run is still under way. Times are in µs."""
+"""Delivered coverage and RBs while a run is still under way."""
 
-import struct
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from itertools import product
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched.lte.tables import SLOTS
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.motion.motion import Motion
-
-_SIGHTING = struct.Struct("3q")  # a good video frame's UE, capture and end
-_FRAME_US = 1000 * SLOTS
+from csrap_sched.world.visibility import Visibility
 
 
 class Totals(NamedTuple):
@@ -22,66 +19,50 @@ class Totals(NamedTuple):
 
 
 class RunningTotals:
-    """At the end of a run, its totals are those of the run's tables."""
+    """At the end of a run, its totals are those of the run's tables. Spans are in whole µs."""
 
-    def __init__(
-        self, covers: Array, frames: int, deadline_ms: int, motion: Motion | None = None
-    ) -> None:
-        self._motion = motion
-        self._stays: list[list[tuple[int, int]]] = [[] for _ in covers.T]  # of moving targets
-        for _, target, first, end in motion.presence.tolist() if motion else ():
-            self._stays[target].append((first * _FRAME_US, end * _FRAME_US))
-        self._targets_of = [row.nonzero()[0].tolist() for row in covers]
-        self._frames, self._deadline_us = frames, 1000 * deadline_ms
-        self._unread = bytearray()
+    def __init__(self, visibility: Visibility) -> None:
+        self._visibility, self._cameras = visibility, len(visibility.site.covers)
+        self._stays = [np.rint(1e6 * spans).astype(int).tolist() for spans in visibility.presence()]
+        self._covered: list[list[tuple[int, int]]] = [[] for _ in self._stays]  # in order, disjoint
+        self._covered_us = [0] * len(self._stays)
+        self._unread: list[Array] = []
         self._now_us = 0
-        self._spans: list[list[tuple[int, int]]] = [[] for _ in covers.T]  # by target, disjoint
-        self._final_us = [0] * len(self._spans)  # of the spans that nothing can overlap any more
-        self._rbs_before = self._rbs = np.zeros(len(covers), int)
+        self._rbs_before = self._rbs = np.zeros(self._cameras, int)
 
-    def add(self, index: int, granted_rbs: Array, sightings: bytes) -> None:
+    def add(self, index: int, granted_rbs: Array, video: Array) -> None:
         """Takes what is known when that frame is decided."""
-        self._unread += sightings
-        self._now_us = index * _FRAME_US
+        self._unread += [video] * bool(len(video))
+        self._now_us = index * 10_000
         if index <= 0:
             self._rbs_before = granted_rbs
-        if index <= self._frames:
+        if index <= self._visibility.frames:
             self._rbs = granted_rbs
 
     def totals(self) -> Totals:
-        good = _SIGHTING.iter_unpack(bytes(self._unread))
-        for shown in self._shown([v for v in good if v[0] < len(self._targets_of) and v[2] > 0]):
-            self._cover(*shown)
-        self._unread.clear()
-        until_us = min(self._now_us, self._frames * _FRAME_US)
-        covered_us = [
-            final + sum(max(min(end, until_us) - start, 0) for start, end in spans)
-            for final, spans in zip(self._final_us, self._spans, strict=True)
+        video, self._unread = np.vstack([np.empty((0, 3), int), *self._unread]), []
+        video = video[video[:, 0] < self._cameras]
+        shown = self._visibility.shown(video[:, 0], video[:, 1] / 1e6, video[:, 1:])
+        for target, spans in enumerate(shown):
+            for (start, end), (came, left) in product(spans.tolist(), self._stays[target]):
+                if (start := max(start, came)) < (end := min(end, left)):
+                    self._cover(target, start, end)
+        # Only a target's last span can reach past now.
+        ahead_us = [
+            max(own[-1][1] - max(self._now_us, own[-1][0]), 0) if own else 0
+            for own in self._covered
         ]
-        rbs = (self._rbs - self._rbs_before)[: len(self._targets_of)]
-        return Totals(np.array(covered_us) / 1e6, rbs.astype(int))
-
-    def _shown(self, video: list[tuple[int, int, int]]) -> Iterator[tuple[int, int, int]]:
-        """Each target of each of these video frames, with the time that it covers."""
-        if not self._motion:
-            for camera, start, end in video:
-                yield from ((target, max(start, 0), end) for target in self._targets_of[camera])
-            return
-        cameras, captures_us, _ = np.array(video, int).reshape(-1, 3).T
-        rows, targets, _ = self._motion.captured(cameras, captures_us / 1e6)
-        for row, target in zip(rows.tolist(), targets.tolist(), strict=True):
-            for came, left in self._stays[target]:
-                if (start := max(video[row][1], came)) < (end := min(video[row][2], left)):
-                    yield target, start, end
+        rbs = (self._rbs - self._rbs_before)[: self._cameras]
+        return Totals(np.subtract(self._covered_us, ahead_us) / 1e6, rbs.astype(int))
 
     def _cover(self, target: int, start: int, end: int) -> None:
-        # What arrives later was captured at most a deadline before this.
-        kept, horizon = [], min(start - self._deadline_us, self._frames * _FRAME_US)
-        for other in self._spans[target]:
-            if other[1] < horizon:
-                self._final_us[target] += other[1] - other[0]
-            elif other[1] < start or other[0] > end:
-                kept.append(other)
-            else:
-                start, end = min(start, other[0]), max(end, other[1])
-        self._spans[target] = [*kept, (start, end)]
+        spans = self._covered[target]
+        first, last = (
+            bisect_left(spans, start, key=itemgetter(1)),
+            bisect_right(spans, end, key=itemgetter(0)),
+        )
+        for other in spans[first:last]:
+            start, end = min(start, other[0]), max(end, other[1])
+            self._covered_us[target] -= other[1] - other[0]
+        spans[first:last] = [(start, end)]
+        self._covered_us[target] += end - start

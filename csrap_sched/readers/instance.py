@@ -10,11 +10,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from csrap_sched.errors import InputError, spelt, suggestion
 from csrap_sched.lte.band import Band
+from csrap_sched.lte.candidates import Links
 from csrap_sched.lte.link import RateLink
 from csrap_sched.scenario.loading import check_version, validated
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, MAX_TARGETS
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.problem import Problem, Reports
+from csrap_sched.scheduling.reports import Known, Measurements, Reports
+from csrap_sched.scheduling.setup import Setup
+from csrap_sched.scheduling.state import State
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.text_files import parse_json, read_text, require_all_decoded
 
@@ -96,17 +99,19 @@ def load_instance(file: str | PathLike[str], encoding: str | None = None) -> Fra
     covers = np.zeros((len(instance.cameras), len(index)), bool)
     for row, camera in enumerate(instance.cameras):
         covers[row, [find(name, f"camera {camera.id!r}") for name in camera.covers]] = True
-    band = Band(rbs)
-    problem = Problem(
+    band, demand_bits = Band(rbs), np.array([flow.demand for flow in flows])
+    setup = Setup(
         tuple(camera.id for camera in instance.cameras),
         tuple(instance.targets),
-        covers,
-        np.array([flow.demand for flow in flows]),
         band,
-        RateLink(band),
-        phone_ids=tuple(flow.id for flow in instance.traffic),
-        slots=instance.slots,
+        tuple(flow.id for flow in instance.traffic),
+        instance.slots,
         views_wanted=by_target(instance.views, "views"),
-        priority=by_target(instance.priority, "priority"),
     )
-    return Frame(problem, Reports.perfect(np.array([f.rates for f in flows]), problem.demand_bits))
+    links, priority = (
+        Links(band, demand_bits, RateLink(band)),
+        by_target(instance.priority, "priority"),
+    )
+    measured = Measurements.perfect(np.array([flow.rates for flow in flows]), demand_bits)
+    reports = Reports(measured, np.zeros(len(flows), np.float32), Known.for_good(covers))
+    return Frame(setup, State(links, np.zeros(len(flows), int), priority), reports)

@@ -12,7 +12,7 @@ from csrap_sched.support.terminal_text import aligned
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:
-    ids, cell_of = solution.frame._problem.ue_ids, solution.frame._problem.cell_list
+    ids, cell_of = solution.frame._setup.ue_ids, solution.frame._state.cell_list
 
     def listed(grants: list[Grant], key: str) -> list[dict[str, Any]]:
         return [
@@ -48,11 +48,11 @@ def solution_text(solution: Solution, title: str) -> str:
     grids = [[["."] * frame.rbs for _ in range(frame.slots)] for _ in range(frame.cells)]
     legend = [("", "id", "slot", "RBs", "sees")]
     for ue, slot, start, length, _ in grants:
-        grids[frame._problem.cell_list[ue]][slot][start : start + length] = letters[ue] * length
+        grids[frame._state.cell_list[ue]][slot][start : start + length] = letters[ue] * length
         sees = "(other traffic)"
         if ue < frame.cameras:
             sees = " ".join(frame.target_ids[t] for t in np.flatnonzero(frame.covers[ue]))
-        name = frame._problem.ue_ids[ue]
+        name = frame._setup.ue_ids[ue]
         legend.append((letters[ue], name, str(slot), f"{start}-{start + length - 1}", sees))
     ruler = "".join(f"{rb:<10}" for rb in range(0, frame.rbs, 10)).rstrip()
     lines = [

@@ -17,8 +17,7 @@ from csrap_sched.report.style import (
     name_rows,
     scheduler_style,
 )
-from csrap_sched.results.motion_tables import tracks_of
-from csrap_sched.results.run import Run
+from csrap_sched.results.run import Run, rb_columns
 from csrap_sched.support.arrays import Array
 
 _CLASS_COLOURS = "#0072B2", "#E69F00", "#CC79A7", "#000000", "#D55E00", "#BBBBBB"
@@ -44,24 +43,21 @@ def frame_number(run: Run, frame: int | None) -> int:
 
 def plot_site(run: Run, ax: Axes | None = None) -> Axes:
     """The map, with cells and fields of view. Targets are coloured by their coverage."""
-    what, rings, tracks = coverage_column(run), None, None
-    if run._has("tracks"):
-        tracks = tracks_of(run.tracks, run._site.targets.ids)
-    if run._has("buildings"):
-        rings = run.buildings[["x_m", "y_m"]].to_numpy(), run.buildings["ring"].to_numpy()
+    what = coverage_column(run)
     shares = run.targets[what].to_numpy(), run.cameras["selected_share"].to_numpy()
     masts = None
     if run.scenario.network.sites is not None:
         others = run.background_sites if run._has("background_sites") else run.cells[:0]
         live_m, others_m = (table[["x_m", "y_m"]].to_numpy() for table in (run.cells, others))
         masts = MastMarks(live_m, run.cells["bearing_deg"].to_numpy(), others_m)
-    return draw_site(axes(ax), run._site, rings, masts, *shares, what.replace("_", " "), tracks)
+    return draw_site(axes(ax), run._visibility, masts, *shares, what.replace("_", " "))
 
 
 def plot_sinr(run: Run, frame: int | None = None, ax: Axes | None = None) -> Axes:
     """Each camera's sounded SINR over the RBs, as the scheduler saw it in one frame."""
     ax, frame = axes(ax), frame_number(run, frame)
-    sinr = np.ma.masked_invalid(run._frame(frame).sinr_db)
+    reports = run._reports_of(frame)[: len(run.cameras)]
+    sinr = np.ma.masked_invalid(reports[rb_columns(run.scenario.radio.rbs)].to_numpy())
     image = ax.imshow(sinr, cmap=SHARE_COLOURS, aspect="auto", interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label=f"sounded SINR in frame {frame} (dB)")
     name_rows(ax, list(run.cameras["id"]), "camera")

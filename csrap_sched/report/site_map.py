@@ -8,8 +8,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from csrap_sched.report.style import SHARE_COLOURS, legend_above
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.motion.tracks import Tracks
-from csrap_sched.world.site.views import Cameras, Site
+from csrap_sched.world.site.views import Cameras
+from csrap_sched.world.visibility import Visibility
 
 
 class MastMarks(NamedTuple):
@@ -20,15 +20,14 @@ class MastMarks(NamedTuple):
 
 def draw_site(
     ax: Axes,
-    site: Site,
-    rings: tuple[Array, Array] | None,
+    visibility: Visibility,
     masts: MastMarks | None,
     target_share: Array | None = None,
     camera_share: Array | None = None,
     what: str = "",
-    tracks: Tracks | None = None,
 ) -> Axes:
     """With shares, targets are coloured by `what`, and a view is as strong as it was used."""
+    site = visibility.site
     cameras, targets = site.cameras, site.targets.xy_m
     size = float(np.clip(2400 / (len(cameras.ids) + len(targets)), 9, 32))
     which, views = _views(cameras)
@@ -61,8 +60,7 @@ def draw_site(
         ax.figure.colorbar(dots, ax=ax, label=f"{what} (%)", shrink=0.8)
     if not seen.all():
         mark(targets[~seen], "#D55E00", "x", "target in no view")
-    if tracks:
-        lines = [piece.xy_m for piece in tracks.pieces()]
+    if lines := visibility.paths:
         look: dict[str, Any] = {"colors": "#E69F00", "linewidths": 0.8, "zorder": 0.5}
         # A track may lead far from the site.
         ax.add_collection(LineCollection(lines, label="track, from its target", **look), False)
@@ -78,7 +76,7 @@ def draw_site(
             near = others[gap_m <= 1.5 * gap_m.min()]
             mark(near, "#999999", "*", "nearest background sites", 70 / size)
     ax.autoscale_view()
-    if rings is not None and len(rings[0]):
+    if site.views.obstacles and len((rings := site.views.obstacles.rings())[0]):
         walls = np.split(rings[0], np.flatnonzero(np.diff(rings[1])) + 1)
         ax.add_collection(
             LineCollection(walls, colors="#555555", linewidths=0.6, zorder=0), autolim=False

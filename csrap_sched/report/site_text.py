@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.engines.snapshot import drop
-from csrap_sched.metrics.coverage import seconds_in
-from csrap_sched.metrics.moving_coverage import seconds_of
+from csrap_sched.inputs.wrapping import is_wrapped
 from csrap_sched.results.site_and_summary import input_facts
 from csrap_sched.support.terminal_text import aligned
 from csrap_sched.toolkit import shortest
 from csrap_sched.world.radio.masts import lines_to
-from csrap_sched.world.radio.wrapping import is_wrapped
 from csrap_sched.world.world import World
 
 
@@ -74,7 +72,7 @@ def site_text(world: World) -> str:
     rows = [
         ("Cameras", f"{world.cameras}, of which {np.sum(covers.sum(axis=1) > 0)} see a target"),
         ("Targets", f"{len(views)}, of which {np.sum(views > 0)} are in view"),
-        ("Views per target", f"{views.mean():.2f} on average; {np.sum(views == 1)} have only one"),
+        world.visibility.overview(),
         (
             "From the eNB" if world.cells == 1 else "From their masts",
             f"{np.median(distance_m):,.0f} m median, {distance_m.max():,.0f} m at most",
@@ -85,13 +83,6 @@ def site_text(world: World) -> str:
             f"{rbs[usable].sum():.0f} of {frame.cells * frame.slots * len(frame.usable_rbs)} RBs",
         ),
     ]
-    if motion := world.motion:
-        present_s, in_view_s = (
-            seconds_in(seconds_of(spells, len(views))).sum()
-            for spells in (motion.presence, motion.in_sight)
-        )
-        said = f"{present_s:,.1f} target-seconds, of which {in_view_s:,.1f} are in view"
-        rows[2] = "Time present", said
     if world.scenario.network.sites is not None:
         ues, others = np.bincount(world.cell_of, minlength=world.cells), world.layout.background
         rows.append(

@@ -12,6 +12,7 @@ from csrap_sched.metrics.video import BYTE_CLASSES, PACKET_CLASSES
 from csrap_sched.report.unplanned import why_unplanned
 from csrap_sched.results.run import Run
 from csrap_sched.results.verdict import verdict
+from csrap_sched.scenario.settings import has_packets
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
 from csrap_sched.support.terminal_text import aligned
 
@@ -21,7 +22,9 @@ def number(value: float, layout: str) -> str:
 
 
 def run_title(summary: Mapping[str, Any]) -> str:
-    span = f"{summary['duration_s']:g} s in ns-3" if summary["engine"] == "ns3" else "one snapshot"
+    span = (
+        f"{summary['duration_s']:g} s in ns-3" if has_packets(summary["engine"]) else "one snapshot"
+    )
     cells = f"{summary['cells']} cells, " if summary.get("cells", 1) > 1 else ""
     return (
         f"{summary['scheduler']}: {summary['cameras']} cameras, {summary['targets']} targets, "
@@ -58,7 +61,7 @@ def run_rows(run: Run) -> list[tuple[str, str]]:
         combining, loss_db = run.scenario.receiver.combining, run.scenario.receiver.loss_db
         several = f"s, {combining.upper()}" * (antennas > 1)
         planned.append(("Receiver", f"{antennas} antenna{several}, a loss of {loss_db:g} dB"))
-    if summary["engine"] != "ns3":
+    if not run.scenario._has_packets:
         return [in_view, *planned, ("Cameras selected", show("cameras_selected"))]
     offered = summary["offered_bytes"]
     classes = [

@@ -62,7 +62,7 @@ def run_as_mat(run: Run) -> Files:
 
 def as_lena(run: Run) -> Files:
     """LENA's two uplink files for the measured window, on ns-3's own clock."""
-    if run.scenario.engine != "ns3":
+    if not run.scenario._has_packets:
         raise InputError(f"{run.folder}: LENA's layouts need a full-stack run.")
 
     def air_ms(table: pd.DataFrame) -> "pd.Series[int]":

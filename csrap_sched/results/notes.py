@@ -1,13 +1,12 @@
 """A scheduler's notes: a row per frame, and the means of those that are numbers."""
 
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from csrap_sched.scheduling.notes import Notes, plain_notes
+from csrap_sched.scheduling.notes import Notes
 from csrap_sched.support.parquet import text, write_table
 
 
@@ -15,9 +14,9 @@ class NoteBook:
     def __init__(self) -> None:
         self._frames: dict[int, Notes] = {}
 
-    def add(self, frame: int, notes: Mapping[str, Any]) -> None:
-        if plain := plain_notes(notes):
-            self._frames[frame] = plain
+    def add(self, frame: int, notes: Notes) -> None:
+        if notes:
+            self._frames[frame] = notes
 
     def means(self) -> dict[str, float]:
         """Under their keys in a summary."""

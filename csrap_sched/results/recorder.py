@@ -22,8 +22,8 @@ from csrap_sched.results.records import (
     reception_columns,
     sinr_columns,
 )
+from csrap_sched.running.loop import Turn
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.notes import Notes
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.parquet import TableWriter
 from csrap_sched.world.world import World
@@ -34,13 +34,9 @@ _VALUES_PER_PIECE = 500_000  # of SINR: bounds the memory, whatever the duration
 class Recorder:
     """Only the measured window is recorded."""
 
-    def __init__(self, folder: Path, world: World, top_mcs: int) -> None:
-        self._top_mcs = top_mcs
+    def __init__(self, folder: Path, world: World, top_mcs: int, zero_tti: int) -> None:
+        self._top_mcs, self.zero_tti, self._visibility = top_mcs, zero_tti, world.visibility
         self.frames, self._cameras = world.scenario._frames, world.cameras
-        self._covers = world.site.covers.astype(np.float32)
-        self._motion = world.motion
-        targets = len(world.site.targets.ids)
-        self.present = world.motion.present if world.motion else np.full(self.frames, targets)
         self._writers: dict[str, TableWriter] = {
             name: TableWriter(folder, name)
             for name in world.scenario.traces
@@ -51,7 +47,6 @@ class Recorder:
         self._piece = max(_VALUES_PER_PIECE // (world.ues * world.scenario.radio.rbs), 1)
         self._waiting: list[tuple[Frame, tuple[int, ...]]] = []
         self._records: list[tuple[Array, Array]] = []
-        self.zero_tti = 0
         self.seconds = 0.0
         self.by_frame = {
             name: np.zeros(self.frames, kind)
@@ -80,19 +75,17 @@ class Recorder:
         }
         self.sent_mw = 0.0  # by the cameras, summed over the subframes
         self.notes = NoteBook()
-        self.planned_frames = np.zeros(targets, int)  # by target
+        self.planned_frames = np.zeros(len(world.site.targets.ids), int)  # by target
         self._switches: list[Array] = []  # [n, 2]: a frame, and a camera switched on or off in it
         self._is_on = np.zeros(world.ues, bool)
         self.changed = dict.fromkeys(("moved", "shortened", "dropped"), 0)
 
-    def add_frame(
-        self, frame: Frame, selected: tuple[int, ...], notes: Notes, seconds: float
-    ) -> None:
+    def add_turn(self, turn: Turn) -> None:
+        frame, decision, seconds = turn
         if 0 <= frame.index < self.frames:
-            self._waiting.append((frame, selected))
+            self._waiting.append((frame, decision.selected))
             self.by_frame["scheduler_ms"][frame.index] = seconds * 1000
-            if notes:
-                self.notes.add(frame.index, notes)
+            self.notes.add(frame.index, decision.notes)
 
     def add_records(self, transmissions: Array, receptions: Array, dropped: Array) -> None:
         began = perf_counter()
@@ -145,15 +138,13 @@ class Recorder:
         for row, cameras in enumerate([frames[0].previous, *(s for _, s in self._waiting)]):
             chosen[row, list(cameras)] = True
         selected, started = chosen[1:], chosen[1:] & ~chosen[:-1]
-        if self._motion:
-            views = self._motion.views_by(selected, frames[0].index)
-        else:
-            views = selected[:, : self._cameras].astype(np.float32) @ self._covers
         rows = slice(frames[0].index, frames[-1].index + 1)
+        views = self._visibility.views_by(selected[:, : self._cameras], rows.start)
+        present = self._visibility.present[rows]
         self.by_frame["cameras_selected"][rows] = selected.sum(axis=1)
         self.by_frame["cameras_started"][rows] = started.sum(axis=1)
-        self.by_frame["planned_coverage"][rows] = share((views > 0).sum(axis=1), self.present[rows])
-        self.by_frame["views_planned"][rows] = share(views.sum(1, float), self.present[rows])
+        self.by_frame["planned_coverage"][rows] = share((views > 0).sum(axis=1), present)
+        self.by_frame["views_planned"][rows] = share(views.sum(1, float), present)
         self.by_ue["selected"] += selected.sum(axis=0)
         self.by_ue["starts"] += started.sum(axis=0)
         self._note_switches(selected, rows.start)

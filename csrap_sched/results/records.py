@@ -4,7 +4,7 @@ import numpy as np
 
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.problem import age_ms
+from csrap_sched.scheduling.reports import age_ms
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.parquet import Columns, labels
 
@@ -56,9 +56,9 @@ def _run_columns(sent: Array, zero_tti: int) -> Columns:
 def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> Columns:
     """A row per frame and UE: all that the scheduler was told."""
     ues = selected.shape[1]
-    sinr, offset, buffer, acks, nacks, sounded, good_video = (
+    sinr, buffer, acks, nacks, sounded, good_video, lost = (
         np.concatenate(parts)
-        for parts in zip(*(frame._reports[:7] for frame in frames), strict=True)
+        for parts in zip(*(frame._measured[:7] for frame in frames), strict=True)
     )
     now = np.repeat([frame._now_ms for frame in frames], ues)
     return {
@@ -67,7 +67,7 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
         "selected": selected.ravel(),
         "was_selected": was_selected.ravel(),
         "age_ms": age_ms(sounded, now),
-        "offset_db": offset,
+        "offset_db": np.concatenate([frame._reports.offset_db for frame in frames]),
         "buffer_bytes": buffer,
         "acks": acks,
         "nacks": nacks,
@@ -75,22 +75,17 @@ def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> C
         **_by_rb(sinr),
         "power_offset_db": np.concatenate([_power_offsets(frame) for frame in frames]),
         **_video_columns(frames),
-        "lost_blocks": np.concatenate([_lost_blocks(frame) for frame in frames]),
+        "lost_blocks": lost,
     }
-
-
-def _lost_blocks(frame: Frame) -> Array:
-    reports = frame._reports
-    return np.zeros_like(reports.nacks) if reports.lost_blocks is None else reports.lost_blocks
 
 
 def _video_columns(frames: list[Frame]) -> Columns:
     phones = np.full(frames[0].phones, np.nan)
     columns = {
         "rate_kbps": np.concatenate([part for f in frames for part in (f.rates_kbps, phones)]),
-        "demand_bits": np.concatenate([frame._problem.demand_bits for frame in frames]),
+        "demand_bits": np.concatenate([frame._links.demand_bits for frame in frames]),
     }
-    reported = [f._reports.video_psnr_db for f in frames if f._reports.video_psnr_db is not None]
+    reported = [f._measured.video_psnr_db for f in frames if f._measured.video_psnr_db is not None]
     return columns | ({"video_psnr_db": np.concatenate(reported)} if reported else {})
 
 
@@ -109,5 +104,5 @@ def _by_rb(values: Array) -> Columns:
 
 
 def _power_offsets(frame: Frame) -> Array:
-    assert frame._problem.powers
-    return frame._problem.powers.offsets_db
+    assert frame._state.powers
+    return frame._state.powers.offsets_db

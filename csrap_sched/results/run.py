@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -19,16 +18,14 @@ from csrap_sched.results.folder import STUDY, SUMMARY, TABLES, read_json
 from csrap_sched.results.scratch import pickled
 from csrap_sched.results.verdict import verdict
 from csrap_sched.scenario.loading import check_version, load_scenario
-from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import TRACES, Scenario
 from csrap_sched.scheduling.frame import Frame
-from csrap_sched.scheduling.problem import NEVER, Reports
+from csrap_sched.scheduling.reports import NEVER, Measurements, Reports
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.terminal_text import listed
-from csrap_sched.world.motion.knowledge import Known, decided_s, the_truth
-from csrap_sched.world.motion.streets import Streets
-from csrap_sched.world.problem import make_problem
-from csrap_sched.world.site.views import Cameras, Site, Targets, Views
+from csrap_sched.world.setup import opening
+from csrap_sched.world.stored import stored_knowledge, stored_visibility
+from csrap_sched.world.visibility import Visibility
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,60 +120,35 @@ class Run:
 
     def frame(self, index: int) -> Frame:
         """The Frame that the scheduler was given, to hand to `solve` with another one."""
-        return self._frame(index, with_targets=True)
+        rows, cameras = self._reports_of(index), self.summary["cameras"]
+        own = self.cameras["rate_kbps"].to_numpy(), self.cameras["demand_bits"].to_numpy()
+        facts = self.summary["video_gap_ms"], self.summary["seed"]
+        setup, state = opening(self.scenario, self._visibility, self._links_db, *own, *facts)
+        column = {str(name): values.to_numpy() for name, values in rows.items()}
+        if "power_offset_db" in column:
+            state = state.with_power_offsets(column["power_offset_db"])
+        if "rate_kbps" in column:
+            state = state.with_rates(column["rate_kbps"][:cameras], column["demand_bits"][:cameras])
+        rbs = rb_columns(setup.band.rbs)
+        kept = {name: column[name] for name in Measurements._fields if name in column}
+        kept["sounded_ms"] = np.maximum(-column["age_ms"], NEVER)
+        kept["good_video_ms"] = np.maximum(-column["video_age_ms"], NEVER)
+        if self._has("interference"):
+            by_cell = self._read("interference", filters=[("frame", "==", index)])
+            kept["interference_db"] = np.ascontiguousarray(by_cell[rbs])
+        measured = Measurements.perfect(np.ascontiguousarray(rows[rbs]), state.links.demand_bits)
+        known = stored_knowledge(self.scenario, self._visibility, index, self.__getattribute__)
+        reports = Reports(measured._replace(**kept), column["offset_db"], known)
+        return Frame(
+            setup, state, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist())
+        )
 
-    def _frame(self, index: int, with_targets: bool = False) -> Frame:
+    def _reports_of(self, index: int) -> pd.DataFrame:
         if not 0 <= index < len(self.frames):
             raise InputError(
                 f"{self.folder}: there is no frame {index}; they are 0 to {len(self.frames) - 1}."
             )
-        rows = self._read("sinr", filters=[("frame", "==", index)])
-        own = (self.cameras[name].to_numpy() for name in ("rate_kbps", "demand_bits"))
-        rates_kbps, demand_bits = own
-        gap_ms = self.summary["video_gap_ms"]
-        problem = make_problem(
-            self.scenario,
-            self._site,
-            self._links_db,
-            rates_kbps,
-            demand_bits,
-            gap_ms,
-            self.summary["seed"],
-        )
-        if "power_offset_db" in rows and rows["power_offset_db"].any():
-            problem = problem.with_power_offsets(rows["power_offset_db"].to_numpy())
-        if "rate_kbps" in rows:
-            cameras = rows[: self.summary["cameras"]]
-            problem = problem.with_rates(
-                cameras["rate_kbps"].to_numpy(), cameras["demand_bits"].to_numpy()
-            )
-        optional = {n: rows[n].to_numpy() for n in ("video_psnr_db", "lost_blocks") if n in rows}
-        interference = None
-        if self._has("interference"):
-            by_cell = self._read("interference", filters=[("frame", "==", index)])
-            interference = np.ascontiguousarray(by_cell[rb_columns(problem.band.rbs)])
-        reports = Reports(
-            np.ascontiguousarray(rows[rb_columns(problem.band.rbs)]),
-            *(rows[name].to_numpy() for name in ("offset_db", "buffer_bytes", "acks", "nacks")),
-            *(np.maximum(-rows[name].to_numpy(), NEVER) for name in ("age_ms", "video_age_ms")),
-        )._replace(interference_db=interference, **optional)
-        if with_targets and self.scenario.motion.tracks:
-            reports = reports._replace(**self._known(index)._asdict())
-        return Frame(problem, reports, index, tuple(rows["camera"][rows["was_selected"]].tolist()))
-
-    def _known(self, index: int) -> Known:
-        from csrap_sched.results.motion_tables import last_seen, tracks_of
-
-        site, now_s = self._site, decided_s(index, self.scenario.warmup_s)
-        if site.views is None:
-            raise InputError(
-                f"{self.folder}: a run keeps its buildings only as a drawing, so the frames of "
-                "moving targets among them cannot be made again. Step the run with start()."
-            )
-        if self.scenario.motion.knowledge == "truth":
-            return the_truth(tracks_of(self.tracks, site.targets.ids), now_s, site.views)
-        known = self.sightings[self.sightings["frame"] <= index]
-        return last_seen(known, len(site.targets.ids), now_s, site.views)
+        return self._read("sinr", filters=[("frame", "==", index)])
 
     @cached_property
     def _links_db(self) -> Array:
@@ -186,38 +158,8 @@ class Run:
         return self.links["loss_db"].to_numpy().reshape(-1, self.summary["cells"])
 
     @cached_property
-    def _site(self) -> Site:
-        cameras, targets = self.cameras, self.targets
-        covers = np.zeros((len(cameras), len(targets)), bool)
-        covers[self.coverage["camera"], self.coverage["target"]] = True
-        views, priority = targets["views_wanted"].to_numpy(), targets["priority"].to_numpy()
-        optics = "heading_deg", "fov_deg", "view_distance_m", "rate_kbps"
-        heading, fov, distance, rate = (cameras[name].to_numpy() for name in optics)
-        site = Site(
-            Cameras(
-                tuple(cameras["id"]),
-                cameras[["x_m", "y_m"]].to_numpy(),
-                heading,
-                fov,
-                distance,
-                rate,
-                tuple(
-                    (camera, float(bearing))
-                    for camera, headings in enumerate(cameras["more_headings_deg"])
-                    for bearing in headings.split()
-                ),
-            ),
-            Targets(
-                tuple(targets["id"]),
-                targets[["x_m", "y_m"]].to_numpy(),
-                None if np.isnan(views).all() else views.astype(int),
-                None if np.isnan(priority).all() else priority,
-            ),
-            covers,
-        )
-        settings, is_streets = self.scenario.site, self.scenario.motion.tracks == STREETS
-        views_of_it = Views(site.cameras, Streets(settings.size_m) if is_streets else None)
-        return site if settings.buildings else replace(site, views=views_of_it)
+    def _visibility(self) -> Visibility:
+        return stored_visibility(self.scenario, len(self.frames), self.__getattribute__)
 
     def _has(self, table: str) -> bool:
         return (self.folder / f"{table}.parquet").exists()
@@ -240,13 +182,13 @@ class Run:
                 why = "it needs other cells, and `sinr` among the `traces`"
             elif name == "background_sites":
                 why = "network.background_load is 0"
-            elif name in ("pictures", "screens", "scenes") and self.scenario.engine == "ns3":
+            elif name in ("pictures", "screens", "scenes") and self.scenario._has_packets:
                 why = "video.scene was not set"
             elif name in ("tracks", "sightings"):
                 why = "motion.tracks was not set"
             elif name == "notes":
                 why = "its scheduler gave none"
-            elif self.scenario.engine == "snapshot":
+            elif not self.scenario._has_packets:
                 why = "the snapshot engine has no packets"
             elif (
                 name in ("blind_causes", "selections") and "blind_failed_share" not in self.summary

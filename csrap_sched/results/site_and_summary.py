@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from csrap_sched.results.folder import SUMMARY, to_json
-from csrap_sched.results.motion_tables import write_truth
 from csrap_sched.scenario.loading import to_toml
 from csrap_sched.scenario.settings import FORMAT_VERSION
-from csrap_sched.support.parquet import Columns, text, write_table
+from csrap_sched.support.parquet import Columns, text, write_table, write_tables
 from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.radio.channel import mean_snr_db
 from csrap_sched.world.world import World
@@ -77,13 +76,9 @@ def write_site(folder: Path, world: World, by_camera: Columns, by_target: Column
         "seen_by": covers.sum(axis=0),
     }
     write_table(folder, "targets", {**site_columns, **by_target})
-    if world.motion:
-        write_truth(folder, world.motion)
-    else:
-        pairs = zip(("camera", "target"), covers.nonzero(), strict=True)
-        write_table(folder, "coverage", dict(pairs))
-    if world.obstacles:
-        corners, ring = world.obstacles.rings()
+    write_tables(folder, world.visibility.tables())
+    if obstacles := world.site.views.obstacles:
+        corners, ring = obstacles.rings()
         write_table(folder, "buildings", {"ring": ring, "x_m": corners[:, 0], "y_m": corners[:, 1]})
 
 

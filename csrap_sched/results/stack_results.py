@@ -1,6 +1,5 @@
 """The metrics and the small tables of a full-stack run, as docs/reference defines them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -12,7 +11,6 @@ from csrap_sched.lte.tables import SLOTS
 from csrap_sched.metrics.causes import blind_causes
 from csrap_sched.metrics.cells import CellResults
 from csrap_sched.metrics.coverage import Coverage, delivered_coverage, jain, weighted_mean
-from csrap_sched.metrics.moving_coverage import moving_coverage
 from csrap_sched.metrics.quality import Quality
 from csrap_sched.metrics.settling import is_settled
 from csrap_sched.metrics.video import (
@@ -28,9 +26,10 @@ from csrap_sched.metrics.video import (
 from csrap_sched.results import site_and_summary
 from csrap_sched.results.recorder import Recorder
 from csrap_sched.results.versions import versions
-from csrap_sched.scheduling.problem import phone_ids
+from csrap_sched.running.spec import SchedulerSpec
+from csrap_sched.scheduling.setup import phone_ids
 from csrap_sched.support.arrays import Array
-from csrap_sched.support.parquet import labels, write_table
+from csrap_sched.support.parquet import labels, write_table, write_tables
 from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
 
@@ -56,8 +55,7 @@ class Clock:
 def write_results(
     folder: Path,
     world: World,
-    scheduler: str,
-    stock_type: str | None,
+    spec: SchedulerSpec,
     recorder: Recorder,
     deliveries: list[Delivery],
     over_noise: Array,
@@ -72,25 +70,21 @@ def write_results(
     video = video_columns(
         cameras, duration_s, scenario.video.deadline_ms, scenario.video.packet_bytes
     )
-    if world.motion:
-        coverage = moving_coverage(cameras, world.motion)
-    else:
-        coverage = delivered_coverage(cameras, world.site.covers, recorder.frames)
+    coverage = delivered_coverage(cameras, world.visibility)
     if "video_frames" in scenario.traces:
         write_table(folder, "video_frames", video | {"type": labels(video["type"], list("IPB"))})
     quality = Quality(world, cameras, report) if world.inputs.scenes else None
     _write_small_tables(folder, world, recorder, cameras, video, coverage, quality)
     selections = recorder.selections()
     causes = blind_causes(world, cameras, selections, coverage)
-    write_table(folder, "selections", selections._asdict())
-    write_table(folder, "blind_causes", causes.columns)
+    write_tables(folder, {"selections": selections._asdict(), "blind_causes": causes.columns})
     recorder.notes.write(folder)
     rbs, grants = (recorder.by_ue[name] / recorder.frames for name in ("rbs", "grants"))
     cells = CellResults(world, rbs, grants, over_noise)
-    cells.write(folder)
+    write_tables(folder, cells.tables())
     summary: dict[str, Any] = {
-        **site_and_summary.identity(world, scheduler),
-        **({"ns3_scheduler": stock_type} if stock_type else {}),
+        **site_and_summary.identity(world, spec.label),
+        **({"ns3_scheduler": spec.stock_type} if spec.stock_type else {}),
         "duration_s": duration_s,
         **_camera_metrics(world, recorder, cameras, video, coverage),
         **causes.shares,
@@ -123,7 +117,7 @@ def _camera_metrics(
     video: dict[str, Array],
     coverage: Coverage,
 ) -> dict[str, Any]:
-    duration_s, by_frame = recorder.frames / 100, recorder.by_frame
+    duration_s, by_frame, by_target = recorder.frames / 100, recorder.by_frame, coverage.by_target
     rates_kbps = np.where(  # each camera's last
         [len(d.rate_kbps) for d in cameras],
         [d.rate_kbps[-1:].sum() for d in cameras],
@@ -136,12 +130,12 @@ def _camera_metrics(
         "in_view_coverage": weighted_mean(coverage.delivered_in_view, coverage.in_view),
         "rbs_per_frame": float(by_frame["rbs"].mean()),
         "planned_coverage": float(share(planned, present.sum())),
-        "delivered_coverage": weighted_mean(coverage.delivered, present),
+        "delivered_coverage": weighted_mean(by_target["delivered_coverage"], present),
         "fairness": jain(coverage.delivered_in_view[coverage.in_view > 0]),
         "settled": is_settled(cameras, rates_kbps, duration_s, world.gop_s),
-        "longest_blind_s": float(coverage.longest_blind_s.max()),
-        "views_planned": weighted_mean(by_frame["views_planned"], recorder.present),
-        "views_delivered": weighted_mean(coverage.views, present),
+        "longest_blind_s": float(by_target["longest_blind_s"].max()),
+        "views_planned": weighted_mean(by_frame["views_planned"], world.visibility.present),
+        "views_delivered": weighted_mean(by_target["views_delivered"], present),
         "goodput_kbps": rate_kbps((d.in_window[d.good] for d in cameras), duration_s),
         "throughput_kbps": rate_kbps((d.in_window for d in cameras), duration_s),
         "video_rate_kbps": mean_over_time(cameras, "rate_kbps", duration_s),
@@ -155,13 +149,8 @@ def _camera_metrics(
         "camera_switches_per_s": float(by_frame["cameras_started"].sum() / duration_s),
         **{f"grants_{name}": count for name, count in recorder.changed.items()},
         **total,
-        **(_times(coverage, duration_s, np.sum) if world.motion else {}),
+        **coverage.totals,
     }
-
-
-def _times(coverage: Coverage, duration_s: float, gather: Callable[[Array], Any]) -> dict[str, Any]:
-    shares = {"present_s": coverage.present, "in_view_s": coverage.in_view}
-    return {name: gather(part * duration_s).round(6) for name, part in shares.items()}
 
 
 def _write_small_tables(
@@ -185,19 +174,12 @@ def _write_small_tables(
         "throughput_kbps": np.array([rate_kbps([d.in_window], frames / 100) for d in cameras]),
         "mean_rate_kbps": [mean_over_time([d], "rate_kbps", frames / 100) for d in cameras],
     }
-    by_target = {
-        "planned_coverage": share(recorder.planned_frames / frames, coverage.present),
-        "delivered_coverage": coverage.delivered,
-        "longest_blind_s": coverage.longest_blind_s,
-        "views_delivered": coverage.views,
-    }
-    if world.motion:
-        by_target |= _times(coverage, frames / 100, np.asarray)
-        by_target["in_view_coverage"] = coverage.delivered_in_view
+    planned = share(recorder.planned_frames / frames, coverage.present)
+    by_target = {"planned_coverage": planned, **coverage.by_target}
     if quality:
         by_camera |= quality.by_camera()
         by_target |= quality.by_target()
-        quality.write(folder)
+        write_tables(folder, quality.tables())
     site_and_summary.write_site(folder, world, by_camera, by_target)
     index = np.arange(frames, dtype=np.int32)
     when = {"frame": index, "time_s": index / 100}

@@ -26,7 +26,7 @@ def verdict(run: Run) -> list[str]:
     summary = run.summary
     if math.isnan(covered := summary["in_view_coverage"]):
         return ["No camera sees any target, so there was nothing to cover."]
-    if summary["engine"] != "ns3":
+    if not run.scenario._has_packets:
         return [f"The frame's plan covers {covered:.2%} of the targets in view."]
     first = f"The targets were covered for {covered:.2%} of their time in view."
     if covered >= 1 or not run._has("blind_causes"):

@@ -12,20 +12,21 @@ from csrap_sched import __version__
 
 _PACKAGE = Path(__file__).parents[1].resolve()
 _SIMULATING = (
-    *("lte", "scheduling", "toolkit", "schedulers", "pictures", "learning"),
-    *("scenario", "readers", "world", "metrics", "results", "engines"),
+    *("lte", "scheduling", "toolkit", "schedulers", "pictures", "learning", "copying"),
+    *("scenario", "readers", "running", "world", "inputs", "metrics", "results", "engines"),
 )
 
 
 @cache
-def versions(engine: str) -> dict[str, str]:
+def versions(*packages: str) -> dict[str, str]:
+    """`packages` are those that the engine needs."""
     stamps = {
         "csrap_version": __version__,
         "code_digest": code_digest(),
         "python_version": platform.python_version(),
         "numpy_version": np.__version__,
     }
-    return stamps | ({"ns3_version": importlib.metadata.version("ns3")} if engine == "ns3" else {})
+    return stamps | {f"{name}_version": importlib.metadata.version(name) for name in packages}
 
 
 @cache

@@ -23,6 +23,11 @@ Trace = Literal["sinr", "grants", "blocks", "receptions", "video_frames"]
 TRACES: tuple[Trace, ...] = ("sinr", "grants", "blocks", "receptions", "video_frames")
 
 
+def has_packets(engine: str) -> bool:
+    """Whether time passes and video is sent, or else each frame stands alone."""
+    return engine == "ns3"
+
+
 class NetworkSettings(Section):
     sites: int | str | None = setting(
         None, "1, 7 or 19 live sites on a hexagonal grid, or a file of masts. Unset: one eNB."
@@ -281,7 +286,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _can_move(self) -> Self:
         site, tracks = self.site, self.motion.tracks
-        if tracks and self.engine != "ns3":
+        if tracks and not self._has_packets:
             raise ValueError("motion.tracks: nothing moves in a snapshot, so set engine to ns3")
         if tracks and isinstance(site.targets, str):
             raise ValueError("motion.tracks gives the targets, so site.targets cannot be a file")
@@ -302,6 +307,10 @@ class Scenario(Section):
     def _span_s(self) -> tuple[float, float]:
         """From the warm-up's start until the last video frame is due."""
         return -self.warmup_s, self.duration_s + self.video.deadline_ms / 1000
+
+    @property
+    def _has_packets(self) -> bool:
+        return has_packets(self.engine)
 
     @property
     def _frames(self) -> int:

@@ -63,6 +63,8 @@ class MastColumns(Columns):
 
 class TrackColumns(Columns):
     time: str | None = None
+    views: str | None = None
+    priority: str | None = None
 
 
 class SiteSettings(Section):

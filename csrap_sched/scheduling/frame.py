@@ -9,11 +9,22 @@ from numpy.typing import ArrayLike
 from csrap_sched.errors import InputError
 from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
-from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, thresholds_db
+from csrap_sched.lte.tables import (
+    BLOCK_BITS,
+    FRAME_S,
+    MAX_MCS,
+    MAX_RBS,
+    RLC_HEADER_BYTES,
+    thresholds_db,
+)
 from csrap_sched.scheduling import frame_view
 from csrap_sched.scheduling.grants import Grant
-from csrap_sched.scheduling.problem import Problem, Reports, age_ms
+from csrap_sched.scheduling.reports import Reports, age_ms
+from csrap_sched.scheduling.setup import Setup
+from csrap_sched.scheduling.state import State
 from csrap_sched.support.arrays import Array
+
+LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 
 
 class _RequiredSinr:
@@ -38,22 +49,24 @@ class Frame:
 
     def __init__(
         self,
-        problem: Problem,
+        setup: Setup,
+        state: State,
         reports: Reports,
         index: int = 0,
         previous: tuple[int, ...] = (),
         now_ms: int = 0,
     ) -> None:
-        self._problem, self._reports, self._now_ms = problem, reports, now_ms
+        self._setup, self._state, self._reports, self._now_ms = setup, state, reports, now_ms
+        self._links, self._measured = state.links, reports.measured
         self.index = index  # negative during warm-up
         self.previous = previous  # the cameras selected in the frame before
-        self.cameras = len(problem.camera_ids)
-        self.targets = len(problem.target_ids)
-        self.phones = len(problem.phone_ids)
-        self.cells = problem.cells
-        self.slots = problem.slots
-        self.rbs = problem.band.rbs
-        self.covers = problem.covers if reports.covers is None else _read_only(reports.covers)
+        self.cameras = len(setup.camera_ids)
+        self.targets = len(setup.target_ids)
+        self.phones = len(setup.phone_ids)
+        self.cells = setup.cells
+        self.slots = setup.slots
+        self.rbs = setup.band.rbs
+        self.covers = _read_only(reports.known.covers)
 
     def __repr__(self) -> str:
         return f"<{frame_view.described(self)}>"
@@ -68,101 +81,97 @@ class Frame:
     @property
     def measured(self) -> bool:
         """False in the warm-up, and while the window's last video frames are still arriving."""
-        return 0 <= self.index < self._problem.frames
+        return 0 <= self.index < self._setup.frames
 
     @property
     def seed(self) -> int:
         """The run's."""
-        return self._problem.seed
+        return self._setup.seed
 
     @property
     def rng(self) -> np.random.Generator:
         """The scheduler's own: one for the whole run, started from its seed."""
-        return self._problem.rng
+        return self._setup.rng
 
     @property
     def camera_ids(self) -> tuple[str, ...]:
-        return self._problem.camera_ids
+        return self._setup.camera_ids
 
     @property
     def target_ids(self) -> tuple[str, ...]:
-        return self._problem.target_ids
+        return self._setup.target_ids
 
     @property
     def has_motion(self) -> bool:
         """Whether targets move. Then `covers` is of the places where they were last seen."""
-        return self._reports.covers is not None
+        return self._setup.has_motion
 
     @property
     def target_xy_m(self) -> Array:
         """[target, 2]: where the server last saw it; NaN if never."""
-        for known in self._reports.target_xy_m, self._problem.target_xy_m:
-            if known is not None:
-                return _read_only(known.view())
-        raise InputError("This frame says who sees what, but has no positions.")
+        return _given(self._reports.known.target_xy_m, "says who sees what, but has no positions")
 
     @property
     def target_age_ms(self) -> Array:
         """[target]: time since that capture; inf if there was none, and 0 if it stands still."""
-        age_ms = self._reports.target_age_ms
-        return _read_only(np.zeros(self.targets) if age_ms is None else age_ms)
+        return _read_only(self._reports.known.target_age_ms)
 
     def sees(self, points: ArrayLike) -> Array:
         """bool [camera, point], for metres east and north, [point, 2]. Buildings hide points."""
-        if self._problem.views is None:
+        if self._setup.views is None:
             raise InputError("This frame says who sees what, but has no map of the views.")
         if (points := np.asarray(points, float)).size and points.shape[1:] != (2,):
             raise InputError(f"sees takes points as [point, 2], not of shape {points.shape}.")
-        return self._problem.views.sees(points.reshape(-1, 2))
+        return self._setup.views.sees(points.reshape(-1, 2))
 
     @property
     def cell_of(self) -> Array:
         """[camera]: its serving cell. Runs must not overlap within a cell."""
-        return self._of_cameras(self._problem.serving)
+        return self._of_cameras(self._state.cell_of)
 
     @property
     def has_packets(self) -> bool:
         """True in the full stack. Otherwise a frame stands alone, with its demands as queues."""
-        return self._problem.has_packets
+        return self._setup.has_packets
 
     @property
     def has_server(self) -> bool:
         """Whether a video server fills in `video_age_ms`."""
-        return self._problem.has_server
+        return self._setup.has_server
 
     @property
     def deadline_ms(self) -> float:
         """The longest time from a video frame's capture to its arrival."""
-        return self._problem.deadline_ms
+        return self._setup.deadline_ms
 
     @property
     def control_delay_ms(self) -> float:
         """From a selection until the camera acts on it."""
-        return self._problem.control_delay_ms
+        return self._setup.control_delay_ms
 
     @property
     def video_gap_ms(self) -> float:
         """The longest time between two captures."""
-        return self._problem.video_gap_ms
+        return self._setup.video_gap_ms
 
     @property
     def block_overhead_bits(self) -> int:
         """The part of each block that takes nothing off the queue."""
-        return self._problem.overhead_bits
+        return 8 * RLC_HEADER_BYTES * self.has_packets
 
     @property
     def least_block_bits(self) -> int:
         """A smaller block stays empty."""
-        return self._problem.least_block_bits
+        return LEAST_BLOCK_BITS * self.has_packets
 
     @property
     def usable_rbs(self) -> range:
         """The band without the RBs kept for PUCCH."""
-        return self._problem.band.usable
+        return self._setup.band.usable
 
     @property
     def allowed_lengths(self) -> list[int]:
-        return list(self._problem.band.allowed.nonzero()[0].tolist())
+        return list(self._setup.band.allowed.nonzero()[0].tolist())
 
     @property
     def max_mcs(self) -> int:
@@ -171,45 +180,43 @@ class Frame:
     @property
     def demand_bits(self) -> Array:
         """[camera]: bits per frame, headers and headroom included."""
-        return self._of_cameras(self._problem.demand_bits)
+        return self._of_cameras(self._links.demand_bits)
 
     @property
     def rungs_kbps(self) -> Array:
         """The rates that a Plan can switch a camera to, rising. Empty if the video is not ours."""
-        return np.array(self._problem.rungs_kbps, float)
+        return np.array(self._setup.rungs_kbps, float)
 
     @property
     def rates_kbps(self) -> Array:
         """[camera]: what it encodes at now, or would start at. `demand_bits` follows it."""
-        if self._problem.rates_kbps is None:
-            raise InputError("This frame has demands, and no video rates.")
-        return self._of_cameras(self._problem.rates_kbps)
+        return _given(self._state.rates_kbps, "has demands, and no video rates")
 
     @property
     def video_psnr_db(self) -> Array:
         """[camera]: its encoder's own figure for its last good video frame; NaN without one."""
-        reported = self._reports.video_psnr_db
+        reported = self._measured.video_psnr_db
         return self._of_cameras(np.full(self.cameras, np.nan) if reported is None else reported)
 
     @property
     def views_wanted(self) -> Array:
-        views = self._problem.views_wanted
+        views = self._setup.views_wanted
         return _read_only(np.ones(self.targets, int) if views is None else views)
 
     @property
     def has_views_wanted(self) -> bool:
         """Whether the site says how many views it wants."""
-        return self._problem.views_wanted is not None
+        return self._setup.views_wanted is not None
 
     @property
     def priority(self) -> Array:
-        priority = self._problem.priority
+        priority = self._state.priority
         return _read_only(np.ones(self.targets) if priority is None else priority)
 
     @property
     def sinr_db(self) -> Array:
         """[camera, rb]: `snr_db` less its cell's `interference_db`. An instance's rates."""
-        return self._of_cameras(self._reports.sinr_db)
+        return self._of_cameras(self._measured.sinr_db)
 
     @cached_property
     def snr_db(self) -> Array:
@@ -219,7 +226,7 @@ class Frame:
     @cached_property
     def interference_db(self) -> Array:
         """[cell, rb]: interference plus noise over the noise, as each cell has lately measured."""
-        measured = self._reports.interference_db
+        measured = self._measured.interference_db
         return _read_only(
             np.zeros((self.cells, self.rbs), np.float32) if measured is None else measured
         )
@@ -227,29 +234,27 @@ class Frame:
     @property
     def loss_db(self) -> Array:
         """[camera, cell]: the slow loss to each live cell as it is known, antennas included."""
-        if self._problem.loss_db is None:
-            raise InputError("This frame has rates per RB, and no losses.")
-        return self._of_cameras(self._problem.loss_db)
+        return _given(self._state.loss_db, "has rates per RB, and no losses")[: self.cameras]
 
     @property
     def antennas(self) -> int | None:
         """Of our receiver, which has SC-FDMA's equaliser. None where LENA decodes."""
-        return self._problem.antennas
+        return self._setup.antennas
 
     @property
     def receiver_gain_db(self) -> float:
         """The antennas' gain less the receiver's loss. SNRs include it; interference does not."""
-        return self._problem.receiver_gain_db
+        return self._setup.receiver_gain_db
 
     @property
     def has_power_control(self) -> bool:
         """Whether a Plan may set `power_offsets_db`."""
-        return bool(self._problem.powers and self._problem.powers.is_controlled)
+        return bool(self._state.powers and self._state.powers.is_controlled)
 
     @property
     def headroom_db(self) -> Array:
         """[camera]: its maximum power over what one RB takes without an offset."""
-        powers = self._problem.powers
+        powers = self._state.powers
         if powers is None:
             raise InputError("This frame has rates per RB, and no powers.")
         return self._of_cameras(powers.max_dbm - powers.one_rb_dbm)
@@ -257,20 +262,20 @@ class Frame:
     @cached_property
     def mean_snr_db(self) -> Array:
         """[camera]: `snr_db` without fading. With no link budget, its mean over the RBs."""
-        if self._problem.mean_snr_db is None:
+        if self._state.mean_snr_db is None:
             return _read_only(10 * np.log10((10 ** (self.snr_db / 10)).mean(axis=1) + 1e-30))
-        return self._of_cameras(self._problem.mean_snr_db)
+        return self._of_cameras(self._state.mean_snr_db)
 
     @property
     def power_offsets_db(self) -> Array:
         """[camera]: those in force in this frame. Candidates and capacities include them."""
-        powers = self._problem.powers
+        powers = self._state.powers
         return self._of_cameras(powers.offsets_db if powers else np.zeros(self.cameras))
 
     @property
     def sinr_age_ms(self) -> Array:
         """[camera]: time since that report was sounded."""
-        return self._age(self._reports.sounded_ms)
+        return self._age(self._measured.sounded_ms)
 
     @property
     def offset_db(self) -> Array:
@@ -280,41 +285,40 @@ class Frame:
     @property
     def buffer_bytes(self) -> Array:
         """[camera]: the last buffer report, less what has been granted since."""
-        return self._of_cameras(self._reports.buffer_bytes)
+        return self._of_cameras(self._measured.buffer_bytes)
 
     @property
     def acks(self) -> Array:
         """[camera]: first transmissions decoded since the last frame."""
-        return self._of_cameras(self._reports.acks)
+        return self._of_cameras(self._measured.acks)
 
     @property
     def nacks(self) -> Array:
         """[camera]: first transmissions that failed since the last frame."""
-        return self._of_cameras(self._reports.nacks)
+        return self._of_cameras(self._measured.nacks)
 
     @property
     def lost_blocks(self) -> Array:
         """[camera]: blocks that HARQ gave up since the last frame. Their video is gone."""
-        lost = self._reports.lost_blocks
-        return self._of_cameras(np.zeros(self.cameras, np.int32) if lost is None else lost)
+        return self._of_cameras(self._measured.lost_blocks)
 
     @property
     def video_age_ms(self) -> Array:
         """[camera]: time since the server last completed a good video frame; inf if never."""
-        return self._age(self._reports.good_video_ms)
+        return self._age(self._measured.good_video_ms)
 
     @property
     def phone_cell_of(self) -> Array:
-        return self._of_phones(self._problem.serving)
+        return self._of_phones(self._state.cell_of)
 
     @property
     def phone_demand_bits(self) -> Array:
         """[phone]: the portion in which it asks for RBs."""
-        return self._of_phones(self._problem.demand_bits)
+        return self._of_phones(self._links.demand_bits)
 
     @property
     def phone_sinr_db(self) -> Array:
-        return self._of_phones(self._reports.sinr_db)
+        return self._of_phones(self._measured.sinr_db)
 
     @property
     def phone_offset_db(self) -> Array:
@@ -322,28 +326,27 @@ class Frame:
 
     @property
     def phone_buffer_bytes(self) -> Array:
-        return self._of_phones(self._reports.buffer_bytes)
+        return self._of_phones(self._measured.buffer_bytes)
 
     @property
     def rates(self) -> Array:
         """[camera, rb]: the paper's bits per RB, at the sounded power per RB."""
-        return self._problem.link.rates(self._quality[: self.cameras])
+        return self._links.link.rates(self._quality[: self.cameras])
 
     @cached_property
     def candidates(self) -> Array:
         """[camera, start]: the shortest run that meets the demand, or 0 if none does."""
-        return self._problem.candidates.lengths(self._quality)[: self.cameras]
+        return self._links.lengths(self._quality)[: self.cameras]
 
     def candidates_for(self, ue: int, bits: float) -> Array:
         """[start]: one row of `candidates`, for a demand of your own."""
-        needed = self._problem.link.needed(ue, float(bits))
-        return shortest_runs(self._problem.band, self._quality[ue, None], needed[None])[0]
+        needed = self._links.link.needed(ue, float(bits))
+        return shortest_runs(self._setup.band, self._quality[ue, None], needed[None])[0]
 
     def capacities_at(self, ue: int, sinr_db: float) -> Array:
         """[length - 1]: the bits of each length, if every RB sounded at this SINR."""
-        problem = self._problem
-        bits = (problem.lte or problem.link).bits(ue, np.full((self.rbs, 1), sinr_db + 0.0))
-        return bits[:, 0] * problem.band.allowed[1:]
+        bits = self._links.carrier.bits(ue, np.full((self.rbs, 1), sinr_db + 0.0))
+        return bits[:, 0] * self._setup.band.allowed[1:]
 
     def capacities(self, camera: int) -> Array:
         """[length - 1, start]: the bits of each run under link adaptation, 0 if it is unusable."""
@@ -363,16 +366,16 @@ class Frame:
 
     @cached_property
     def _quality(self) -> Array:
-        return _read_only(self._reports.sinr_db + self._reports.offset_db[:, None])
+        return _read_only(self._measured.sinr_db + self._reports.offset_db[:, None])
 
     def _runs(self, ue: int, mean_sinr: bool = False) -> Runs:
         """Without packets nothing is decoded, and the worst RB is the rule of the game."""
-        return self._problem.candidates.runs(ue, self._quality[ue], mean_sinr and self.has_packets)
+        return self._links.runs(ue, self._quality[ue], mean_sinr and self.has_packets)
 
     def _lte(self) -> LteLink:
-        if self._problem.lte is None:
+        if self._links.lte is None:
             raise InputError("This frame has rates per RB, and no MCS.")
-        return self._problem.lte
+        return self._links.lte
 
     def _of_cameras(self, array: Array) -> Array:
         return _read_only(array[: self.cameras])
@@ -388,6 +391,12 @@ def _block(mcs: int, length: int) -> tuple[int, int]:
     if not (0 <= mcs <= MAX_MCS and 1 <= length <= MAX_RBS):
         raise InputError(f"There is no block size for MCS {mcs} on {length} RBs.")
     return mcs, length
+
+
+def _given(array: Array | None, lack: str) -> Array:
+    if array is None:
+        raise InputError(f"This frame {lack}.")
+    return _read_only(array.view())
 
 
 def _read_only(array: Array) -> Array:

@@ -25,7 +25,7 @@ def described(frame: Frame) -> str:
 def as_html(frame: Frame) -> str:
     import pandas as pd
 
-    quality = "mean SINR (dB)" if frame._problem.lte else "mean rate per RB"
+    quality = "mean SINR (dB)" if frame._links.lte else "mean rate per RB"
     columns = {
         "id": frame.camera_ids,
         "cell": frame.cell_of,

@@ -9,11 +9,9 @@ import numpy as np
 
 from csrap_sched.lte.tables import BLOCK_BITS
 from csrap_sched.scheduling.calling import ask
+from csrap_sched.scheduling.decision import checked
 from csrap_sched.scheduling.frame import Frame, Scheduler
 from csrap_sched.scheduling.grants import Grant, Plan
-from csrap_sched.scheduling.masks import require_within
-from csrap_sched.scheduling.problem import Lasting
-from csrap_sched.scheduling.validator import allowed_rbs, power_offsets, rungs, validate
 
 
 @dataclass(frozen=True)
@@ -50,36 +48,37 @@ class Solution:
 
 def solve_frame(frame: Frame, scheduler: Scheduler) -> Solution:
     # A fresh copy has no tables left over from another scheduler, so the time is this one's own.
-    problem = replace(frame._problem, lasting=Lasting())
-    frame = Frame(problem, frame._reports, frame.index, frame.previous, frame._now_ms)
+    state = replace(frame._state, links=replace(frame._links), allowed_rbs=None)
+    parts = replace(frame._setup), state, frame._reports
+    frame = Frame(*parts, frame.index, frame.previous, frame._now_ms)
     began = perf_counter()
     answer = ask(scheduler, frame)
-    solve_ms = 1000 * (perf_counter() - began)
-    grants, _ = validate(frame, answer)
-    power_offsets(frame, answer)  # checked, though they would act only in a later frame
-    rungs(frame, answer)
-    if (mask := allowed_rbs(frame, answer)) is not None:
-        require_within(frame, grants, mask)
-    carried = np.zeros(len(problem.ue_ids))
+    seconds, notes = perf_counter() - began, answer.notes if isinstance(answer, Plan) else {}
+    return solution_of(frame, checked(frame, answer).grants, seconds, notes)
+
+
+def solution_of(
+    frame: Frame, grants: list[Grant], seconds: float, notes: Mapping[str, Any]
+) -> Solution:
+    carried = np.zeros(frame.cameras + frame.phones)
     for grant in grants:
         carried[grant.camera] += _carried_bits(frame, grant)
-    served = (carried >= problem.demand_bits * (1 - 1e-9))[: frame.cameras]
+    served = carried[: frame.cameras] >= frame.demand_bits * (1 - 1e-9)
     return Solution(
         frame,
         [grant for grant in grants if grant.camera < frame.cameras],
         [grant for grant in grants if grant.camera >= frame.cameras],
         tuple(served.nonzero()[0].tolist()),
         tuple(frame.covers[served].sum(axis=0).tolist()),
-        solve_ms,
-        answer.notes if isinstance(answer, Plan) else {},
+        1000 * seconds,
+        notes,
     )
 
 
 def _carried_bits(frame: Frame, grant: Grant) -> float:
     ue, _, start, length, mcs = grant
-    worst = frame._quality[ue, start : start + length].min()
-    problem = frame._problem
-    if mcs is None or problem.lte is None:
-        return float(problem.link.bits(ue, np.full((length, 1), worst))[-1, 0])
-    _, margin = problem.lte.adapt(ue, float(worst), length, mcs)
+    worst, links = frame._quality[ue, start : start + length].min(), frame._links
+    if mcs is None or links.lte is None:
+        return float(links.link.bits(ue, np.full((length, 1), worst))[-1, 0])
+    _, margin = links.lte.adapt(ue, float(worst), length, mcs)
     return float(BLOCK_BITS[mcs, length]) if margin >= 0 else 0

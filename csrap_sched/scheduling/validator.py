@@ -22,13 +22,13 @@ def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
             f"Frame {frame.index}: the scheduler returned {answer!r}. "
             "It must return an iterable of Grants, such as a list."
         )
-    problem = frame._problem
-    ues, slots = len(problem.ue_ids), problem.slots
-    first, stop = problem.band.usable.start, problem.band.usable.stop
-    any_length = not problem.band.dft_lengths
-    max_mcs = problem.lte.max_mcs if problem.lte else MAX_MCS
-    cell_of = problem.cell_list
-    used = [0] * (slots * problem.cells)
+    setup, lte = frame._setup, frame._links.lte
+    ues, slots = len(setup.ue_ids), setup.slots
+    first, stop = setup.band.usable.start, setup.band.usable.stop
+    any_length = not setup.band.dft_lengths
+    max_mcs = lte.max_mcs if lte else MAX_MCS
+    cell_of = frame._state.cell_list
+    used = [0] * (slots * setup.cells)
     sending = [0] * slots
     grants: list[Grant] = []
     for grant in answer:
@@ -49,7 +49,7 @@ def validate(frame: Frame, answer: Any) -> tuple[list[Grant], tuple[int, ...]]:
         if start < first or start + length > stop:
             kept = "; the others are kept for PUCCH" if first else ""
             _refuse(frame, grant, f"its RBs must lie from {first} to {stop - 1}{kept}")
-        if not (any_length or problem.band.allowed[length]):
+        if not (any_length or setup.band.allowed[length]):
             _refuse(frame, grant, "with radio.dft_lengths, a length must be 2^a·3^b·5^c")
         if mcs is not None and not 0 <= mcs <= max_mcs:
             _refuse(frame, grant, f"the MCS must be from 0 to {max_mcs} (radio.max_mcs)")
@@ -81,7 +81,7 @@ def rungs(frame: Frame, answer: Any) -> Array | None:
     """[camera]: 0 for the rate that it started with, from 1 for a rung, and -1 to leave it."""
     if (rates := _by_camera(frame, answer, "rates_kbps")) is None:
         return None
-    own, ladder = frame._problem.own_rates_kbps, frame.rungs_kbps
+    own, ladder = frame._setup.own_rates_kbps, frame.rungs_kbps
     if own is None:
         _refuse_order(frame, "rates_kbps", "the video here is not the scheduler's to change")
     options = np.column_stack([own, np.broadcast_to(ladder, (frame.cameras, len(ladder)))])
@@ -148,7 +148,7 @@ def _selection(frame: Frame, selected: list[Any], word: str = "selected") -> tup
 
 
 def _refuse_clash(frame: Frame, grant: Grant, earlier: list[Grant]) -> NoReturn:
-    cell_of = frame._problem.cell_list
+    cell_of = frame._state.cell_list
     same_slot = [
         g for g in earlier if g.slot == grant.slot and cell_of[g.camera] == cell_of[grant.camera]
     ]

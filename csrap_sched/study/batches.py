@@ -5,13 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.copying.packed_scheduler import PackedScheduler
 from csrap_sched.engines.job import Job
-from csrap_sched.engines.processes.heartbeat import Heartbeat
+from csrap_sched.engines.packed_scheduler import PackedScheduler
 from csrap_sched.engines.processes.pool import run_isolated
 from csrap_sched.errors import CsrapError, DiskFullError
 from csrap_sched.results.folder import disk_errors
-from csrap_sched.scheduling.notes import plain_notes
+from csrap_sched.running.heartbeat import Heartbeat
 from csrap_sched.scheduling.randomness import seeded
 from csrap_sched.support.progress import Advance
 
@@ -28,7 +27,7 @@ class Batch:
 
     @property
     def has_folder(self) -> bool:
-        return self.job.scenario.engine == "ns3"
+        return self.job.scenario._has_packets
 
     def run_drops(self, advance: Advance) -> list[Row]:
         task = partial(_drops, self.job, self.packed, self.seeds)
@@ -58,7 +57,7 @@ class Batch:
 def _drops(
     job: Job, packed: PackedScheduler, seeds: tuple[int, ...], heartbeat: Heartbeat
 ) -> list[Row]:
-    from csrap_sched.engines.snapshot import drop, measure
+    from csrap_sched.engines.snapshot import measure
 
     rows = []
     for seed in seeds:
@@ -66,10 +65,10 @@ def _drops(
         try:
             spec = packed.open(in_child=not packed.shared)
             with seeded(seed):
-                solution, _, summary = measure(world, drop(world), spec, heartbeat)
+                solution, _, summary = measure(world, spec, heartbeat)
             summary.pop("input_notes", None)  # the same in each of thousands of drops
             # A drop has no table of notes, so its row holds those that are text, too.
-            notes = plain_notes(solution.notes).items()
+            notes = solution.notes.items()
             rows.append(summary | {f"note_{k}": v for k, v in notes if isinstance(v, str)})
         except CsrapError as error:
             rows.append({"seed": seed, "error": str(error)})

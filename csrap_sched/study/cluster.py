@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from csrap_sched.engines.copying.packed_scheduler import PackedScheduler
+from csrap_sched.engines.packed_scheduler import PackedScheduler
 from csrap_sched.engines.processes.messages import Message, collecting, deliver
 from csrap_sched.errors import CsrapError, InputError, RunError, spelt
 from csrap_sched.pictures import travel

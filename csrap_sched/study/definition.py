@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator
 
-from csrap_sched.engines.spec import SchedulerSpec, resolve, split_names
 from csrap_sched.errors import InputError
+from csrap_sched.running.spec import SchedulerSpec, resolve, split_names
 from csrap_sched.scenario.loading import (
     BUILT_IN_FOLDER,
     FILE_KEYS,

@@ -9,12 +9,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from csrap_sched.engines.copying.packed_scheduler import PackedScheduler, pack_scheduler
 from csrap_sched.engines.job import Job
-from csrap_sched.engines.spec import SchedulerSpec
+from csrap_sched.engines.packed_scheduler import PackedScheduler, pack_scheduler
 from csrap_sched.errors import InputError
 from csrap_sched.results.folder import STUDY, to_json, write_whole
 from csrap_sched.results.scratch import Scratch
+from csrap_sched.running.spec import SchedulerSpec
 from csrap_sched.scenario.settings import FORMAT_VERSION
 from csrap_sched.study.batches import DROPS_PER_BATCH, Batch, Row
 from csrap_sched.study.cluster import check_can_travel, run_on_cluster

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csrap_sched.engines.copying.description import Description
-from csrap_sched.engines.copying.package_digests import package_digests
-from csrap_sched.engines.spec import SchedulerSpec
+from csrap_sched.copying.description import Description
+from csrap_sched.copying.package_digests import package_digests
 from csrap_sched.results.versions import code_digest
+from csrap_sched.running.spec import SchedulerSpec
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.world.inputs import Inputs
 

@@ -11,6 +11,7 @@ from csrap_sched.metrics.encoder_rate import OFF_RATE, is_off_rate
 from csrap_sched.metrics.radio_warnings import radio_warnings
 from csrap_sched.metrics.screens import BY_LEAST_ERROR, chose_by_least_error
 from csrap_sched.metrics.settling import UNSETTLED
+from csrap_sched.scenario.settings import has_packets
 from csrap_sched.schedulers import STOCK_NOTE, is_stock
 from csrap_sched.study.capacity.text import capacity_blocks, capacity_notes
 from csrap_sched.study.heading import heading, setting_text
@@ -133,7 +134,7 @@ def columns_at(results: Results, point: int) -> tuple[Column, ...]:
     """Where every target is in view, the coverage of all targets would stand twice."""
     scenario, runs = results._points[point]["scenario"], results.runs
     columns: tuple[Column, ...] = SNAPSHOT_COLUMNS
-    if scenario["engine"] == "ns3":
+    if has_packets(scenario["engine"]):
         columns = (*STACK_COLUMNS, PHONES) if scenario["phones"]["count"] else STACK_COLUMNS
     has_unseen = "targets" in runs and (runs["targets_in_view"] < runs["targets"]).any()
     return columns if has_unseen or "present_s" in runs else (columns[0], *columns[2:])
@@ -159,7 +160,7 @@ def blocks(results: Results) -> Iterator[Block]:
         if point["settings"]:
             caption = f"{point_name(point['settings'])}. {caption}"
         full = figures.get((results.schedulers[0], "rbs_full_cover"))
-        if full and scenario["engine"] == "snapshot":
+        if full and not has_packets(scenario["engine"]):
             caption += f"; RBs over the {full['runs']} drops in which no scheduler missed a target"
         yield Block(caption, _rows(figures, results.schedulers, columns, False))
         if len(results.schedulers) > 1:

@@ -59,3 +59,8 @@ def write_table(folder: Path, name: str, columns: Columns) -> None:
         writer.close()
     finally:
         writer.abandon()
+
+
+def write_tables(folder: Path, tables: Mapping[str, Columns]) -> None:
+    for name, columns in tables.items():
+        write_table(folder, name, columns)

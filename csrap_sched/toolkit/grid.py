@@ -29,7 +29,7 @@ class Grid:
         self.allowed_rbs = mask = None if allowed_rbs is None else checked_mask(frame, allowed_rbs)
         self._forbidden = {} if mask is None else dict(enumerate(forbidden_bits(mask)))
         self.grants: list[Grant] = []
-        self.cell_of: list[int] = frame._problem.cell_list  # by UE, phones included
+        self.cell_of: list[int] = frame._state.cell_list  # by UE, phones included
         self._rbs = frame.rbs
         usable = frame.usable_rbs
         for_pucch = _run_bits(0, frame.rbs) ^ _run_bits(usable.start, len(usable))

@@ -24,7 +24,7 @@ def ground_of(frame: Frame) -> Ground:
     """The Ground that the cameras see. A frame without a map has its targets as points, at NaN."""
     from scipy.sparse import csr_array
 
-    run, views = frame._problem.lasting, frame._problem.views
+    run, views = frame._setup, frame._setup.views
     if run not in _known:
         xy_m, pairs = np.full((frame.targets, 2), np.nan), np.argwhere(frame.covers)
         if views:

@@ -38,7 +38,7 @@ class Queues:
         self.frame = frame
         self.grid = Grid(frame, granted, allowed_rbs)
         self._overhead, self._least = frame.block_overhead_bits, frame.least_block_bits
-        buffers = frame._reports.buffer_bytes.tolist()
+        buffers = frame._measured.buffer_bytes.tolist()
         self.backlog: dict[int, float] = {
             ue: 8 * buffers[ue] for ue in map(index, ues) if buffers[ue] > 0
         }

@@ -41,7 +41,7 @@ _known: WeakKeyDictionary[object, Sight] = WeakKeyDictionary()
 
 def sight_of(frame: Frame) -> Sight:
     """The frame's Sight. It follows `frame.covers` where targets move."""
-    run, covers = frame._problem.lasting, frame.covers
+    run, covers = frame._setup, frame.covers
     sight = _known.get(run)
     if sight is None or not (sight._covers is covers or np.array_equal(sight._covers, covers)):
         sight = _known[run] = Sight(covers)

@@ -11,24 +11,28 @@ from csrap_sched.pictures.scene import Encode
 from csrap_sched.scenario.motion_settings import STREETS
 from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
 from csrap_sched.scenario.site_settings import MAX_SEED
-from csrap_sched.scheduling.problem import Problem
+from csrap_sched.scheduling.setup import Setup
+from csrap_sched.scheduling.state import State
 from csrap_sched.support.arrays import Array
+from csrap_sched.support.seeds import stream
 from csrap_sched.world.inputs import Inputs
-from csrap_sched.world.motion.motion import Motion, run_span_s
 from csrap_sched.world.motion.streets import Streets
-from csrap_sched.world.problem import make_problem
+from csrap_sched.world.motion.tracks import run_span_s
+from csrap_sched.world.moving_visibility import MovingVisibility
 from csrap_sched.world.radio import channel
 from csrap_sched.world.radio.attachment import WEAKER_BY_DB, Links, draw_links
 from csrap_sched.world.radio.background import Senders, draw_background, senders
 from csrap_sched.world.radio.fading import Fading, draw_fading
 from csrap_sched.world.radio.masts import Layout, Masts, built_in_layout
-from csrap_sched.world.seeds import stream
+from csrap_sched.world.setup import opening
 from csrap_sched.world.site import deployment
-from csrap_sched.world.site.views import Obstacles, Site, Targets, Views
-from csrap_sched.world.video import scenes, sources
+from csrap_sched.world.site.views import Site, Targets, Views
+from csrap_sched.world.video import sources
 from csrap_sched.world.video.playback import play
+from csrap_sched.world.visibility import Visibility
 
 PHONE_HEIGHT_M = 1.5
+MOST_ENCODES = 128  # of the cameras' own rates and scenes, before a run can start
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,36 +47,27 @@ class World:
     def site_seed(self) -> int:
         return self.seed if self.scenario.site.seed is None else self.scenario.site.seed
 
-    @cached_property
+    @property
     def site(self) -> Site:
-        settings = self.scenario.site
-        if motion := self.motion:
-            ids, views = motion.tracks.ids, motion.views
-            wanted = np.full(len(ids), settings.views_wanted) if settings.views_wanted else None
-            targets = Targets(ids, motion.tracks.first_xy_m, wanted)
-            return Site(views.cameras, targets, motion.ever_covers, views)
-        targets = self.inputs.targets or deployment.place_targets(
-            settings, self._area, int(settings.targets), self.site_seed, self.inputs.cameras
-        )
-        views = self._views_of(targets)
-        return Site(views.cameras, targets, views.sees(targets.xy_m, targets.density), views)
+        return self.visibility.site
 
     @cached_property
-    def motion(self) -> Motion | None:
-        scenario, settings = self.scenario, self.scenario.site
-        if tracks := self.inputs.tracks:
-            views = self._views_of(Targets(tracks.ids, tracks.first_xy_m))
-        elif scenario.motion.tracks == STREETS:
+    def visibility(self) -> Visibility:
+        scenario, settings, inputs = self.scenario, self.scenario.site, self.inputs
+        if scenario.motion.tracks == STREETS:
             streets = Streets(settings.size_m)
             tracks = streets.tracks(int(settings.targets), self.seed, run_span_s(scenario))
             views = Views(streets.cameras(settings, self.site_seed), streets)
-        else:
-            return None
-        return Motion(tracks, views, scenario._frames)
-
-    @property
-    def obstacles(self) -> Obstacles | None:
-        return self.motion.views.obstacles if self.motion else self.inputs.buildings
+            targets = deployment.placed_targets(settings, tracks.ids, tracks.first_xy_m)
+            return MovingVisibility(views, targets, tracks, scenario._frames)
+        targets = inputs.targets or deployment.place_targets(
+            settings, self._area, int(settings.targets), self.site_seed, inputs.cameras
+        )
+        views = self._views_of(targets)
+        if inputs.tracks:
+            return MovingVisibility(views, targets, inputs.tracks, scenario._frames)
+        covers = views.sees(targets.xy_m, targets.density)
+        return Visibility(Site(views.cameras, targets, covers, views), scenario._frames)
 
     def _views_of(self, targets: Targets) -> Views:
         settings = self.scenario.site
@@ -197,7 +192,9 @@ class World:
     @cached_property
     def scene_of(self) -> Array:
         """[camera]: its place in `inputs.scenes`."""
-        return scenes.assign(self.scenario.video, self.inputs.scenes, self.site.cameras)
+        number = {scene.footage.path: n for n, scene in enumerate(self.inputs.scenes)}
+        own, shared = self.site.cameras.scenes or ("",) * self.cameras, self.scenario.video._scenes
+        return np.array([number[name or shared[n % len(shared)]] for n, name in enumerate(own)])
 
     def encode(self, camera: int, rate_kbps: float) -> Encode:
         video, scene = self.scenario.video, self.inputs.scenes[self.scene_of[camera]]
@@ -227,9 +224,9 @@ class World:
         clip = self.inputs.clip
         return clip.gop_s if clip else self.scenario.video.gop / float(self.fps.min())
 
-    def problem(self) -> Problem:
+    def opening(self) -> tuple[Setup, State]:
         video = self.rate_kbps, self.demand_bits, self.video_gap_ms
-        return make_problem(self.scenario, self.site, self.links_db, *video, self.seed)
+        return opening(self.scenario, self.visibility, self.links_db, *video, self.seed)
 
     def source(self, ue: int) -> sources.Source:
         scenario, span_s = self.scenario, self.scenario._span_s
@@ -283,15 +280,15 @@ class World:
         if self.inputs.too_wide:
             raise InputError(self.inputs.too_wide)
         _ = self.failures_s
-        if self.scenario.engine == "ns3":
+        if self.scenario._has_packets:
             _ = self.srs_period_ms
         encodes = (
             len(set(zip(self.scene_of, self.rate_kbps, strict=True))) if self.inputs.scenes else 0
         )
-        if encodes > scenes.MOST_ENCODES:
+        if encodes > MOST_ENCODES:
             raise InputError(
                 f"{self.scenario.site.cameras}: its rates and scenes need {encodes} encodes, over "
-                f"the limit of {scenes.MOST_ENCODES}. Round the rates to a few values."
+                f"the limit of {MOST_ENCODES}. Round the rates to a few values."
             )
 
 

@@ -46,7 +46,7 @@ def signals(draw):
 
 def test_the_combiner_and_the_equaliser_equal_plain_numpy():
     def check(ns):
-        session = load().csrap.Session
+        session = load().csrap
 
         @settings(max_examples=300, derandomize=True, deadline=None, database=None)
         @given(signals(), arrays(float, st.integers(1, 100), elements=st.floats(-40, 60)))
@@ -155,9 +155,7 @@ def test_the_thresholds_are_the_curves_own_and_no_block_beats_shannon():
 
     def error_rates(ns):
         def rate(mcs, rbs, attempts, sinr):
-            return load().csrap.Session.ErrorRate(
-                mcs, rbs, int(BLOCK_BITS[mcs, rbs]) // 8, attempts, sinr
-            )
+            return load().csrap.ErrorRate(mcs, rbs, int(BLOCK_BITS[mcs, rbs]) // 8, attempts, sinr)
 
         at_threshold = [rate(m, n, 1, 10 ** (TRUE_SINR_DB[m, n] / 10)) for m, n in cases]
         at_limit = [

@@ -4,7 +4,7 @@ import pytest
 from helpers import paper
 
 from csrap_sched import InputError
-from csrap_sched.world.inputs import read_inputs
+from csrap_sched.inputs.reading import read_inputs
 
 LONG = "9" * 5000
 FEATURE = '{{"type": "Feature", "properties": {}, "geometry": {{"type": "{}", "coordinates": {}}}}}'

@@ -4,8 +4,8 @@ import pytest
 from helpers import paper, world_of
 
 from csrap_sched import InputError, load_scenario
+from csrap_sched.inputs.reading import read_inputs
 from csrap_sched.report.site_text import site_text
-from csrap_sched.world.inputs import read_inputs
 
 TRACKS, CAMERAS, LOSSES = "motion.tracks", "site.cameras", "channel.losses"
 TWO = "id,x_m,y_m\nnear,60,20\nfar,-420,310\n"

@@ -5,7 +5,7 @@ import pytest
 from track_files import position, read
 
 from csrap_sched import InputError, load_scenario
-from csrap_sched.world.inputs import read_inputs
+from csrap_sched.inputs.reading import read_inputs
 
 ONE = {"site.track_columns.id": False}
 NAMED = {"site.track_columns.time": "time(millisecond)"}

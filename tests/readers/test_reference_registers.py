@@ -4,7 +4,7 @@ import pytest
 from helpers import urban
 
 from csrap_sched import InputError
-from csrap_sched.world.inputs import read_inputs
+from csrap_sched.inputs.reading import read_inputs
 
 WINDOW = {"site.centre_lat": 48.2, "site.centre_lon": 16.37, "site.window_m": 500}
 THREE = [0, 120, 240]

@@ -10,9 +10,9 @@ from commands import csrap
 from helpers import sets, urban
 
 from csrap_sched import InputError, compare, simulate
+from csrap_sched.inputs.reading import read_inputs
 from csrap_sched.report.page import write_report
 from csrap_sched.report.text import run_notes, run_text
-from csrap_sched.world.inputs import read_inputs
 
 MIXED = """id;x_m;y_m;{};Freq. (MHz);azimuth
 a;0;0;AT&T;1842,5;0/120/240

@@ -6,7 +6,7 @@ import pytest
 from helpers import paper
 
 from csrap_sched import InputError
-from csrap_sched.world.inputs import read_inputs
+from csrap_sched.inputs.reading import read_inputs
 
 HERE, THERE = {"lat": 48.2001, "lon": 16.3701}, {"lat": 48.2009, "lon": 16.3709}
 POINT = {"type": "Point", "coordinates": [16.3701, 48.2001]}

@@ -85,7 +85,12 @@ def test_m_lwdf_serves_the_largest_wait_times_rate_over_mean_rate(seed):
         rates = 8 * rng.integers(1, 4, 3)
         lone = rate_frame(rates[:, None], [8] * 3, np.eye(3), slots=1)
         buffers = np.array([len(queue) // 8 for queue in queues])
-        frame = Frame(lone._problem, lone._reports._replace(buffer_bytes=buffers), index)
+        frame = Frame(
+            lone._setup,
+            lone._state,
+            lone._reports._replace(measured=lone._measured._replace(buffer_bytes=buffers)),
+            index,
+        )
         means *= 0.9
         metric = [
             (10 * index - queue[0]) * rate / (mean + 1) if queue else 0

@@ -46,7 +46,7 @@ def test_a_streaming_camera_is_kept_until_its_mean_cost_is_twice_its_rivals(wors
     scheduler, previous, chosen = MramcPractical(split=False), (), []
     for rbs in [4] * 100 + [worse_rbs] * 150:
         frame = rate_frame([[1 / rbs] * 12, [1 / 4] * 12], [1, 1], [[1], [1]], slots=2)
-        frame = Frame(frame._problem, frame._reports, 0, previous)
+        frame = Frame(frame._setup, frame._state, frame._reports, 0, previous)
         previous = tuple(grant.camera for grant in scheduler(frame))
         chosen += previous
     assert (chosen.index(1) - 100 if 1 in chosen else None) == switch

@@ -90,8 +90,8 @@ def test_theorem_2_as_printed_ignores_whole_rbs():
 
 @given(rate_frames(cameras=4, rbs=4, slots=2), st.lists(st.integers(0, 1), min_size=4, max_size=4))
 def test_in_two_cells_every_answer_is_legal_and_ilp_is_exact(frame, cells):
-    problem = replace(frame._problem, cells=2, cell_of=np.array(cells[: frame.cameras]))
-    frame = Frame(problem, frame._reports)
+    state = replace(frame._state, cell_of=np.array(cells[: frame.cameras]))
+    frame = Frame(replace(frame._setup, cells=2), state, frame._reports)
     ranks = {name: (-(s := solve(frame, name)).covered, s.rbs) for name in BUILT_IN}
     # By brute force: each camera has no run, or one of its candidates in one slot.
     options = [

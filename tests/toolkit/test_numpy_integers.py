@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csrap_sched import Grant, toolkit
-from csrap_sched.engines.spec import resolve
+from csrap_sched.running.spec import resolve
 from csrap_sched.schedulers import ProportionalFair
 
 KINDS = np.int64, np.int32, np.int8, np.uint8, np.uint64, np.intp

@@ -9,10 +9,10 @@ from calibration import calibration_drops
 from helpers import in_ns3, paper, urban, world_of
 
 from csrap_sched import InputError, load_scenario
+from csrap_sched.support.seeds import stream
 from csrap_sched.world.radio import tr38901
 from csrap_sched.world.radio.antenna import sector_gain_db
 from csrap_sched.world.radio.propagation import Ues, losses_db
-from csrap_sched.world.seeds import stream
 
 
 @pytest.mark.parametrize("model", ["uma", "umi"])

@@ -19,7 +19,7 @@ def world():
 
 
 def test_cameras_stand_on_the_kerbs_and_look_along_their_street(world):
-    cameras = world.motion.views.cameras
+    cameras = world.visibility.views.cameras
     across = np.where(cameras.heading_deg % 180 == 0, *cameras.xy_m.T)
     assert np.allclose(np.abs(across % 100 - 50), 8)
     assert len(cameras.ids) == 150
@@ -28,22 +28,22 @@ def test_cameras_stand_on_the_kerbs_and_look_along_their_street(world):
 
 def test_blocks_hide_what_shapely_says_they_hide(world):
     starts, ends = np.random.default_rng(1).uniform(-258, 258, (2, 3000, 2))
-    starts[:150] = world.motion.views.cameras.xy_m
+    starts[:150] = world.visibility.views.cameras.xy_m
     ends = starts + (ends - starts) / 4
     ends[::3, 0] = starts[::3, 0]
     hidden = shapely.intersects(shapely.linestrings(np.stack([starts, ends], 1)), blocks(1e-6))
     assert (world.obstacles.clear(starts, ends) == ~hidden).all()
-    assert not world.motion.views.sees(np.array([[x, 259.0] for x in range(-250, 250)])).any()
+    assert not world.visibility.views.sees(np.array([[x, 259.0] for x in range(-250, 250)])).any()
     assert 100 < (~hidden).sum() < 2000
 
 
 def test_targets_keep_to_the_streets_at_their_speeds_and_mostly_go_on(world):
     goes_on, waits = [], []
-    for piece in world.motion.tracks.pieces():
+    for piece in world.visibility.tracks.pieces():
         assert not shapely.LineString(piece.xy_m).intersects(blocks())
         steps = np.diff(piece.xy_m, axis=0)
         speeds = np.hypot(*steps.T) / np.diff(piece.time_s)
-        is_person = world.motion.tracks.ids[piece.target].startswith("person")
+        is_person = world.visibility.tracks.ids[piece.target].startswith("person")
         least, most = (1, 1.7) if is_person else (8, 14)
         assert ((speeds == 0) | ((speeds >= least) & (speeds <= most))).all()
         ways, crossings = np.sign(steps[speeds > 0].round(6)), piece.xy_m[1:][speeds > 0]
@@ -57,8 +57,8 @@ def test_targets_keep_to_the_streets_at_their_speeds_and_mostly_go_on(world):
 def test_tracks_depend_on_the_seed_alone(world):
     other = load_scenario("streets", {"warmup_s": 1, "site.cameras": 9, "site.targets": 6})
     times_s = np.arange(0.0, 30)
-    same, another = (world_of(other, seed).motion.tracks.at(times_s - 1) for seed in (1, 2))
-    assert np.allclose(same, world.motion.tracks.at(times_s - 5)[:, :6])
+    same, another = (world_of(other, seed).visibility.tracks.at(times_s - 1) for seed in (1, 2))
+    assert np.allclose(same, world.visibility.tracks.at(times_s - 5)[:, :6])
     assert not np.allclose(same, another)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from csrap_sched.lte import tables
 from csrap_sched.readers.video import clip
 from csrap_sched.results import records
-from csrap_sched.scheduling.problem import NEVER
+from csrap_sched.scheduling.reports import NEVER
 
 _HEADER = re.sub(r"//.*", "", Path(__file__).with_name("cpp").joinpath("records.h").read_text())
 _TYPES = {"int32_t": "i4", "int64_t": "i8", "uint64_t": "u8", "float": "f4", "double": "f8"}
@@ -46,10 +46,16 @@ def _constant(name: str) -> int:
 
 FIELDS = _kinds("Field")  # the rows of the status array
 ANY_MCS = _constant("kAnyMcs")
-TRANSMISSION = _record("Transmission")
-RECEPTION = _record("Reception")
-DROPPED_GRANT = _record("DroppedGrant")
-SHARED_ARRAYS = _record("SharedArrays")
+LOGGED = _kinds("Logged")
+LOGS = {
+    "TRANSMISSIONS": _record("Transmission"),
+    "RECEPTIONS": _record("Reception"),
+    "DROPPED": _record("DroppedGrant"),
+    "SIGHTINGS": np.dtype(("i8", _record("Sighting").itemsize // 8)),  # plain rows copy faster
+}
+SHARED = _record("Shared")
+RUN_PLAN = _record("RunPlan")
+CLOCK = _record("Clock")
 RULES = _record("Rules")
 FADING_DRAW = _record("FadingDraw")
 RECEIVER_RULES = _record("ReceiverRules")
@@ -60,7 +66,6 @@ POWERS = _record("Powers")
 SOURCE_FRAME = _record("SourceFrame")
 RUNG = _record("Rung")
 SENDER_SETTINGS = _record("SenderSettings")
-SIGHTING = _record("Sighting")
 UNIT = _record("Unit")
 QUEUE_PART = _record("QueuePart")
 # The exchange writes these one at a time, which `struct` does faster than numpy.
@@ -68,16 +73,27 @@ PLANNED_GRANT = struct.Struct("5i")
 
 
 class Record:
-    """One record for C++. An array goes in as its address, and is kept alive here."""
+    """One record for C++, whose other fields are 0.
+
+    An array or another record goes in as its address, and is kept alive here.
+    """
 
     def __init__(self, kind: np.dtype, **values: Any) -> None:
-        self._arrays = [value for value in values.values() if isinstance(value, np.ndarray)]
-        assert values.keys() == set(kind.names or ()), "every field needs its value"
-        assert all(array.flags.c_contiguous for array in self._arrays)
-        self._record = np.zeros(1, kind)
+        self.fields = np.zeros(1, kind)
+        self.address: int = self.fields.ctypes.data
+        self._held: dict[str, Any] = {}
+        self.update(values)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._held[name] if name in self._held else self.fields[name].item()
+
+    def update(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
-            self._record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
-        self.address: int = self._record.ctypes.data
+            if isinstance(value, np.ndarray | Record):
+                assert isinstance(value, Record) or value.flags.c_contiguous
+                self._held[name] = value
+                value = value.address if isinstance(value, Record) else value.ctypes.data
+            self.fields[name] = value
 
 
 def _twins() -> Iterator[tuple[str, object, object]]:

@@ -13,6 +13,7 @@ from csrap_sched.engines.ns3 import native
 from csrap_sched.errors import RunError
 
 NS3_VERSION = "3.44"
+BRIDGE, ROUND_ROBIN = "csrap::Bridge", "ns3::RrFfMacScheduler"  # which has the downlink unless told
 _NS3_HEADERS = "config", "node-list", "rng-seed-manager", "simulator", "string"
 
 

@@ -9,7 +9,7 @@ from csrap_sched.engines.ns3 import layout
 from csrap_sched.world.world import World
 
 
-def attributes(world: World, folder: Path) -> dict[str, object]:
+def _attributes(world: World, folder: Path) -> dict[str, object]:
     """Where we depart from ns-3's defaults, speed aside."""
     radio, channel = world.scenario.radio, world.scenario.channel
     return {
@@ -36,21 +36,24 @@ def attributes(world: World, folder: Path) -> dict[str, object]:
 
 # With the UEs off the downlink channel, a link failure would put one back on it, and it would
 # then get each DCI twice.
-LEAN_ATTRIBUTES: dict[str, object] = {
+_LEAN_ATTRIBUTES: dict[str, object] = {
     "LteUePhy::EnableRlfDetection": False,
     "LteSpectrumPhy::CtrlErrorModelEnabled": False,
 }
 
 
-def set_defaults(ns: Any, values: dict[str, object]) -> None:
-    for name, value in values.items():
+def configure(ns: Any, world: World, folder: Path) -> None:
+    ns.RngSeedManager.SetRun(world.seed)
+    ns.RngSeedManager.ResetNextStreamIndex()
+    lean = _LEAN_ATTRIBUTES if world.scenario.ns3.lean else {}
+    for name, value in (_attributes(world, folder) | lean).items():
         text = str(value).lower() if isinstance(value, bool) else str(value)
         ns.Config.SetDefault(f"ns3::{name}", ns.StringValue(text))
 
 
-def build_network(session: Any, world: World, scheduler_type: str) -> None:
+def network_plan(world: World) -> layout.Record:
     speed = world.scenario.ns3
-    plan = layout.Record(
+    return layout.Record(
         layout.NETWORK_PLAN,
         cells=world.cells,
         ues=world.ues,
@@ -61,4 +64,3 @@ def build_network(session: Any, world: World, scheduler_type: str) -> None:
         uplink_own_cell_only=speed._sums_interference,
         downlink_own_cell_only=speed.lean,
     )
-    session.Build(scheduler_type, plan.address)

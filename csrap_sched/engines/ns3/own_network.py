@@ -11,22 +11,25 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from csrap_sched.engines.ns3 import layout
-from csrap_sched.engines.ns3.air import add_receiver
-from csrap_sched.engines.ns3.exchange import Exchange
-from csrap_sched.engines.ns3.loader import load
-from csrap_sched.engines.processes.heartbeat import Heartbeat
-from csrap_sched.engines.spec import resolve
+from csrap_sched.engines.ns3.exchange import Exchange, Taker
+from csrap_sched.engines.ns3.loader import BRIDGE, ROUND_ROBIN, load
 from csrap_sched.errors import InputError
 from csrap_sched.lte.band import Band
 from csrap_sched.lte.interference import InterferenceMeter
-from csrap_sched.lte.link import LteLink, PaperLink
 from csrap_sched.lte.power import Powers
+from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS
 from csrap_sched.results.records import block_columns, grant_columns
+from csrap_sched.running.heartbeat import Heartbeat
+from csrap_sched.running.loop import Loop
+from csrap_sched.running.spec import SchedulerSpec, resolve
 from csrap_sched.scenario.loading import load_scenario
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.scheduling.problem import Problem, phone_ids
+from csrap_sched.scheduling.reports import Known, Measurements
+from csrap_sched.scheduling.setup import Setup, phone_ids
+from csrap_sched.scheduling.state import State
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.radio.channel import loss_errors_db, receiver_gain_db
+from csrap_sched.world.radio.channel import loss_errors_db
+from csrap_sched.world.setup import links_of, of_any_network
 from csrap_sched.world.video.sources import demand_bits
 
 _installed: list["Bridge"] = []  # ns-3 calls back into these for as long as it runs
@@ -35,17 +38,14 @@ _installed: list["Bridge"] = []  # ns-3 calls back into these for as long as it 
 class Bridge:
     """`grants` and `blocks` hold what has gone on air so far. Frame 0 is at simulation time 0."""
 
-    def __init__(self, scheduler: Any, covers: ArrayLike | None, scenario: Scenario) -> None:
-        self._scheduler, self._covers, self._scenario = scheduler.build(), covers, scenario
-        self._is_stock = scheduler.stock_type is not None
-        self._session = load().csrap.Session(
-            scheduler.stock_type or "ns3::RrFfMacScheduler", self._is_stock
-        )
-        self._exchange: Exchange | None = None
-        self._sent = np.empty(0, layout.TRANSMISSION)
-        self._powers = np.empty(0, layout.POWERS)
+    def __init__(self, spec: SchedulerSpec, covers: ArrayLike | None, scenario: Scenario) -> None:
+        self._scheduler, self._covers, self._scenario = spec.build(), covers, scenario
+        self._is_stock = spec.stock_type is not None
         self._callback = self._on_frame  # cppyy keeps only a weak reference
-        self._session.Start(self._callback)
+        stock_type = spec.stock_type or ROUND_ROBIN
+        self._guest = load().csrap.Guest(stock_type, self._is_stock, self._callback)
+        self._loop: Loop | None = None
+        self._sent = np.empty(0, layout.LOGS["TRANSMISSIONS"])
 
     @property
     def grants(self) -> pd.DataFrame:
@@ -56,108 +56,88 @@ class Bridge:
         return pa.table(block_columns(self._transmissions(), 0)).to_pandas()
 
     def _transmissions(self) -> Array:
-        if self._exchange:
-            self._sent = np.append(self._sent, self._exchange.take_records()[0])
+        news = Taker(self._guest.Take, self._sent.dtype)(layout.LOGGED["TRANSMISSIONS"])
+        self._sent = np.append(self._sent, news)
         return self._sent
 
     def _on_frame(self, tti: int) -> int:
-        if self._exchange is None:
-            self._exchange = self._discover()
-            self._session.Connected()
-        exchange, problem = self._exchange, self._exchange.problem
-        assert problem.powers
+        if self._loop is None:
+            setup, known = _survey(self._scenario, self._covers)
+            self._engine = _OwnNetwork(self._guest, self._scenario, setup, self._is_stock)
+            parts = setup, self._engine.opening, lambda *_: known
+            self._loop = Loop(*parts, self._engine, self._scheduler, Heartbeat())
+        self._loop.turn(tti // SLOTS, tti - GRANT_DELAY_MS)
+        return len(self._engine.grants)
+
+
+class _OwnNetwork(Exchange):
+    """The engine: it reads powers, losses and cells from the user's devices."""
+
+    def __init__(self, guest: Any, scenario: Scenario, setup: Setup, is_stock: bool) -> None:
+        ues, cells, video = len(setup.ue_ids), setup.cells, scenario.video
+        meter = InterferenceMeter(cells, setup.band.rbs, scenario.network.interference_memory_ms)
+        self._guest, self._gains, cell_of = guest, np.zeros((ues, cells)), np.zeros(ues, int)
+        sums = {"gains": self._gains, "lately": meter.heard, "samples": meter.subframes}
+        cell = scenario, setup.band, cell_of, len(setup.camera_ids), is_stock
+        hears = cells > 1 and not is_stock
+        super().__init__(*cell, meter if hears else None, layout.Record(layout.CROSS_LINKS, **sums))
+        guest.Join(self.shared.address)
+        self._loss_errors_db = loss_errors_db(scenario, (ues, cells), setup.seed)
+        self._powers = self._read_powers()
+        powers = _as_powers(self._powers, np.zeros(ues))
+        demands = demand_bits(video, np.full(ues, video.rate_kbps), video.fps)
+        self.opening = State(links_of(scenario, setup, powers, demands), cell_of, powers=powers)
+
+    def measure(self, index: int, state: State) -> tuple[State, Measurements]:
+        assert state.powers
         # Power control follows the path loss, so the gap between sounding and a grant can change.
-        powers = np.empty_like(self._powers)
-        self._session.ReadPowers(powers.ctypes.data)
+        powers = self._read_powers()
         if (np.abs(powers.view(float) - self._powers.view(float)) > 0.1).any():
             self._powers = powers
-            problem = problem.with_powers(_as_powers(powers, problem.powers.offsets_db))
+            state = state.with_powers(_as_powers(powers, state.powers.offsets_db))
         with np.errstate(divide="ignore"):  # inf until a UE has reported a cell
             loss_db = self._loss_errors_db - 10 * np.log10(self._gains)
-        if (exchange.cell_of != problem.serving).any() or (loss_db != problem.loss_db).any():
-            problem = replace(problem, cell_of=exchange.cell_of.astype(int), loss_db=loss_db)
-        if problem is not exchange.problem:
-            exchange.use(problem)
-        return exchange(tti)
+        if (self.status["CELL"] != state.cell_of).any() or (loss_db != state.loss_db).any():
+            state = replace(state, cell_of=self.status["CELL"].astype(int), loss_db=loss_db)
+        return state, self.measurements(np.empty((0, 3), int))
 
-    def _discover(self) -> Exchange:
-        enbs, ues = (self._session.FindDevices(is_enb) for is_enb in (True, False))
-        cells, count, scenario = enbs.GetN(), ues.GetN(), self._scenario
-        radio, video = scenario.radio, scenario.video
-        if count == 0:
-            raise InputError("The bridge needs its UEs installed before the simulation starts.")
-        band = Band(self._shared_rbs(enbs), radio.pucch_rbs, radio.dft_lengths)
-        if not band.usable:
-            raise InputError(f"radio.pucch_rbs leaves none of the eNB's {band.rbs} RBs.")
-        covers = np.eye(count, dtype=bool) if self._covers is None else np.array(self._covers, bool)
-        if covers.ndim != 2 or not (1 <= len(covers) <= count and covers.shape[1]):
-            raise InputError(
-                f"covers has the shape {covers.shape}. It needs a row for each camera, of at most "
-                f"the {count} UEs, and a column for each target."
-            )
-        self._session.Watch(enbs, ues)
-        add_receiver(self._session, scenario.receiver)
-        meter = self._listen(cells, count, band.rbs)
-        self._powers = np.empty(count, layout.POWERS)
-        self._session.ReadPowers(self._powers.ctypes.data)
-        powers = _as_powers(self._powers, np.zeros(count))
-        lte = LteLink(
-            band, powers.gain_db(band.rbs), radio.max_mcs, bool(scenario.receiver.antennas)
-        )
-        problem = Problem(
-            tuple(f"c{i}" for i in range(len(covers))),
-            tuple(f"t{i}" for i in range(covers.shape[1])),
-            covers,
-            demand_bits(video, np.full(count, video.rate_kbps), video.fps),
-            band,
-            PaperLink(band) if radio.link_model == "paper" else lte,
-            lte,
-            phone_ids(count - len(covers)),
-            has_packets=True,
-            deadline_ms=video.deadline_ms,
-            control_delay_ms=video.control_delay_ms,
-            seed=load().ns3.RngSeedManager.GetRun(),
-            cells=cells,
-            powers=powers,
-            antennas=scenario.receiver.antennas,
-            receiver_gain_db=receiver_gain_db(scenario.receiver),
-        )
-        return Exchange(
-            self._session,
-            problem,
-            radio,
-            self._scheduler,
-            lambda *_: None,
-            Heartbeat(),
-            self._is_stock,
-            meter if cells > 1 and not self._is_stock else None,
-        )
+    def _read_powers(self) -> Array:
+        powers = np.empty(len(self._gains), layout.POWERS)
+        self._guest.ReadPowers(powers.ctypes.data)
+        return powers
 
-    def _shared_rbs(self, enbs: Any) -> int:
-        session, each = self._session, [enbs.Get(i) for i in range(enbs.GetN())]
-        if any(session.Carriers(enb) != 1 for enb in each):
-            raise InputError("The bridge serves one carrier. Turn carrier aggregation off.")
-        if session.Cells() != len(each):
-            raise InputError(
-                f"The bridge was installed in {session.Cells()} of the {len(each)} eNBs. "
-                "Install them all with its LteHelper, and leave that helper's scheduler alone."
-            )
-        if len({(session.UplinkRbs(enb), session.UplinkEarfcn(enb)) for enb in each}) > 1:
-            raise InputError("The bridge needs one uplink bandwidth and EARFCN in all eNBs.")
-        return int(session.UplinkRbs(each[0]))
 
-    def _listen(self, cells: int, ues: int, rbs: int) -> InterferenceMeter:
-        meter = InterferenceMeter(cells, rbs, self._scenario.network.interference_memory_ms)
-        self._gains = np.zeros((ues, cells))
-        seed = load().ns3.RngSeedManager.GetRun()
-        self._loss_errors_db = loss_errors_db(self._scenario, (ues, cells), seed)
-        sums = {"gains": self._gains, "lately": meter.heard, "samples": meter.subframes}
-        unused = dict.fromkeys(("zero_tti", "window_ttis", "summed", "noise", "window"), 0)
-        self._links = layout.Record(layout.CROSS_LINKS, **sums, **unused)
-        self._session.Listen(self._links.address)
-        if cells > 1 and not self._is_stock:  # ns-3's own schedulers run as they would without us
-            self._session.SeparateSounding()
-        return meter
+def _survey(scenario: Scenario, given: ArrayLike | None) -> tuple[Setup, Known]:
+    found, radio = load().csrap.Guest.Look(), scenario.radio
+    if found.ues == 0:
+        raise InputError("The bridge needs its UEs installed before the simulation starts.")
+    if found.mostCarriers != 1:
+        raise InputError("The bridge serves one carrier. Turn carrier aggregation off.")
+    if found.bridges != found.enbs:
+        raise InputError(
+            f"The bridge was installed in {found.bridges} of the {found.enbs} eNBs. "
+            "Install them all with its LteHelper, and leave that helper's scheduler alone."
+        )
+    if found.bands > 1:
+        raise InputError("The bridge needs one uplink bandwidth and EARFCN in all eNBs.")
+    band = Band(found.rbs, radio.pucch_rbs, radio.dft_lengths)
+    if not band.usable:
+        raise InputError(f"radio.pucch_rbs leaves none of the eNB's {band.rbs} RBs.")
+    covers = np.eye(found.ues, dtype=bool) if given is None else np.array(given, bool)
+    if covers.ndim != 2 or not (1 <= len(covers) <= found.ues and covers.shape[1]):
+        raise InputError(
+            f"covers has the shape {covers.shape}. It needs a row for each camera, of at most "
+            f"the {found.ues} UEs, and a column for each target."
+        )
+    setup = Setup(
+        tuple(f"c{i}" for i in range(len(covers))),
+        tuple(f"t{i}" for i in range(covers.shape[1])),
+        band,
+        phone_ids(found.ues - len(covers)),
+        cells=found.enbs,
+        **of_any_network(scenario, load().ns3.RngSeedManager.GetRun(), has_packets=True),
+    )
+    return setup, Known.for_good(covers)
 
 
 def _as_powers(read: Array, offsets_db: Array) -> Powers:
@@ -190,8 +170,7 @@ def install_bridge(
             "ns-3's, and gives one SINR per RB, so there are no antennas to combine. With "
             "receiver.antennas = 1 the bridge adds the equaliser, the true code rates and the loss."
         )
-    session = load().csrap.Session
-    if session.FindDevices(True).GetN():
+    if load().csrap.Guest.Look().enbs:
         if lte_helper.GetUplinkSpectrumChannel():  # which a helper makes for its first device
             raise InputError(
                 "Call install_bridge before InstallEnbDevice: that builds the scheduler."
@@ -208,5 +187,5 @@ def install_bridge(
             "leaves without grants."
         )
     _installed.append(Bridge(spec, covers, settings))
-    lte_helper.SetSchedulerType(session.SchedulerType())
+    lte_helper.SetSchedulerType(BRIDGE)
     return _installed[-1]

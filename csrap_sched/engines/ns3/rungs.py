@@ -6,7 +6,6 @@ from csrap_sched.engines.ns3 import layout
 from csrap_sched.metrics.quality import psnr_db
 from csrap_sched.pictures.client import encoded
 from csrap_sched.pictures.scene import ENCODED, Encode
-from csrap_sched.scheduling.problem import Problem
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
@@ -35,9 +34,8 @@ class Rungs:
             record = self.records[camera, rungs[camera]]
             record["bytes"], record["psnr"] = sizes.ctypes.data, psnr.ctypes.data
 
-    def at(self, problem: Problem, rungs: Array) -> Problem:
-        rates = self.rates_kbps[np.arange(len(rungs)), rungs]
-        return problem.with_rates(rates, self._world.demand_at(rates))
+    def rates_at(self, rungs: Array) -> Array:
+        return self.rates_kbps[np.arange(len(rungs)), rungs]
 
     def encoded(self, camera: int, units: Array, pictures: Array) -> tuple[Array, Array]:
         """For each unit: its row of its encode's table, and the rate that the encode really has."""

@@ -1,15 +1,13 @@
-"""Hands each UE's source to its C++ sender, and reads back what became of it."""
-
-from typing import Any
+"""Each UE's source as its C++ sender reads it, and what became of it."""
 
 import numpy as np
 
 from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.rungs import Rungs
-from csrap_sched.lte.tables import SLOTS
 from csrap_sched.metrics.settling import PARTS
 from csrap_sched.metrics.video import Delivery
 from csrap_sched.readers.video.clip import I_FRAME
+from csrap_sched.support.arrays import Array
 from csrap_sched.support.progress import ReportProgress
 from csrap_sched.world.world import World
 
@@ -18,11 +16,10 @@ PHONE_DISCARD_MS = 1500  # the longest finite PDCP discard timer of TS 36.331
 
 
 class Traffic:
-    def __init__(self, world: World, session: Any, report: ReportProgress | None = None) -> None:
+    def __init__(self, world: World, report: ReportProgress | None) -> None:
         self.rungs = Rungs(world, report)
-        video, self._world, self._session = world.scenario.video, world, session
-        session.AddTraffic(video.control_delay_ms)
-        self._sources = []  # C++ reads these arrays in place
+        video, self._world = world.scenario.video, world
+        self._settings = []
         for ue in range(world.ues):
             source = world.source(ue)
             frames = np.zeros(len(source.kind), layout.SOURCE_FRAME)
@@ -35,6 +32,8 @@ class Traffic:
             deadline_ms = video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS
             settings = layout.Record(
                 layout.SENDER_SETTINGS,
+                source=frames,
+                frames=len(frames),
                 rungs=self.rungs.records[ue],
                 gop=source.gop,
                 grace_ms=video.grace_ms if ue < world.cameras else 0,
@@ -43,32 +42,12 @@ class Traffic:
                 queue_limit=source.queue_limit_bytes or UNLIMITED,
                 fails_us=round(min(world.failures_s.get(ue, UNLIMITED) * 1e6, UNLIMITED)),
             )
-            session.SetSource(ue, frames.ctypes.data, len(frames), settings.address)
-            self._sources.append(frames)
-        self._make_room(world.ues)
-        self.sightings()  # cppyy binds a call on its first use, which the rehearsal then includes
+            self._settings.append(settings)
+        self.senders = np.concatenate([settings.fields for settings in self._settings])
+        self.queues = np.zeros((world.ues, min(PARTS, world.scenario._frames)), layout.QUEUE_PART)
 
-    def open_window(self, zero_tti: int) -> None:
-        """Say when the video's time 0 is."""
-        frames = self._world.scenario._frames
-        self._queues = np.zeros((self._world.ues, min(PARTS, frames)), layout.QUEUE_PART)
-        parts = self._queues.shape[1]
-        self._session.SetWindow(zero_tti, frames * SLOTS, parts, self._queues.ctypes.data)
-
-    def sightings(self) -> bytes:
-        """While a frame is decided: the UE, capture and end in µs of each new good video frame."""
-        while (count := self._session.CopySightings(*self._room)) > len(self._sightings):
-            self._make_room(count)
-        return self._sightings[:count].tobytes()
-
-    def _make_room(self, count: int) -> None:
-        self._sightings = np.empty(count, layout.SIGHTING)
-        self._room = self._sightings.ctypes.data, count
-
-    def delivery(self, ue: int) -> Delivery:
-        units = np.empty(self._session.UnitCount(ue), layout.UNIT)
-        self._session.TakeUnits(ue, units.ctypes.data)
-        frames = self._sources[ue]
+    def delivery(self, ue: int, units: Array) -> Delivery:
+        frames = self._settings[ue]["source"]
         arrived = units["received"] == units["bytes"]
         is_camera, picture = ue < self._world.cameras, frames["picture"][units["source"]]
         has_scene = is_camera and self._world.inputs.scenes
@@ -94,6 +73,6 @@ class Traffic:
             queued=units["queued"],
             in_window=units["in_window"],
             packets=units["packets"],
-            least_queue=self._queues["least"][ue],
-            mean_queue=self._queues["sum"][ue] / self._queues["samples"][ue].clip(1),
+            least_queue=self.queues["least"][ue],
+            mean_queue=self.queues["sum"][ue] / self.queues["samples"][ue].clip(1),
         )

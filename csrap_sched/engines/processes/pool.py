@@ -14,7 +14,7 @@ from multiprocessing.reduction import sendfds
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.copying.packer import pack
+from csrap_sched.copying.packer import pack
 from csrap_sched.engines.ns3.native import announce
 from csrap_sched.engines.processes.cpu_cores import stay_awake
 from csrap_sched.engines.processes.frame_pipe import FramePipe

@@ -15,8 +15,8 @@ from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NoReturn
 
 from csrap_sched.engines.processes import child_exit, messages
-from csrap_sched.engines.processes.heartbeat import Heartbeat
 from csrap_sched.errors import CsrapError, RunError, SchedulerError, too_slow
+from csrap_sched.running.heartbeat import Heartbeat
 
 Task = Callable[[Heartbeat], Any]
 

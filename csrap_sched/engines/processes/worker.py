@@ -10,12 +10,12 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.reduction import recv_handle
 from typing import Any
 
-from csrap_sched.engines.copying.packer import unpack
-from csrap_sched.engines.processes.heartbeat import Heartbeat
+from csrap_sched.copying.packer import unpack
 from csrap_sched.engines.processes.messages import CANCEL, Request
 from csrap_sched.engines.processes.supervisor import supervise
 from csrap_sched.engines.processes.surroundings import Surroundings
 from csrap_sched.errors import CsrapError, RunError
+from csrap_sched.running.heartbeat import Heartbeat
 
 _DYING_S = 0.02  # for a caller that dies to close its other files, too
 

@@ -72,6 +72,16 @@ def wish_of(path: Path, role: str, site: SiteSettings) -> Wish:
     return Wish(path, role, named, getattr(site, f"{role}_sheet"), site.encoding)
 
 
+def amount(name: str, value: Any, numbers: Numbers) -> float:
+    unit, least, most = _AMOUNTS[name]
+    number = numbers.read(value, unit, below_1000=most < 1000)
+    if not least <= number <= most:
+        raise ValueError(f"must be from {least:g} to {most:g}.")
+    if name == "views" and not number.is_integer():
+        raise ValueError("is not a whole number.")
+    return number
+
+
 class _FaultyRowError(InputError):
     cause = ""
 
@@ -295,12 +305,7 @@ class Places:
             return {name: anchored_scene(str(value).strip(), self.path.parent)}
         if name == "detail" and (density := optics.named_density(str(value))):
             return {name: density}
-        unit, least, most = _AMOUNTS[name]
-        number = self._numbers.read(value, unit, below_1000=most < 1000)
-        if not least <= number <= most:
-            raise ValueError(f"must be from {least:g} to {most:g}.")
-        if name == "views" and not number.is_integer():
-            raise ValueError("is not a whole number.")
+        number = amount(name, value, self._numbers)
         if name == "rate" and number < 20 and "kb" not in plain(f"{self.fields[name]}{value}"):
             raise ValueError("has no unit, and looks like Mbit/s. Give kbit/s, under rate_kbps.")
         return {name: number}

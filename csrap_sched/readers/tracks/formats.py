@@ -34,6 +34,7 @@ class TrackFile(NamedTuple):
     is_joined: Array  # whether a straight line leads from it to the next sample
     remarks: list[str]
     warnings: list[str]
+    details: dict[str, dict[str, float]]
 
 
 def read_tracks(path: Path, scenario: Scenario) -> TrackFile:
@@ -61,7 +62,7 @@ def read_tracks(path: Path, scenario: Scenario) -> TrackFile:
         track, points = (np.insert(a, after, a[after - 1], axis=0) for a in (track, points))
         is_joined = np.diff(track) == 0
     found = track, time_s, points, samples.are_degrees, np.append(is_joined, False)
-    return TrackFile(path, ids, *found, remarks, warnings)
+    return TrackFile(path, ids, *found, remarks, warnings, samples.details)
 
 
 def _joins(

@@ -29,6 +29,7 @@ class Samples:
     are_waypoints: bool = False  # then no pause is a gap, and each track stays at its last
     are_pedestrians: bool = False
     warnings: list[str] = field(default_factory=list)
+    details: dict[str, dict[str, float]] = field(default_factory=dict)  # by id: views and priority
 
     def in_order(self, path: Path) -> tuple[tuple[str, ...], Array, Array]:
         """The tracks' ids, and the rows to use with each one's track: by track, and then time."""

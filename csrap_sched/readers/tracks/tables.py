@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers.numbers import Numbers, tidy
+from csrap_sched.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.readers.plausibility.columns import check_unread
-from csrap_sched.readers.records import Record, Wish, match_fields, some
+from csrap_sched.readers.records import Record, Wish, match_fields, plain, some
 from csrap_sched.readers.site.formats import read_records
+from csrap_sched.readers.site.places import amount
 from csrap_sched.readers.site.positions import Positions, skip_faults
 from csrap_sched.readers.tracks import lines
 from csrap_sched.readers.tracks.columns import date_column, is_a_time, time_columns
@@ -58,6 +59,9 @@ def read_table(wish: Wish, scenario: Scenario) -> Samples:
     )
     skip_faults(faults, len(rows) - len(faults), records.skipped, wish.path, hint * all(ids))
     sound = np.flatnonzero(~np.isnan(times.seconds) & [bool(name) for name in ids])
+    details = _details(
+        [(ids[n], rows[n]) for n in sound], unread, wish, numbers, records.remarks, warnings
+    )
     return Samples(
         [ids[n] for n in sound],
         times.seconds[sound],
@@ -68,7 +72,46 @@ def read_table(wish: Wish, scenario: Scenario) -> Samples:
         records.skipped,
         np.array([rows[n].values[lines.SEGMENT] for n in sound]) if of_lines else None,
         warnings=warnings,
+        details=details,
     )
+
+
+def _details(
+    rows: list[tuple[str, Record]],
+    headers: list[str],
+    wish: Wish,
+    numbers: Numbers,
+    remarks: list[str],
+    warnings: list[str],
+) -> dict[str, dict[str, float]]:
+    """By id. In a vehicle's log these words may mean something else, and a weight always does."""
+    headers = [
+        h for h in headers if plain(h) not in ("weight", "importance") or h in wish.named.values()
+    ]
+    fields = match_fields(headers, ("views", "priority"), wish.named, str(wish.path), wish.key)
+    details: dict[str, dict[str, float]] = {}
+    for name, header in fields.items():
+        found: dict[str, float] = {}
+        try:
+            for track, row in rows:
+                if not is_blank(cell := row.values.get(header)):
+                    value = amount(name, cell, numbers)
+                    if found.setdefault(track, value) != value:
+                        raise ValueError(
+                            f"differs from the {found[track]:g} of that track's other rows."
+                        )
+        except ValueError as error:
+            fault = f"{row.place}: {name} {cell!r:.60} {error}"
+            if name in wish.named:
+                raise InputError(f"{wish.path}, {fault}") from None
+            warnings.append(
+                f"{header!r} is not read; {fault} Mend it, or set {wish.key}.{name} = false."
+            )
+            continue
+        remarks += [f"{header!r} gives the {name} of {len(found):,} tracks"] * bool(found)
+        for track, value in found.items():
+            details.setdefault(track, {})[name] = value
+    return details
 
 
 def _time_columns(rows: list[Record], headers: list[str], wish: Wish, has_fps: bool) -> list[str]:

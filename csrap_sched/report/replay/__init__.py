@@ -34,7 +34,7 @@ def replay_of(run: Run) -> dict[str, Any]:
     packed = {name: {k: _packed(v) for k, v in t.items()} for name, t in tables.items()}
     return {
         "data": {"site": site_of(run), "tables": packed},
-        "has_time": run.scenario.engine == "ns3",
+        "has_time": run.scenario._has_packets,
         "notes": [*moments.notes(run, frames), *spells.notes(run, every, shown)],
     }
 

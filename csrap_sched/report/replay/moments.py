@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from csrap_sched.report.replay.spells import sight_of, whole_ms
-from csrap_sched.results.motion_tables import tracks_of
 from csrap_sched.results.run import Run, rb_columns
 from csrap_sched.support.arrays import Array
+from csrap_sched.world.moving_visibility import MovingVisibility
 
 MOST_FRAMES, MOST_BYTES = 3000, 8_000_000
 SPELLS_WITH_A_FRAME = 100  # the longest keep their first, whatever is left out around it
@@ -25,8 +25,8 @@ FATES = GOOD, LATE, LOST, DISCARDED, UNDECODABLE = range(5)
 def kept_frames(run: Run, longest: pd.DataFrame) -> Array:
     summary, frames = run.summary, len(run.frames)
     grants = 10 * summary.get("cells", 1) * summary.get("grants_per_subframe", 10)
-    per_target = 16 if run._has("tracks") else 1
-    packed_bytes = 4 * grants + 12 * summary["cameras"] + per_target * summary["targets"]
+    paths = min(len(run._visibility.paths), summary["targets"])
+    packed_bytes = 4 * grants + 12 * summary["cameras"] + summary["targets"] + 15 * paths
     most = max(min(MOST_FRAMES, int(MOST_BYTES / packed_bytes)), 2)
     if frames <= most:
         return np.arange(frames)
@@ -42,7 +42,7 @@ def notes(run: Run, frames: Array) -> Iterator[str]:
             f"{len(run.frames):,} frames. The tables have them all."
         )
     needs = {"grants": "RBs", "sinr": "SINRs or queues"}
-    needs |= {"video_frames": "video frames"} if run.scenario.engine == "ns3" else {}
+    needs |= {"video_frames": "video frames"} if run.scenario._has_packets else {}
     for table, what in needs.items():
         if not run._has(table):
             yield f"The replay shows no {what}, since `traces` left out {table}."
@@ -54,14 +54,14 @@ def moment_columns(run: Run, frames: Array, spells: pd.DataFrame) -> dict[str, A
     columns, reports = {"frame": frames.astype(np.int32)}, _reports(run, frames)
     states = np.full((len(frames), targets), UNSEEN, np.int8)
     _paint(states, middles_s, sight_of(run), "target", COVERED)
-    if run._has("tracks"):
-        truth_m = tracks_of(run.tracks, tuple(run.targets["id"])).at(frames / 100)
+    if isinstance(run._visibility, MovingVisibility):
+        truth_m = run._visibility.tracks.at(frames / 100)
         states[np.isnan(truth_m[..., 0])] = ABSENT
         columns["truth"] = truth_m.astype(np.float32)
         if run.scenario.motion.knowledge == "video":
             columns["thought"] = _last_seen(run.sightings, frames, targets)
     _paint(states, middles_s, spells, "target", spells["cause"].to_numpy())
-    if run.scenario.engine != "ns3":
+    if not run.scenario._has_packets:
         states[:, run.targets["planned_coverage"] == 0] = 1  # not selected
         states[:, run.targets["seen_by"] == 0] = 0
     columns |= {"targets": states, "cameras": _camera_states(run, middles_s, reports)}
@@ -130,7 +130,7 @@ def _camera_states(run: Run, middles_s: Array, reports: pd.DataFrame | None) -> 
         states[:] = reports["selected"].to_numpy().reshape(states.shape)
     else:  # a snapshot, or an earlier release's run
         states[:] = run.cameras["selected_share"] > 0.5
-    for failure in run.scenario.failures if run.scenario.engine == "ns3" else ():
+    for failure in run.scenario.failures if run.scenario._has_packets else ():
         states[middles_s >= failure.at_s, list(run.cameras["id"]).index(failure.camera)] = BROKEN
     return states
 

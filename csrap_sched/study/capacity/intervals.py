@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
+from csrap_sched.metrics.intervals import TAIL, t_interval
 from csrap_sched.study.capacity.ladder import RUNGS_PER_DOUBLING, Ladder
-from csrap_sched.study.statistics import TAIL, t_interval
 from csrap_sched.support.arrays import Array
 
 # The mean over sites breaks on the worst of them, and fewer seeds seldom include a bad one.

@@ -7,8 +7,8 @@ import numpy as np
 from csrap_sched.scenario.motion_settings import BLOCK_M
 from csrap_sched.scenario.site_settings import SiteSettings
 from csrap_sched.support.arrays import Array
+from csrap_sched.support.seeds import stream
 from csrap_sched.world.motion.tracks import Piece, Tracks
-from csrap_sched.world.seeds import stream
 from csrap_sched.world.site.deployment import placed_cameras
 from csrap_sched.world.site.views import Cameras
 

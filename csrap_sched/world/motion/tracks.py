@@ -3,11 +3,20 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from csrap_sched.scenario.settings import Scenario
 from csrap_sched.support.arrays import Array
+
+ROWS_PER_S = 10  # of a run's table
+LAST_FRAMES_S = 0.03  # the frames that are decided after the last deadline
+
+
+def run_span_s(scenario: Scenario) -> tuple[float, float]:
+    start_s, end_s = scenario._span_s
+    return start_s, end_s + LAST_FRAMES_S
 
 
 class Piece(NamedTuple):
@@ -19,6 +28,12 @@ class Piece(NamedTuple):
 
     def at(self, times_s: Array) -> Array:
         return np.column_stack([np.interp(times_s, self.time_s, axis) for axis in self.xy_m.T])
+
+    def sampled(self) -> "Piece":
+        first, last = self.time_s[[0, -1]] * ROWS_PER_S
+        regular_s = np.arange(np.floor(first + 1e-6) + 1, np.ceil(last - 1e-6)) / ROWS_PER_S
+        time_s = np.union1d(self.time_s, regular_s)
+        return Piece(self.target, time_s, self.at(time_s))
 
     def within(self, start_s: float, end_s: float) -> "Piece | None":
         start_s, end_s = max(start_s, self.time_s[0]), min(end_s, self.time_s[-1])
@@ -47,6 +62,19 @@ class Tracks:
         targets, times_s, places = zip(*pieces, strict=True)
         found = np.repeat(targets, lengths), np.concatenate(times_s), np.vstack(places)
         return cls(tuple(ids), *found, is_joined)
+
+    @classmethod
+    def from_columns(cls, ids: tuple[str, ...], table: Any) -> "Tracks":
+        target, time_s, piece = (table[name].to_numpy() for name in ("target", "time_s", "piece"))
+        is_joined = np.append(np.diff(piece) == 0, False)
+        return cls(ids, target, time_s, table[["x_m", "y_m"]].to_numpy(), is_joined)
+
+    def columns(self) -> dict[str, Array]:
+        """With regular rows between the corners."""
+        rows = Tracks.of(self.ids, [piece.sampled() for piece in self.pieces()])
+        piece = np.append(0, np.cumsum(~rows.is_joined)[:-1]).astype(np.int32)
+        columns = {"target": rows.target.astype(np.int32), "time_s": rows.time_s}
+        return columns | {"x_m": rows.xy_m[:, 0], "y_m": rows.xy_m[:, 1], "piece": piece}
 
     def pieces(self) -> Iterator[Piece]:
         ends = np.flatnonzero(~self.is_joined) + 1

@@ -7,9 +7,9 @@ import numpy as np
 
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.support.arrays import Array
+from csrap_sched.support.seeds import stream
 from csrap_sched.world.radio.masts import Layout
 from csrap_sched.world.radio.propagation import Ues, losses_db
-from csrap_sched.world.seeds import stream
 from csrap_sched.world.site.buildings import Buildings
 
 MOST_DRAWS = 300

@@ -7,10 +7,11 @@ import numpy as np
 
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.support.arrays import Array
+from csrap_sched.support.seeds import stream
 from csrap_sched.world.radio.channel import noise_dbm, powers_of
-from csrap_sched.world.radio.masts import Layout, Masts, in_hexagons
+from csrap_sched.world.radio.masts import Layout, Masts
 from csrap_sched.world.radio.propagation import Ues, losses_db
-from csrap_sched.world.seeds import stream
+from csrap_sched.world.site.hexagons import in_hexagons
 
 UES_PER_CELL = 30  # on average
 RUN_RBS = 5

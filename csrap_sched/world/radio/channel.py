@@ -8,11 +8,11 @@ from csrap_sched.lte.power import MIN_POWER_DBM, Powers
 from csrap_sched.lte.tables import thresholds_db
 from csrap_sched.scenario.settings import ChannelSettings, RadioSettings, ReceiverSettings, Scenario
 from csrap_sched.support.arrays import Array
+from csrap_sched.support.seeds import stream
 from csrap_sched.world.radio.antenna import peak_gain_db
 from csrap_sched.world.radio.fading import RB_HZ
 from csrap_sched.world.radio.masts import Masts
 from csrap_sched.world.radio.propagation import median_loss_db
-from csrap_sched.world.seeds import stream
 
 THERMAL_DBM_PER_HZ = -174
 

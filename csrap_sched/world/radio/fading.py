@@ -10,7 +10,7 @@ import numpy as np
 
 from csrap_sched.scenario.settings import ChannelSettings
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.seeds import stream
+from csrap_sched.support.seeds import stream
 
 RB_HZ = 180e3
 RAYS = 8  # as many as the bridge works on at once

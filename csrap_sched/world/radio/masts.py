@@ -8,6 +8,7 @@ import numpy as np
 
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.support.arrays import Array
+from csrap_sched.world.site.hexagons import hexagonal_grid
 
 GRID_SITES = 19  # a centre and two rings. Whatever lies inside them has one more ring around it.
 
@@ -91,16 +92,6 @@ def lines_to(scenario: Scenario, masts: Masts, xy_m: Array) -> Array:
     return lines - shifts[nearest]
 
 
-def hexagonal_grid(rings: int) -> Array:
-    """[site, 2], one apart: the centre, and then ring by ring, clockwise from north."""
-    steps = np.arange(-rings, rings + 1)
-    north, slant = (axis.ravel() for axis in np.meshgrid(steps, steps))  # the second is at 60°
-    ring = np.max(np.abs([north, slant, north + slant]), axis=0)
-    points = np.column_stack([slant * np.sqrt(3) / 2, north + slant / 2])
-    order = np.lexsort((np.arctan2(*points.T) % (2 * np.pi), ring))
-    return points[order[ring[order] <= rings]]
-
-
 def masts_at(scenario: Scenario, xy_m: Array, name: str, sectors: int | None = None) -> Masts:
     """A site at each point, as the settings describe one. `name` may take its number."""
     bearings = sector_bearings(sectors or scenario.network.sectors)
@@ -122,15 +113,3 @@ def sector_bearings(sectors: int) -> list[float]:
 
 def mast_height_m(scenario: Scenario) -> float:
     return float(scenario.network.height_m or (10 if scenario.channel.model == "umi" else 25))
-
-
-def in_hexagons(rng: np.random.Generator, count: int, centres: Array, spacing_m: float) -> Array:
-    """[point, 2]: uniform over the hexagons that the grid gives to these sites."""
-    which, third, along, across = rng.random((count, 4)).T
-    # A hexagon is three rhombi, each spanned by two corners that lie 120° apart.
-    turn = np.radians(30 + 120 * np.floor(3 * third))
-    first, second = (
-        np.column_stack([np.sin(t), np.cos(t)]) for t in (turn, turn + np.radians(120))
-    )
-    inside = (along[:, None] * first + across[:, None] * second) * spacing_m / np.sqrt(3)
-    return centres[(which * len(centres)).astype(int)] + inside

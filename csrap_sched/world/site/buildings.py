@@ -65,6 +65,37 @@ class Buildings:
         return in_sight
 
 
+@dataclass(frozen=True, eq=False)
+class DrawnBuildings:
+    """As `Buildings.rings` gave them. Only `clear` needs shapely."""
+
+    corners: Array
+    ring: Array
+
+    def rings(self) -> tuple[Array, Array]:
+        return self.corners, self.ring
+
+    def clear(self, cameras: Array, targets: Array) -> Array:
+        return self._buildings.clear(cameras, targets)
+
+    @cached_property
+    def _buildings(self) -> Buildings:
+        """A building's courtyards follow its outer ring."""
+        shapely, outlines = _shapely(), list[Any]()
+        for ring in shapely.linearrings(self.corners, indices=self.ring) if len(self.ring) else ():
+            area = shapely.Polygon(ring)
+            if outlines and _is_courtyard(area, last := outlines[-1]):
+                outlines[-1] = shapely.Polygon(last.exterior, [*last.interiors, ring])
+            else:
+                outlines.append(area)
+        return Buildings(shapely.to_wkb(shapely.GeometryCollection(outlines)))
+
+
+def _is_courtyard(area: Any, outline: Any) -> bool:
+    """A part of a building that is mapped within it winds as outer rings do."""
+    return bool(area.exterior.is_ccw != outline.exterior.is_ccw and outline.contains(area))
+
+
 class _Walls:
     def __init__(self, outlines: Array) -> None:
         self._outlines, self._blocks = outlines, _shapely().union_all(outlines)

@@ -8,8 +8,8 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.scenario.site_settings import MAX_CAMERAS, SiteSettings
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.radio.masts import hexagonal_grid, in_hexagons
-from csrap_sched.world.seeds import stream
+from csrap_sched.support.seeds import stream
+from csrap_sched.world.site.hexagons import hexagonal_grid, in_hexagons
 from csrap_sched.world.site.views import Cameras, Targets, bearing_deg
 
 CELL_EDGE = 0.4  # of the area's size, from the nearest site
@@ -70,8 +70,11 @@ def place_targets(
         radius = cameras.view_distance_m[which] * np.sqrt(rng.random(count))
         turn = cameras.heading_deg[which] + cameras.fov_deg[which] * (rng.random(count) - 0.5)
         xy = cameras.xy_m[which] + _offsets(radius, np.radians(turn))
-    views = None if site.views_wanted is None else np.full(count, site.views_wanted)
-    return Targets(tuple(f"t{i}" for i in range(count)), xy, views)
+    return placed_targets(site, tuple(f"t{i}" for i in range(count)), xy)
+
+
+def placed_targets(site: SiteSettings, ids: tuple[str, ...], xy_m: Array) -> Targets:
+    return Targets(ids, xy_m, np.full(len(ids), site.views_wanted) if site.views_wanted else None)
 
 
 def place_cameras(

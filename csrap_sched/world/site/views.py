@@ -90,7 +90,7 @@ class Site:
     cameras: Cameras
     targets: Targets
     covers: Array  # bool [camera, target]
-    views: Views | None = None  # unset where the obstacles are not known
+    views: Views
 
 
 def bearing_deg(offset: Array) -> Array:

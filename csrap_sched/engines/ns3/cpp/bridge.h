@@ -66,18 +66,25 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     void SchedDlTriggerReq(const SchedDlTriggerReqParameters& trigger) override
     {
         // A stock scheduler counts its uplink HARQ processes here.
-        if (!m_uplink.isDownlinkIdle || m_uplink.stock)
+        if (!m_uplink.isDownlinkIdle || m_uplink.isStock)
         {
             m_next->SchedDlTriggerReq(trigger);
         }
     }
 
-    void SchedUlCqiInfoReq(const SchedUlCqiInfoReqParameters& report) override
+    void SchedUlCqiInfoReq(const SchedUlCqiInfoReqParameters& lenas) override
     {
-        m_station.monitor.OnCqi(report);
-        if (m_uplink.stock)
+        auto& report = m_report = lenas;
+        auto& receiver = *m_station.receiver;
+        if (report.m_ulCqi.m_type == UlCqi_s::PUSCH)
         {
-            m_next->SchedUlCqiInfoReq(m_station.monitor.ForStock(report));
+            receiver.OnReport(
+                m_station.outcomes.inFlight.Due(), report.m_ulCqi.m_sinr, m_uplink.isStock);
+        }
+        sounding::OnReport(m_station.cell, receiver.soundingLossDb, report);
+        if (m_uplink.isStock)
+        {
+            m_next->SchedUlCqiInfoReq(report);
         }
     }
 
@@ -89,9 +96,14 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
             {
                 m_uplink.MapRntis(); // a UE that has just connected may never report again
             }
-            m_station.monitor.OnBufferReport(report);
+            int ue = m_station.cell.UeOf(report.m_rnti);
+            if (ue >= 0 && report.m_macCeType == MacCeListElement_s::BSR)
+            {
+                const auto& levels = report.m_macCeValue.m_bufferStatus;
+                backlog::OnReport(m_uplink.ues, ue, levels, m_station.outcomes.inFlight);
+            }
         }
-        if (m_uplink.stock)
+        if (m_uplink.isStock)
         {
             m_next->SchedUlMacCtrlInfoReq(reports);
         }
@@ -105,7 +117,7 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
 
     void AnswerTrigger()
     {
-        if (m_uplink.stock)
+        if (m_uplink.isStock)
         {
             m_next->SchedUlTriggerReq(m_trigger);
         }
@@ -116,7 +128,7 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
             m_mac->SchedUlConfigInd(answer);
         }
         m_msg3.reset();
-        m_station.monitor.EndTrigger();
+        m_station.outcomes.EndTrigger();
     }
 
     // The downlink trigger grants Msg3, for the subframe that this TTI's uplink trigger names.
@@ -133,7 +145,7 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     {
         for (const auto& dci : answer.m_dciList)
         {
-            m_station.monitor.OnGrant(dci, UNCHANGED, 0);
+            m_station.outcomes.OnGrant(dci, UNCHANGED, 0, *m_station.receiver);
         }
         m_mac->SchedUlConfigInd(answer);
     }
@@ -144,6 +156,7 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
     FfMacSchedSapProvider* m_next;
     FfMacSchedSapUser* m_mac = nullptr;
     SchedUlTriggerReqParameters m_trigger;
+    SchedUlCqiInfoReqParameters m_report; // kept for its memory
     RbSet m_msg3;
 };
 } // namespace csrap

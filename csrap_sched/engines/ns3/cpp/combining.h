@@ -5,7 +5,9 @@
 // 3 dB and can beat Shannon's limit. We keep its model, but interpolate between the curves.
 #pragma once
 
+#include "cell.h"
 #include "curves.h"
+#include "in_flight.h"
 #include "private_access.h"
 
 #include "ns3/integer.h"
@@ -60,15 +62,12 @@ class BeforeDecoding : public LteChunkProcessor
     bool m_active = false;
 };
 
-// One eNB's soft buffers. A Block is a Transmission of monitor.h.
+// One eNB's soft buffers.
 class Combiner
 {
   public:
-    explicit Combiner(LteEnbPhy& phy, int cell)
-        : m_histories(HarqHistories(phy)),
-          // A fixed stream, so that ns-3's other random variables keep their numbers.
-          m_random(CreateObjectWithAttributes<UniformRandomVariable>(
-              "Stream", IntegerValue(kFirstStream + cell)))
+    explicit Combiner(const Cell& cell)
+        : m_cell(cell)
     {
     }
 
@@ -88,8 +87,7 @@ class Combiner
         }
     }
 
-    template <class Block>
-    void Decide(const Block& block, const SpectrumValue& sinr)
+    void Decide(const Transmission& block, const SpectrumValue& sinr)
     {
         if (!History(block.rnti, kOnAir))
         {
@@ -107,6 +105,10 @@ class Combiner
     // have failed before, so a retry is no second throw of the same dice.
     bool Decodes(double before, double now)
     {
+        // A fixed stream, so that ns-3's other random variables keep their numbers.
+        m_random = m_random ? m_random
+                            : CreateObjectWithAttributes<UniformRandomVariable>(
+                                  "Stream", IntegerValue(kFirstStream + m_cell.index));
         return now == 0 || m_random->GetValue() * before > now;
     }
 
@@ -129,12 +131,13 @@ class Combiner
 
     HarqProcessInfoList_t* History(uint16_t rnti, int due)
     {
-        auto found = m_histories.find(rnti);
-        bool exists = found != m_histories.end() && !found->second[due].empty();
+        auto& histories = HarqHistories(*m_cell.enb);
+        auto found = histories.find(rnti);
+        bool exists = found != histories.end() && !found->second[due].empty();
         return exists ? &found->second[due] : nullptr;
     }
 
-    std::map<uint16_t, std::vector<HarqProcessInfoList_t>>& m_histories;
+    const Cell& m_cell;
     Ptr<UniformRandomVariable> m_random;
 };
 } // namespace csrap

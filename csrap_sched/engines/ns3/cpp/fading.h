@@ -54,7 +54,9 @@ class Fading : public SpectrumPropagationLossModel
         : m_ues(uplink.ues),
           m_draw(draw),
           m_siteOf(At<int32_t>(draw.siteOf), uplink.stations.size()),
-          m_steering(Responses(draw.steering, draw.taps, uplink.ues.rbs))
+          m_steering(Responses(draw.steering, draw.taps, uplink.ues.rbs)),
+          m_zeroTti(uplink.Clock().zeroTti),
+          m_fadesData(!uplink.shared.receiver)
     {
         for (auto& station : uplink.stations)
         {
@@ -89,15 +91,9 @@ class Fading : public SpectrumPropagationLossModel
         return m_draw.antennas;
     }
 
-    // From here on the channel fades only the sounding, since our receiver fades the data itself.
-    void LeaveData()
-    {
-        m_fadesData = false;
-    }
-
     CSRAP_WIDE Taps TapsOf(int ue, int site, int antenna) const
     {
-        double seconds = (NowTti() - m_draw.zeroTti) * 1e-3;
+        double seconds = (NowTti() - m_zeroTti) * 1e-3;
         size_t link = (size_t(ue) * m_draw.sites + site) * m_draw.antennas + antenna;
         const double* speeds = At<double>(m_draw.speeds) + link * m_draw.taps * m_draw.rays;
         const double* phases = At<double>(m_draw.phases) + link * m_draw.taps * m_draw.rays;
@@ -200,6 +196,7 @@ class Fading : public SpectrumPropagationLossModel
     std::span<const int32_t> m_siteOf; // by cell
     std::vector<Response> m_steering;  // by tap
     std::unordered_map<const MobilityModel*, int> m_siteAt;
-    bool m_fadesData = true;
+    int m_zeroTti;
+    bool m_fadesData; // our receiver fades the data itself, which leaves the sounding
 };
 } // namespace csrap

@@ -4,6 +4,7 @@
 #include "private_access.h"
 
 #include "ns3/lte-spectrum-signal-parameters.h"
+#include "ns3/spectrum-channel.h"
 #include "ns3/spectrum-transmit-filter.h"
 
 namespace csrap
@@ -30,4 +31,11 @@ class OwnCellOnly : public SpectrumTransmitFilter
         return 0;
     }
 };
+
+template <class Signal>
+void
+Separate(Ptr<SpectrumChannel> channel)
+{
+    channel->AddSpectrumTransmitFilter(CreateObject<OwnCellOnly<Signal>>());
+}
 } // namespace csrap

@@ -3,8 +3,6 @@
 
 #include "uplink.h"
 
-#include "ns3/lte-enb-net-device.h"
-
 namespace csrap
 {
 class Listening

@@ -21,7 +21,7 @@ using namespace ns3;
 class Network
 {
   public:
-    Network(const char* schedulerType, const NetworkPlan& plan)
+    Network(const std::string& schedulerType, const NetworkPlan& plan)
     {
         lte->SetEpcHelper(m_epc);
         lte->SetSchedulerType(schedulerType);

@@ -1,7 +1,7 @@
 // Turns a frame's grants into those of each subframe, around Msg3 and HARQ retransmissions.
 #pragma once
 
-#include "monitor.h"
+#include "outcomes.h"
 
 #include <bitset>
 

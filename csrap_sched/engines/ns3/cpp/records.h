@@ -56,16 +56,68 @@ enum Kind
     B_FRAME,
 };
 
-// Each uint64_t below is the address of a numpy array that Python keeps alive.
-struct SharedArrays
+enum Logged
+{
+    TRANSMISSIONS,
+    RECEPTIONS,
+    DROPPED,
+    SIGHTINGS,
+};
+
+// Each uint64_t below is the address of a numpy array that Python keeps alive, or 0 for none.
+struct Shared
 {
     int32_t ues;
     int32_t rbs;
     uint64_t snr;          // float [ue][rb], in dB: written by C++
     uint64_t interference; // float [cell][rb], in dB over the noise: written by Python
     uint64_t gain;         // float [ue][length], in dB: a grant's power per RB over the sounded one
+    uint64_t powerOffsets; // double [ue], in dB: for the frame that is being decided
     uint64_t status;       // int32 [field][ue]
     uint64_t plan;         // PlannedGrant [row]
+    uint64_t clock;
+    uint64_t rules;
+    uint64_t receiver; // ReceiverRules, for our receiver
+    uint64_t links;    // CrossLinks
+};
+
+// All that a Session is built from.
+struct RunPlan
+{
+    uint64_t shared;
+    uint64_t schedule; // Python's function. Without it, this is plain LENA.
+    uint64_t network;
+    uint64_t fading;
+    uint64_t background; // if there is any interference, or our receiver
+    uint64_t senders;    // SenderSettings [ue]
+    uint64_t queues;     // QueuePart [ue][part]: equal parts of the measured window
+    int32_t queueParts;
+    int32_t orderDelayMs; // from the frame that hands an order on, until its camera acts
+    int32_t attachLimitMs;
+    int32_t soundingMs; // from the end of attach until Python is first asked
+    int32_t leadMs;     // and until frame 0 goes on air
+    int32_t isStock;
+    int32_t lean;
+    int32_t lenaStats;
+};
+
+struct Clock
+{
+    int32_t windowTtis; // C++ writes the others
+    int32_t zeroTti;
+    int32_t attached;
+    double pythonSeconds;
+};
+
+// Of a network that the user has built.
+struct Survey
+{
+    int32_t enbs = 0;
+    int32_t bridges = 0;
+    int32_t ues = 0;
+    int32_t rbs = 0;
+    int32_t bands = 0; // different pairs of a bandwidth and an EARFCN
+    int32_t mostCarriers = 0;
 };
 
 // How each grant's MCS is looked up, as LteLink.adapt does, and where runs may lie.
@@ -83,7 +135,6 @@ struct Rules
 
 struct FadingDraw
 {
-    int32_t zeroTti;
     int32_t sites;
     int32_t antennas;
     int32_t taps;
@@ -104,8 +155,6 @@ struct ReceiverRules
 
 struct CrossLinks
 {
-    int32_t zeroTti;
-    int32_t windowTtis;
     int32_t summed;   // whether the channel keeps other cells' data from an eNB
     double noise;     // W/Hz
     uint64_t gains;   // double [ue][cell], linear
@@ -182,14 +231,6 @@ struct DroppedGrant
     int32_t tti;
 };
 
-// How many of each record wait to be taken.
-struct Pending
-{
-    int32_t transmissions;
-    int32_t receptions;
-    int32_t dropped;
-};
-
 struct NetworkPlan
 {
     int64_t cells;
@@ -234,6 +275,8 @@ struct Rung
 
 struct SenderSettings
 {
+    uint64_t source; // SourceFrame [frames]
+    int64_t frames;
     uint64_t rungs; // Rung [rung]
     int64_t gop;    // 0: the source's own frame types
     int64_t packetBytes;

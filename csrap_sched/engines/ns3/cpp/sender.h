@@ -21,7 +21,7 @@ class Sender
         if (on)
         {
             m_streamStart = units.size();
-            while (m_cursor < frames &&
+            while (m_cursor < settings.frames &&
                    (source[m_cursor].captureUs < NowUs() || source[m_cursor].kind == B_FRAME))
             {
                 ++m_cursor;
@@ -110,7 +110,6 @@ class Sender
     Ptr<Socket> socket;
     SenderSettings settings{};
     const SourceFrame* source = nullptr;
-    int frames = 0;
     int64_t zeroUs = 0;
     bool selected = false; // or within its grace time
     int unselectedMs = 0;
@@ -156,7 +155,7 @@ class Sender
 
     void ScheduleNext()
     {
-        if (m_cursor < frames && source[m_cursor].readyUs < settings.failsUs)
+        if (m_cursor < settings.frames && source[m_cursor].readyUs < settings.failsUs)
         {
             m_next = Simulator::Schedule(
                 MicroSeconds(source[m_cursor].readyUs - NowUs()), &Sender::Encode, this);

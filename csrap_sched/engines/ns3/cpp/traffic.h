@@ -15,10 +15,12 @@ class Traffic
 {
   public:
     // The UEs of `uplink` are the senders, in order.
-    Traffic(Uplink& uplink, Ptr<Node> server, Ipv4Address address, int controlDelayMs)
+    Traffic(Uplink& uplink, Ptr<Node> server, Ipv4Address address, const RunPlan& plan)
         : m_ues(uplink.ues),
-          m_senders(m_ues.count),
-          m_controlDelayMs(controlDelayMs)
+          m_log(uplink.log),
+          m_clock(uplink.Clock()),
+          m_plan(plan),
+          m_senders(m_ues.count)
     {
         TypeId udp = TypeId::LookupByName("ns3::UdpSocketFactory");
         m_server = Socket::CreateSocket(server, udp);
@@ -28,34 +30,42 @@ class Traffic
         {
             auto& sender = m_senders[ue];
             sender.ue = ue;
+            sender.settings = At<SenderSettings>(plan.senders)[ue];
+            sender.source = At<SourceFrame>(sender.settings.source);
+            sender.zeroUs = m_clock.zeroTti * int64_t(1000);
             sender.device = m_ues.devices[ue];
             sender.socket = Socket::CreateSocket(sender.device->GetNode(), udp);
             sender.socket->Connect(InetSocketAddress(address, kPort));
         }
         uplink.onFrame = [this] { OnFrame(); };
         uplink.log.onEnded = [this](const Transmission& block) { OnBlock(block); };
-    }
-
-    void SetSource(int ue, uintptr_t frames, int count, const SenderSettings& settings)
-    {
-        m_senders[ue].source = reinterpret_cast<const SourceFrame*>(frames);
-        m_senders[ue].frames = count;
-        m_senders[ue].settings = settings;
-    }
-
-    void SetWindow(int zeroTti, int ttis, int parts, QueuePart* queues)
-    {
-        m_zeroTti = zeroTti;
-        m_windowTtis = ttis;
-        m_parts = parts;
-        m_queues = queues;
-        for (auto& sender : m_senders)
+        if (!plan.schedule) // in step with the frames of a run that has the bridge
         {
-            sender.zeroUs = zeroTti * int64_t(1000);
+            Simulator::Schedule(MilliSeconds(kSlots - kGrantDelay), &Traffic::Tick, this);
         }
     }
 
-    // Runs once per frame, after the scheduler has written its selection.
+    int TakeUnits(int ue, uint64_t to, size_t room)
+    {
+        auto& sender = m_senders[ue];
+        if (sender.units.size() <= room)
+        {
+            sender.Settle();
+            std::ranges::copy(sender.units, At<Unit>(to));
+        }
+        return sender.units.size();
+    }
+
+  private:
+    static constexpr uint16_t kPort = 5004;
+
+    void Tick()
+    {
+        OnFrame();
+        Simulator::Schedule(MilliSeconds(kSlots), &Traffic::Tick, this);
+    }
+
+    // Runs once per frame, after Python has handed on the orders that act within it.
     void OnFrame()
     {
         for (auto& sender : m_senders)
@@ -72,7 +82,7 @@ class Traffic
             {
                 sender.orderedRung = rung;
                 Simulator::Schedule(
-                    MilliSeconds(m_controlDelayMs), &Sender::SetRung, &sender, rung);
+                    MilliSeconds(m_plan.orderDelayMs), &Sender::SetRung, &sender, rung);
             }
             bool selected = m_ues.Status(SELECTED, sender.ue);
             sender.unselectedMs = selected ? 0 : sender.unselectedMs + kSlots;
@@ -82,48 +92,23 @@ class Traffic
             {
                 sender.selected = selected;
                 Simulator::Schedule(
-                    MilliSeconds(m_controlDelayMs), &Sender::SetStreaming, &sender, selected);
+                    MilliSeconds(m_plan.orderDelayMs), &Sender::SetStreaming, &sender, selected);
             }
         }
-        m_sightings.clear();
     }
-
-    // Since the last frame. Returns how many there are, and copies them only if all fit.
-    int CopySightings(Sighting* to, size_t room) const
-    {
-        if (m_sightings.size() <= room)
-        {
-            std::ranges::copy(m_sightings, to);
-        }
-        return m_sightings.size();
-    }
-
-    int UnitCount(int ue) const
-    {
-        return m_senders[ue].units.size();
-    }
-
-    void TakeUnits(int ue, uintptr_t address)
-    {
-        auto& sender = m_senders[ue];
-        sender.Settle();
-        std::copy(sender.units.begin(), sender.units.end(), reinterpret_cast<Unit*>(address));
-    }
-
-  private:
-    static constexpr uint16_t kPort = 5004;
 
     bool InWindow(int tti) const
     {
-        return tti >= m_zeroTti && tti < m_zeroTti + m_windowTtis;
+        return tti >= m_clock.zeroTti && tti < m_clock.zeroTti + m_clock.windowTtis;
     }
 
     void SampleQueue(const Sender& sender)
     {
         if (InWindow(NowTti()))
         {
-            int64_t index = int64_t(NowTti() - m_zeroTti) * m_parts / m_windowTtis;
-            auto& part = m_queues[sender.ue * m_parts + index];
+            int64_t index =
+                int64_t(NowTti() - m_clock.zeroTti) * m_plan.queueParts / m_clock.windowTtis;
+            auto& part = At<QueuePart>(m_plan.queues)[sender.ue * m_plan.queueParts + index];
             int64_t bytes = sender.ledger.Bytes();
             part.least = part.samples++ ? std::min(part.least, bytes) : bytes;
             part.sum += bytes;
@@ -156,19 +141,16 @@ class Traffic
                 m_ues.Status(GOOD_VIDEO_TTI, sender.ue) = NowTti();
                 m_ues.Status(VIDEO_PSNR, sender.ue) = unit->psnr;
                 const auto& frame = sender.source[unit->source];
-                m_sightings.push_back({sender.ue, frame.captureUs, frame.untilUs});
+                m_log.sightings.push_back({sender.ue, frame.captureUs, frame.untilUs});
             }
         }
     }
 
     Ues& m_ues;
+    Log& m_log;
+    const Clock& m_clock;
+    const RunPlan& m_plan;
     std::vector<Sender> m_senders;
-    std::vector<Sighting> m_sightings;
-    int m_controlDelayMs;
-    int m_zeroTti = 0;
-    int m_windowTtis = 0;
-    int m_parts = 0;
-    QueuePart* m_queues = nullptr;
     Ptr<Socket> m_server;
 };
 } // namespace csrap

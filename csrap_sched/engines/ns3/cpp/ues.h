@@ -32,7 +32,7 @@ At(uint64_t address)
 class Ues
 {
   public:
-    void Share(const SharedArrays& arrays)
+    void Share(const Shared& arrays)
     {
         count = arrays.ues;
         rbs = arrays.rbs;

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from csrap_sched.engines.copying.own_code import is_own, is_own_path, without_machinery
+from csrap_sched.copying.own_code import is_own, is_own_path, without_machinery
 
 _ANY_GLOBAL = {"globals", "eval", "exec"}
 _ANY_MODULE = {"import_module", "__import__"}

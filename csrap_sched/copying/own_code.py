@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-_PACKAGE = Path(__file__).parents[2].resolve()
+_PACKAGE = Path(__file__).parents[1].resolve()
 PLACE = ("__name__", "__package__", "__file__", "__path__")
 _MACHINERY = ("__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__")
 

@@ -3,16 +3,20 @@
 import numpy as np
 
 from csrap_sched.errors import InputError
+from csrap_sched.inputs.places import listed_targets
 from csrap_sched.readers.tracks.formats import TrackFile
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scenario.site_settings import MAX_TARGETS
-from csrap_sched.world.motion.motion import MAX_PRESENT_S, run_span_s
-from csrap_sched.world.motion.tracks import Piece, Tracks
+from csrap_sched.world.motion.tracks import Piece, Tracks, run_span_s
 from csrap_sched.world.site.geography import Ground, crop_advice
-from csrap_sched.world.site.views import Cameras
+from csrap_sched.world.site.views import Cameras, Targets
+
+MAX_PRESENT_S = 200_000  # of all targets together
 
 
-def listed_tracks(file: TrackFile, scenario: Scenario, ground: Ground, notes: list[str]) -> Tracks:
+def listed_tracks(
+    file: TrackFile, scenario: Scenario, ground: Ground, notes: list[str]
+) -> tuple[Tracks, Targets]:
     """Those that are present during the run, and that come into the window of the map."""
     start_s, span_s = scenario.motion.start_s, run_span_s(scenario)
     xy_m = ground.metres(file.points, file.are_degrees)
@@ -46,7 +50,9 @@ def listed_tracks(file: TrackFile, scenario: Scenario, ground: Ground, notes: li
     notes.append(f"{file.path.name}: {'; '.join([*file.remarks, *outcome])}.")
     number = {track: target for target, track in enumerate(kept)}
     pieces = [p._replace(target=number[p.target]) for p in timely if p.target in number]
-    return Tracks.of((file.ids[track] for track in kept), pieces)
+    tracks = Tracks.of((file.ids[track] for track in kept), pieces)
+    rows = [file.details.get(name, {}) for name in tracks.ids]
+    return tracks, listed_targets(tracks.ids, tracks.first_xy_m, rows, scenario.site)
 
 
 def check_motion(scenario: Scenario, tracks: Tracks | None, cameras: Cameras | None) -> None:

@@ -21,7 +21,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from csrap_sched.engines.copying.own_code import (
+from csrap_sched.copying.own_code import (
     PLACE,
     home_of,
     is_installed,
@@ -30,8 +30,8 @@ from csrap_sched.engines.copying.own_code import (
     with_its_parts,
     without_machinery,
 )
-from csrap_sched.engines.copying.reducers import faithful_reduction
-from csrap_sched.engines.copying.references import References, own_subclasses
+from csrap_sched.copying.reducers import faithful_reduction
+from csrap_sched.copying.references import References, own_subclasses
 
 
 class _Made:

@@ -1,17 +1,16 @@
-"""What the server has seen of moving targets, which is all that a scheduler is told."""
-
-from typing import NamedTuple
+"""What the server knows of the targets, which is all that a scheduler is told."""
 
 import numpy as np
 
 from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS
 from csrap_sched.scenario.settings import Scenario
+from csrap_sched.scheduling.reports import Known
 from csrap_sched.support.arrays import Array
-from csrap_sched.world.motion.motion import ANY, Motion
-from csrap_sched.world.motion.tracks import Tracks
-from csrap_sched.world.seeds import stream
-from csrap_sched.world.site.views import Views
+from csrap_sched.support.seeds import stream
+from csrap_sched.world.moving_visibility import MovingVisibility
+from csrap_sched.world.visibility import Visibility
 
+ANY = -1  # in place of a camera
 SIGHTING = np.dtype(
     [
         ("frame", "i4"),  # the first that knew of it
@@ -24,12 +23,9 @@ SIGHTING = np.dtype(
 )
 
 
-class Known(NamedTuple):
-    """As the fields of `Reports` are named."""
-
-    target_xy_m: Array
-    target_age_ms: Array
-    covers: Array
+def is_learnt(scenario: Scenario) -> bool:
+    """Whether the server must learn from its video where the targets are."""
+    return bool(scenario.motion.tracks) and scenario.motion.knowledge == "video"
 
 
 def decided_s(index: int, warmup_s: float) -> float:
@@ -41,44 +37,46 @@ def age_ms(now_s: float, capture_s: Array) -> Array:
     return np.round(1000 * (now_s - capture_s), 3)
 
 
-def the_truth(tracks: Tracks, now_s: float, views: Views) -> Known:
-    xy_m = tracks.at(np.array([now_s]))[0]
-    return Known(xy_m, np.where(np.isnan(xy_m[:, 0]), np.inf, 0), views.sees(xy_m))
-
-
 class Knowledge:
     """Only targets that a good video frame shows take a random draw, so no other leaves a trace."""
 
-    def __init__(self, motion: Motion, scenario: Scenario, seed: int) -> None:
-        self._motion, self._settings, self._warmup_s = motion, scenario.motion, scenario.warmup_s
-        self._rng = stream(seed, "detections")
-        targets, cameras = len(motion.tracks.ids), len(motion.views.cameras.ids)
+    def __init__(self, visibility: Visibility, scenario: Scenario, seed: int) -> None:
+        self._visibility, self._scenario = visibility, scenario
+        self._is_learnt, self._rng = is_learnt(scenario), stream(seed, "detections")
+        self._covers = np.zeros_like(visibility.site.covers)
+        targets = self._covers.shape[1]
         self._xy_m, self._capture_s = np.full((targets, 2), np.nan), np.full(targets, -np.inf)
-        self._covers = np.zeros((cameras, targets), bool)
         self._sightings = [np.empty(0, SIGHTING)]
         self._is_told = False
 
-    @property
-    def sightings(self) -> Array:
-        """Each that was the newest of its target when it arrived. None under `truth`."""
-        return np.concatenate(self._sightings)
+    def tables(self) -> dict[str, dict[str, Array]]:
+        """Each sighting that was the newest of its target when it arrived."""
+        rows = np.concatenate(self._sightings)
+        columns = {name: rows[name] for name in SIGHTING.names or ()}
+        return {"sightings": columns} if self._visibility.moves else {}
 
-    def update(self, index: int, camera: Array, capture_s: Array) -> Known:
+    def update(self, index: int, video: Array) -> Known:
         """Takes the good video frames that have arrived since the frame before."""
-        now_s = decided_s(index, self._warmup_s)
-        if self._settings.knowledge == "truth":
-            return the_truth(self._motion.tracks, now_s, self._motion.views)
+        visibility, settings, start_s = (
+            self._visibility,
+            self._scenario.motion,
+            -self._scenario.warmup_s,
+        )
+        now_s = decided_s(index, -start_s)
+        if not self._is_learnt:
+            return visibility.at(now_s)
+        assert isinstance(visibility, MovingVisibility)
         if not self._is_told:
-            self._is_told, start_s = True, -self._warmup_s
-            xy_m = self._motion.tracks.at(np.array([start_s]))[0]
+            self._is_told, xy_m = True, visibility.tracks.at(np.array([start_s]))[0]
             target = np.flatnonzero(np.isfinite(xy_m[:, 0]))
             self._learn(index, target, ANY + 0 * target, start_s + 0.0 * target, xy_m[target])
-        if len(camera):
-            row, target, xy_m = self._motion.captured(camera, capture_s)
-            xy_m = xy_m + self._rng.normal(0, self._settings.error_m, xy_m.shape)
-            hits = self._rng.random(len(row)) < self._settings.detection
+        if len(video := video[video[:, 0] < len(self._covers)]):
+            camera, capture_s = video[:, 0], video[:, 1] / 1e6
+            row, target, xy_m = visibility.captured(camera, capture_s)
+            xy_m = xy_m + self._rng.normal(0, settings.error_m, xy_m.shape)
+            hits = self._rng.random(len(row)) < settings.detection
             self._learn(index, target[hits], camera[row[hits]], capture_s[row[hits]], xy_m[hits])
-        return Known(self._xy_m, age_ms(now_s, self._capture_s), self._covers)
+        return Known(self._covers, age_ms(now_s, self._capture_s), self._xy_m)
 
     def _learn(self, index: int, target: Array, camera: Array, when_s: Array, xy_m: Array) -> None:
         """Video can overtake other video. The arrays are replaced, since frames keep them."""
@@ -88,7 +86,7 @@ class Knowledge:
             return
         target, self._xy_m = target[rows], self._xy_m.copy()
         self._xy_m[target], self._capture_s[target] = xy_m[rows], when_s[rows]
-        seen = self._motion.views.sees(xy_m[rows])
+        seen = self._visibility.site.views.sees(xy_m[rows])
         if (seen != self._covers[:, target]).any():
             self._covers = self._covers.copy()
             self._covers[:, target] = seen

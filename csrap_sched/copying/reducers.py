@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.engines.copying.own_code import home_of, is_own
+from csrap_sched.copying.own_code import home_of, is_own
 
 CACHED_FUNCTION = type(functools.cache(len))
 _LARGEST_BASE_BYTES = 2**28  # of an array that goes along whole for the sake of a view

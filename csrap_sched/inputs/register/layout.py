@@ -3,14 +3,15 @@
 import numpy as np
 
 from csrap_sched.errors import InputError
+from csrap_sched.inputs.register import doubts
+from csrap_sched.inputs.register.sectors import Sectors
 from csrap_sched.readers.site.places import Places
 from csrap_sched.scenario.settings import MAX_CELLS, Scenario
 from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio import masts
 from csrap_sched.world.radio.masts import Layout, Masts
-from csrap_sched.world.radio.register import doubts
-from csrap_sched.world.radio.register.sectors import Sectors
 from csrap_sched.world.site.geography import Ground
+from csrap_sched.world.site.hexagons import hexagonal_grid
 
 BACKGROUND_SITES = 18  # the nearest of those that are not live
 MAX_BACKGROUND_CELLS = 1_200
@@ -111,7 +112,7 @@ def _grid_around(scenario: Scenario, live: Masts) -> Masts:
     """The points of the grid that lie near the live sites, but leave them their own ground."""
     spacing_m, sites = scenario.network.spacing_m, live.site_xy_m
     steps = np.round((sites - sites[0]) / (np.sqrt(3), 1) / spacing_m) * (np.sqrt(3), 1)
-    near_each = steps[:, None] + masts.hexagonal_grid(4)  # all on one lattice
+    near_each = steps[:, None] + hexagonal_grid(4)  # all on one lattice
     points = sites[0] + np.unique(near_each.reshape(-1, 2).round(6), axis=0) * spacing_m
     gap = np.linalg.norm(points[:, None] - sites, axis=2).min(axis=1) / spacing_m
     return masts.masts_at(scenario, points[(gap > 0.75) & (gap < 2.1)], "grid {}")

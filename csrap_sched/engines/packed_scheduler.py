@@ -13,12 +13,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from csrap_sched.engines.copying.own_code import is_installed
-from csrap_sched.engines.copying.packer import Packer, pack, unpack
-from csrap_sched.engines.copying.reducers import CACHED_FUNCTION
+from csrap_sched.copying.own_code import is_installed
+from csrap_sched.copying.packer import Packer, pack, unpack
+from csrap_sched.copying.reducers import CACHED_FUNCTION
 from csrap_sched.engines.processes.messages import Loggers
-from csrap_sched.engines.spec import SchedulerSpec
 from csrap_sched.errors import SchedulerError
+from csrap_sched.running.spec import SchedulerSpec
 
 # These are copied even if something in them cannot be.
 _HOLDERS = (

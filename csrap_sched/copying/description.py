@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 import cloudpickle
 import numpy as np
 
-from csrap_sched.engines.copying import own_code
-from csrap_sched.engines.copying.reducers import CACHED_FUNCTION, global_generator
-from csrap_sched.engines.copying.references import References, own_subclasses
+from csrap_sched.copying import own_code
+from csrap_sched.copying.reducers import CACHED_FUNCTION, global_generator
+from csrap_sched.copying.references import References, own_subclasses
 
 _ATOMS = (str, bytes, int, float, complex, bool, type(None), type(...))
 # What a class gains as it is used, or by where it stands. A dataclass's text lists sets, and

@@ -1,30 +1,26 @@
-// Our receiver in every live cell: takes each block to its own cell's antennas, and as interference
-// to those of all others.
+// For our receiver: takes each block to its own cell's antennas, and as interference to all others.
 #pragma once
 
-#include "background.h"
+#include "interference.h"
 
 namespace csrap
 {
-class Receivers
+class AntennaSums : public Interference
 {
   public:
-    Receivers(Ues& ues, const Fading& fading, const CrossLinks& links, int cells, bool rejects)
-        : antennas(cells, Antennas(fading.Antennas(), rejects)),
-          m_ues(ues),
-          m_fading(fading),
-          m_links(links)
+    AntennaSums(Uplink& uplink, const Fading& fading, const BackgroundDraw& others, bool rejects)
+        : Interference(uplink, fading, others),
+          antennas(m_cells, Antennas(fading.Antennas(), rejects))
     {
     }
 
-    // A UE starts to send a block.
-    void OnData(int ue, const SpectrumValue& psd)
+    void OnData(int ue, Ptr<SpectrumSignalParameters> signal) override
     {
+        const auto& psd = *signal->psd;
         auto [first, end] = Occupied(psd);
-        int own = m_ues.Status(CELL, ue);
-        int cells = antennas.size();
+        int own = m_uplink.ues.Status(CELL, ue);
         int count = m_fading.Antennas();
-        const double* gain = At<double>(m_links.gains) + size_t(ue) * cells;
+        const double* gain = At<double>(m_links.gains) + size_t(ue) * m_cells;
         double power[kRow] = {};
         std::transform(psd.ConstValuesBegin() + first,
                        psd.ConstValuesBegin() + end,
@@ -33,7 +29,7 @@ class Receivers
         Taps taps[kMaxAntennas];
         Response responses[kMaxAntennas];
         const Response* h[] = {responses, responses + 1, responses + 2, responses + 3};
-        for (int cell = 0, site = -1; cell < cells; ++cell)
+        for (int cell = 0, site = -1; cell < m_cells; ++cell)
         {
             if (gain[cell] < kNoPath)
             {
@@ -63,28 +59,22 @@ class Receivers
         }
     }
 
-    // Once all of a subframe's blocks have begun. Adds the interference to heard[cell][rb], in
-    // W/Hz.
-    void Combine(const Background& background, int subframe, double* heard)
-    {
-        background.Add(subframe, antennas, m_links.noise);
-        for (auto& cell : antennas)
-        {
-            for (int rb = 0; rb < m_ues.rbs; ++rb)
-            {
-                *heard++ += cell.Heard(rb) * m_links.noise;
-            }
-            cell.Combine(m_ues.rbs);
-        }
-    }
-
     std::vector<Antennas> antennas; // by cell
 
   private:
     static constexpr double kNoPath = 1e-30; // a gain
 
-    Ues& m_ues;
-    const Fading& m_fading;
-    CrossLinks m_links;
+    void Gather(int subframe, std::vector<double>& heard) override
+    {
+        m_background.Add(subframe, antennas, m_links.noise);
+        for (int cell = 0; cell < m_cells; ++cell)
+        {
+            for (int rb = 0; rb < m_rbs; ++rb)
+            {
+                heard[cell * m_rbs + rb] = antennas[cell].Heard(rb) * m_links.noise;
+            }
+            antennas[cell].Combine(m_rbs);
+        }
+    }
 };
 } // namespace csrap

@@ -13,7 +13,7 @@ from csrap_sched.readers.losses import MOST_DB, Loss, read_losses
 from csrap_sched.readers.plausibility.levels import check_losses
 from csrap_sched.readers.records import some
 from csrap_sched.scenario.settings import Scenario
-from csrap_sched.scheduling.problem import phone_ids
+from csrap_sched.scheduling.setup import phone_ids
 from csrap_sched.support.arrays import Array
 from csrap_sched.world.radio.antenna import peak_gain_db
 from csrap_sched.world.radio.masts import Layout, Masts, lines_to

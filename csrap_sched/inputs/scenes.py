@@ -1,16 +1,12 @@
-"""Which scene each camera films."""
-
-import numpy as np
+"""Opens the scenes that the cameras film."""
 
 from csrap_sched.errors import InputError
 from csrap_sched.pictures.client import open_scene
 from csrap_sched.pictures.scene import Scene
 from csrap_sched.scenario.video_settings import VideoSettings
-from csrap_sched.support.arrays import Array
 from csrap_sched.world.site.views import Cameras
 
 MOST_SCENES = 64
-MOST_ENCODES = 128  # of the cameras' own rates and scenes, before a run can start
 MOST_WORK = 3e10  # pixels to encode for one rate: some ten minutes of one core
 
 
@@ -45,10 +41,3 @@ def _usable(video: VideoSettings, name: str) -> Scene:
             "video.scene_length_s, video.scene_width or video.scene_fps."
         )
     return scene
-
-
-def assign(video: VideoSettings, scenes: tuple[Scene, ...], cameras: Cameras) -> Array:
-    """[camera]: the number of its scene."""
-    number = {scene.footage.path: n for n, scene in enumerate(scenes)}
-    own, shared = cameras.scenes or ("",) * len(cameras.ids), video._scenes
-    return np.array([number[name or shared[n % len(shared)]] for n, name in enumerate(own)])

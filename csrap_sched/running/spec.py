@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from csrap_sched.engines.copying.own_code import is_own
+from csrap_sched.copying.own_code import is_own
 from csrap_sched.errors import CsrapError, InputError, suggestion
 from csrap_sched.schedulers import BUILT_IN, STOCK, built_in
 from csrap_sched.scheduling.calling import blame

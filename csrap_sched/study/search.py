@@ -102,7 +102,7 @@ def _check(job: Job, seeds: Iterable[int], coverage: float) -> None:
         raise InputError(
             f"coverage is a share above 0 and up to 1, such as 0.98, not {coverage!r}."
         )
-    if scenario.engine != "ns3":
+    if not scenario._has_packets:
         raise InputError("A capacity needs delivered coverage, so set engine to ns3.")
     if scenario.video.rate_max_kbps is not None:
         raise InputError("A capacity is one rate for all cameras, so unset video.rate_max_kbps.")

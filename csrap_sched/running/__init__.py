@@ -1,0 +1,1 @@
+"""One frame's way from measurements to orders, which is the same for every engine."""
