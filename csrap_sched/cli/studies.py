@@ -37,9 +37,7 @@ def compare(
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
     out = out or options.unused_folder(Path(scenario).stem, "comparison")
     try:
-        results = runner.compare(
-            settings, schedulers, seeds, jobs=jobs, cluster=cluster, out=out, progress=True
-        )
+        results = runner.compare(settings, schedulers, seeds, **_how(jobs, cluster, out))
     except KeyboardInterrupt:
         options.tell(f"To go on later, repeat the command with --out {out}")
         raise
@@ -62,17 +60,8 @@ def sweep(
     from csrap_sched.study import runner
 
     out = out or options.default_folder(Path(study).stem)
-    results = runner.sweep(
-        study,
-        parse_overrides(overrides or ()),
-        seeds=seeds,
-        schedulers=schedulers,
-        jobs=jobs,
-        cluster=cluster,
-        out=out,
-        progress=True,
-    )
-    _show(results, out)
+    changes, how = parse_overrides(overrides or ()), _how(jobs, cluster, out)
+    _show(runner.sweep(study, changes, seeds=seeds, schedulers=schedulers, **how), out)
 
 
 def capacity(
@@ -89,21 +78,16 @@ def capacity(
 ) -> None:
     """Find each scheduler's highest video rate. Started again, it runs only what is missing."""
     from csrap_sched.scenario.loading import load_scenario, parse_overrides
-    from csrap_sched.study.capacity import search
+    from csrap_sched.study import search
 
     settings = load_scenario(scenario, parse_overrides(overrides or ()))
     out = out or options.default_folder(Path(scenario).stem, "capacity")
-    results = search.capacity(
-        settings,
-        schedulers,
-        seeds,
-        coverage=coverage,
-        jobs=jobs,
-        cluster=cluster,
-        out=out,
-        progress=True,
-    )
-    _show(results, out)
+    how = _how(jobs, cluster, out)
+    _show(search.capacity(settings, schedulers, seeds, coverage=coverage, **how), out)
+
+
+def _how(jobs: int | None, cluster: str | None, out: Path) -> dict[str, Any]:
+    return {"jobs": jobs, "cluster": cluster, "out": out, "progress": True}
 
 
 def _show(results: Any, out: Path) -> None:

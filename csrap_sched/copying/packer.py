@@ -12,6 +12,7 @@ import linecache
 import marshal
 import pickle
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from enum import Enum
 from importlib import import_module
@@ -33,6 +34,8 @@ from csrap_sched.copying.own_code import (
 from csrap_sched.copying.reducers import faithful_reduction
 from csrap_sched.copying.references import References, own_subclasses
 
+_registry_lock = threading.RLock()  # cloudpickle's list of modules is one for all threads
+
 
 class _Made:
     """Stands in a pickle for what a call makes."""
@@ -49,6 +52,7 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self._buffer = io.BytesIO()
         super().__init__(self._buffer)
         self._shells: dict[int, _Made] = {}  # for own modules, by the id of their globals
+        self._spaces: dict[int, _Made] = {}  # those globals
         self._installed: set[int] = set()
         self._own_classes: list[type] = []
         self._has_subclasses = False
@@ -89,27 +93,35 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         is_loose = space.get("__name__") not in sys.modules and "__file__" in space  # file.py:name
         home = sys.modules.get(space.get("__name__", ""))
         if is_loose or is_own(home):
-            self.globals_ref.setdefault(id(space), _Made(vars, self._shell(space)))
+            self._spaces.setdefault(id(space), _Made(vars, self._shell(space)))
             self._publish(space, function)
         if is_installed(function):
             self._note_installed(home_of(function))
             return NotImplemented
-        reduction, references = self._dynamic_function_reduce(function), References(function)
-        reduction[2][1]["__globals__"].update(references.globals)
+        make, (code, fresh, *arguments), state, *rest = self._by_value(function)
+        references = References(function)
+        state[1]["__globals__"].update(references.globals)
         self._has_subclasses |= references.has_subclasses
         for module in references.modules.values():
             self._settle(_same, module)
         if references.imports_torch:  # before the run seeds it
             self._settle(_import_if_there, "torch")
-        return reduction
+        return make, (code, self._spaces.get(id(space), fresh), *arguments), state, *rest
+
+    def _by_value(self, thing: Any) -> Any:
+        """cloudpickle's reduction of a function or a class, as it is for one of the user's own."""
+        home, listed = home_of(thing), cloudpickle.list_registry_pickle_by_value
+        with _registry_lock, contextlib.ExitStack() as afterwards:
+            if home and is_own(home) and home.__name__ not in listed():
+                cloudpickle.register_pickle_by_value(home)
+                afterwards.callback(cloudpickle.unregister_pickle_by_value, home)
+            return super().reducer_override(thing)
 
     def _class(self, kind: type) -> Any:
         home = home_of(kind)
         if home and is_own(home):
             self._publish(vars(home), kind)
-            reduction = cloudpickle.cloudpickle._dynamic_class_reduce(kind)
-        else:
-            reduction = super().reducer_override(kind)
+        reduction = self._by_value(kind)
         if reduction is NotImplemented or len(reduction) == 2:
             for base in kind.__mro__:
                 self._note_installed(base, home_of(base))

@@ -22,8 +22,10 @@ from csrap_sched.scheduling.reports import Known, Measurements
 from csrap_sched.scheduling.solution import Solution, solution_of
 from csrap_sched.scheduling.state import State
 from csrap_sched.support.arrays import Array
-from csrap_sched.support.parquet import write_table, write_tables
+from csrap_sched.support.parquet import write_tables
 from csrap_sched.world.world import World
+
+Measured = tuple[Solution, NoteBook, dict[str, Any]]  # the last is the summary
 
 
 class _Snapshot:
@@ -64,75 +66,55 @@ def _cells(world: World, solution: Solution) -> CellResults:
     return CellResults(world, rbs, np.bincount(ues, None, world.ues), world.expected_over_noise())
 
 
-def _tx_power_mw(frame: Frame, solution: Solution) -> float:
-    assert frame._state.powers
-    total_dbm = frame._state.powers.total_dbm(frame.rbs)
-    return float(
-        sum(10 ** (total_dbm[g.camera, g.length] / 10) for g in solution.grants) / frame.slots
-    )
-
-
-def measure(
-    world: World, spec: SchedulerSpec, heartbeat: Heartbeat
-) -> tuple[Solution, NoteBook, dict[str, Any]]:
-    began = perf_counter()
+def measure(world: World, spec: SchedulerSpec, heartbeat: Heartbeat) -> Measured:
+    began, notes = perf_counter(), NoteBook()
     frame, decision, seconds = _turn(world, spec.build(), heartbeat)
     solution = solution_of(frame, decision.grants, seconds, decision.notes)
-    notes = NoteBook()
     notes.add(0, decision.notes)
-    return (
-        solution,
-        notes,
-        {
-            **site_and_summary.identity(world, spec.label),
-            "in_view_coverage": float(share(solution.covered, frame.covers.any(axis=0).sum())),
-            "rbs_per_frame": solution.rbs,
-            "planned_coverage": solution.covered / frame.targets,
-            "targets_covered": solution.covered,
-            "views_planned": float(np.mean(solution.views)),
-            "cameras_selected": len(solution.served),
-            "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
-            "tx_power_mw": _tx_power_mw(frame, solution),
-            **_cells(world, solution).metrics(),
-            **notes.means(),
-            "scheduler_p50_ms": solution.solve_ms,
-            "scheduler_p99_ms": solution.solve_ms,
-            "wall_s": perf_counter() - began,
-            **versions(),
-        },
-    )
+    assert frame._state.powers
+    total_dbm = frame._state.powers.total_dbm(frame.rbs)
+    sent_mw = sum(10 ** (total_dbm[g.camera, g.length] / 10) for g in solution.grants)
+    summary = {
+        **site_and_summary.identity(world, spec.label),
+        "in_view_coverage": float(share(solution.covered, frame.covers.any(axis=0).sum())),
+        "rbs_per_frame": solution.rbs,
+        "planned_coverage": solution.covered / frame.targets,
+        "targets_covered": solution.covered,
+        "views_planned": float(np.mean(solution.views)),
+        "cameras_selected": len(solution.served),
+        "phone_rbs_per_frame": sum(grant.length for grant in solution.traffic_grants),
+        "tx_power_mw": float(sent_mw / frame.slots),
+        **_cells(world, solution).metrics(),
+        **notes.means(),
+        "scheduler_p50_ms": solution.solve_ms,
+        "scheduler_p99_ms": solution.solve_ms,
+        "wall_s": perf_counter() - began,
+        **versions(),
+    }
+    return solution, notes, summary
 
 
 def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -> None:
     solution, notes, summary = measure(world, spec, heartbeat)
-    frame = solution.frame
-    notes.write(folder)
-    write_tables(folder, _cells(world, solution).tables())
+    frame, tables, cameras = solution.frame, _cells(world, solution).tables(), world.cameras
     grants = [grant[:4] for grant in solution.grants + solution.traffic_grants]
     camera, slot, start, length = np.array(grants, np.int32).reshape(-1, 4).T
     selected = np.isin(np.arange(world.ues), solution.served)
     rbs = np.bincount(camera, length, world.ues)
-    views = np.array(solution.views)
-    by_camera = {"selected_share": selected * 1.0, "rbs_per_frame": rbs}
-    site_and_summary.write_site(
-        folder,
-        world,
-        {name: values[: world.cameras] for name, values in by_camera.items()},
-        {"planned_coverage": (views > 0) * 1.0},
-    )
-    phones = site_and_summary.ue_columns(world, slice(world.cameras, None), frame._setup.phone_ids)
-    write_table(folder, "phones", {**phones, "rbs_per_frame": rbs[world.cameras :]})
+    by_camera = {"selected_share": selected[:cameras] * 1.0, "rbs_per_frame": rbs[:cameras]}
+    by_target = {"planned_coverage": (np.array(solution.views) > 0) * 1.0}
+    site_and_summary.write_site(folder, world, by_camera, by_target)
+    phones = site_and_summary.ue_columns(world, slice(cameras, None), frame._setup.phone_ids)
+    tables["phones"] = {**phones, "rbs_per_frame": rbs[cameras:]}
     planned = {name: [summary[name]] for name in ("planned_coverage", "views_planned")}
-    write_table(folder, "frames", {"frame": [0], "time_s": [0.0], "rbs": [solution.rbs], **planned})
+    tables["frames"] = {"frame": [0], "time_s": [0.0], "rbs": [solution.rbs], **planned}
     if "grants" in world.scenario.traces:
         where = {"slot": slot, "camera": camera, "start": start, "length": length}
-        write_table(
-            folder,
-            "grants",
-            {"frame": 0 * slot, **where, "cell": world.cell_of[camera].astype(np.int32)},
-        )
+        tables["grants"] = {"frame": 0 * slot, **where, "cell": world.cell_of[camera].astype("i4")}
     if "sinr" in world.scenario.traces:
-        write_table(folder, "sinr", sinr_columns([frame], selected[None], selected[None] & False))
+        tables["sinr"] = sinr_columns([frame], selected[None], selected[None] & False)
         if world.has_interference:
-            write_table(folder, "interference", interference_columns([frame]))
+            tables["interference"] = interference_columns([frame])
+    notes.write(folder)
+    write_tables(folder, tables)
     site_and_summary.write_summary(folder, world, summary)

@@ -9,8 +9,8 @@ from unicodedata import normalize
 import numpy as np
 
 from csrap_sched.errors import InputError, suggestion
-from csrap_sched.readers.losses import MOST_DB, Loss, read_losses
 from csrap_sched.readers.plausibility.levels import check_losses
+from csrap_sched.readers.radio.losses import MOST_DB, Loss, read_losses
 from csrap_sched.readers.records import some
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.scheduling.setup import phone_ids

@@ -229,3 +229,18 @@ def match_fields(
             for header in (h for h in free if stem_and_unit(h, name)[0] in words):
                 _refuse_other_unit(header, name, place, key)
     return found
+
+
+MOST_FAULTY = 0.1  # of the rows, or one: with more, it is not the rows that are wrong
+Fault = tuple[str, str]  # a place, and what is wrong there
+
+
+def skip_faults(
+    faults: list[Fault], sound: int, skipped: Skips, path: Path, hint: str = ""
+) -> None:
+    if len(faults) >= max(sound, 1) or len(faults) > max(MOST_FAULTY * (sound + len(faults)), 1):
+        place, cause = faults[0]
+        more = f" {len(faults) - 1:,} more rows cannot be read either." * (len(faults) > 1)
+        raise InputError(f"{path}, {place}: {cause.rstrip('.')}.{more}{hint}")
+    for place, cause in faults:
+        skipped.add("they cannot be read", f"{place}: {cause.split('. ')[0].rstrip('.')}")

@@ -11,9 +11,9 @@ import pandas as pd
 
 from csrap_sched.errors import InputError
 from csrap_sched.lte.tables import GRANT_DELAY_MS, SLOTS
-from csrap_sched.results.folder import TABLES
 from csrap_sched.results.run import Run
 from csrap_sched.results.streams import as_h264
+from csrap_sched.results.tables import TABLES
 from csrap_sched.support.spreadsheet import csv_bytes
 from csrap_sched.world.site.geography import local_projection
 

@@ -12,37 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from csrap_sched.errors import DiskFullError, InputError, spelt
+from csrap_sched.results.tables import TABLES
 from csrap_sched.support.file_locks import take_lock
 
 SUMMARY = "summary.json"
 STUDY = "study.json"
 STAGING = ".unfinished"
-TABLES = (
-    "frames",
-    "sinr",
-    "grants",
-    "blocks",
-    "receptions",
-    "video_frames",
-    "cameras",
-    "targets",
-    "coverage",
-    "blind_spells",
-    "phones",
-    "buildings",
-    "notes",
-    "cells",
-    "links",
-    "interference",
-    "background_sites",
-    "pictures",
-    "screens",
-    "scenes",
-    "tracks",
-    "sightings",
-    "blind_causes",
-    "selections",
-)
 RUN_FILES = (
     SUMMARY,
     "scenario.toml",

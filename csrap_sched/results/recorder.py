@@ -1,5 +1,6 @@
 """Streams a run's large tables to disk, and keeps the totals that the metrics need."""
 
+from collections import defaultdict
 from pathlib import Path
 from time import perf_counter
 
@@ -48,31 +49,11 @@ class Recorder:
         self._waiting: list[tuple[Frame, tuple[int, ...]]] = []
         self._records: list[tuple[Array, Array]] = []
         self.seconds = 0.0
-        self.by_frame = {
-            name: np.zeros(self.frames, kind)
-            for name, kind in (
-                ("rbs", int),
-                ("phone_rbs", int),
-                ("cameras_selected", int),
-                ("cameras_started", int),
-                ("planned_coverage", float),
-                ("views_planned", float),
-                ("scheduler_ms", float),
-            )
-        }
-        self.by_ue = {
-            name: np.zeros(world.ues, int)
-            for name in (
-                "rbs",
-                "grants",
-                "first_tx",
-                "first_tx_failed",
-                "at_top_mcs",
-                "blocks_lost",
-                "selected",
-                "starts",
-            )
-        }
+        counts = "rbs", "phone_rbs", "cameras_selected", "cameras_started"
+        self.by_frame = {name: np.zeros(self.frames, int) for name in counts}
+        for name in "planned_coverage", "views_planned", "scheduler_ms":
+            self.by_frame[name] = np.zeros(self.frames)
+        self.by_ue: dict[str, Array] = defaultdict(lambda: np.zeros(world.ues, int))
         self.sent_mw = 0.0  # by the cameras, summed over the subframes
         self.notes = NoteBook()
         self.planned_frames = np.zeros(len(world.site.targets.ids), int)  # by target

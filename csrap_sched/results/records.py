@@ -56,26 +56,24 @@ def _run_columns(sent: Array, zero_tti: int) -> Columns:
 def sinr_columns(frames: list[Frame], selected: Array, was_selected: Array) -> Columns:
     """A row per frame and UE: all that the scheduler was told."""
     ues = selected.shape[1]
-    sinr, buffer, acks, nacks, sounded, good_video, lost = (
-        np.concatenate(parts)
-        for parts in zip(*(frame._measured[:7] for frame in frames), strict=True)
-    )
+
+    def measured(name: str) -> Array:
+        return np.concatenate([getattr(frame._measured, name) for frame in frames])
+
     now = np.repeat([frame._now_ms for frame in frames], ues)
     return {
         "frame": np.repeat([frame.index for frame in frames], ues).astype(np.int32),
         "camera": np.tile(np.arange(ues, dtype=np.int32), len(frames)),
         "selected": selected.ravel(),
         "was_selected": was_selected.ravel(),
-        "age_ms": age_ms(sounded, now),
+        "age_ms": age_ms(measured("sounded_ms"), now),
         "offset_db": np.concatenate([frame._reports.offset_db for frame in frames]),
-        "buffer_bytes": buffer,
-        "acks": acks,
-        "nacks": nacks,
-        "video_age_ms": age_ms(good_video, now),
-        **_by_rb(sinr),
-        "power_offset_db": np.concatenate([_power_offsets(frame) for frame in frames]),
+        **{name: measured(name) for name in ("buffer_bytes", "acks", "nacks")},
+        "video_age_ms": age_ms(measured("good_video_ms"), now),
+        **_by_rb(measured("sinr_db")),
+        "power_offset_db": np.concatenate([p.offsets_db for f in frames if (p := f._state.powers)]),
         **_video_columns(frames),
-        "lost_blocks": lost,
+        "lost_blocks": measured("lost_blocks"),
     }
 
 
@@ -101,8 +99,3 @@ def interference_columns(frames: list[Frame]) -> Columns:
 
 def _by_rb(values: Array) -> Columns:
     return {f"rb{rb}": column for rb, column in enumerate(np.ascontiguousarray(values.T))}
-
-
-def _power_offsets(frame: Frame) -> Array:
-    assert frame._state.powers
-    return frame._state.powers.offsets_db

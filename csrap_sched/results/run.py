@@ -14,8 +14,9 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.metrics.in_view import in_view_coverage
-from csrap_sched.results.folder import STUDY, SUMMARY, TABLES, read_json
+from csrap_sched.results.folder import STUDY, SUMMARY, read_json
 from csrap_sched.results.scratch import pickled
+from csrap_sched.results.tables import TABLES, Tables
 from csrap_sched.results.verdict import verdict
 from csrap_sched.scenario.loading import check_version, load_scenario
 from csrap_sched.scenario.settings import TRACES, Scenario
@@ -33,49 +34,11 @@ if TYPE_CHECKING:
 _LEADING = "in_view_coverage", "rbs_per_frame", "load", "goodput_kbps", "latency_p50_ms", "settled"
 
 
-class _Table:
-    """A table, read when it is first used."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, run: Run, owner: type) -> pd.DataFrame:
-        if run is None:
-            return self
-        table = run.__dict__[self._name] = run._read(self._name)
-        return table
-
-
-class Run:
+class Run(Tables):
     """`summary` holds the metrics, and the other attributes are pandas tables.
 
     `simulate` and `load_run` make one.
     """
-
-    frames = _Table()
-    sinr = _Table()
-    grants = _Table()
-    blocks = _Table()
-    receptions = _Table()
-    video_frames = _Table()
-    cameras = _Table()
-    targets = _Table()
-    coverage = _Table()
-    blind_spells = _Table()
-    blind_causes = _Table()
-    selections = _Table()
-    phones = _Table()
-    buildings = _Table()
-    notes = _Table()
-    cells = _Table()
-    links = _Table()
-    interference = _Table()
-    background_sites = _Table()
-    pictures = _Table()
-    screens = _Table()
-    scenes = _Table()
-    tracks = _Table()
-    sightings = _Table()
 
     def __init__(self, folder: Path, keeps_alive: object = None) -> None:
         self.folder = folder.resolve()
@@ -171,34 +134,24 @@ class Run:
         if read_json(self.folder / SUMMARY) != self._stored:
             raise InputError(f"{self.folder}: another run has replaced this one. Load it again.")
         if not path.exists():
-            why = "it has been removed"
-            if name in TRACES and name not in self.scenario.traces:
-                why = "the `traces` setting left it out"
-            elif name == "buildings":
-                why = "site.buildings was not set"
-            elif name in ("cells", "links") and "cells" not in self.summary:
-                why = "it comes from a release that had one cell only"
-            elif name == "interference":
-                why = "it needs other cells, and `sinr` among the `traces`"
-            elif name == "background_sites":
-                why = "network.background_load is 0"
-            elif name in ("pictures", "screens", "scenes") and self.scenario._has_packets:
-                why = "video.scene was not set"
-            elif name in ("tracks", "sightings"):
-                why = "motion.tracks was not set"
-            elif name == "notes":
-                why = "its scheduler gave none"
-            elif not self.scenario._has_packets:
-                why = "the snapshot engine has no packets"
-            elif (
-                name in ("blind_causes", "selections") and "blind_failed_share" not in self.summary
-            ):
-                why = "it comes from a release that kept none, so run it again"
-            raise InputError(f"{self.folder}: this run has no {name} table: {why}.")
+            raise InputError(f"{self.folder}: this run has no {name} table: {self._why_no(name)}.")
         try:
             return pd.read_parquet(path, **options)
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: the file is damaged: {error}") from None
+
+    def _why_no(self, table: str) -> str:
+        if table in TRACES and table not in self.scenario.traces:
+            return "the `traces` setting left it out"
+        if table in ("cells", "links") and "cells" not in self.summary:
+            return "it comes from a release that had one cell only"
+        if not self.scenario._has_packets:
+            return TABLES[table] or "the snapshot engine has no packets"
+        if table in ("pictures", "screens", "scenes"):
+            return "video.scene was not set"
+        if table in ("blind_causes", "selections") and "blind_failed_share" not in self.summary:
+            return "it comes from a release that kept none, so run it again"
+        return TABLES[table] or "it has been removed"
 
 
 def rb_columns(rbs: int) -> list[str]:

@@ -2,21 +2,17 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from csrap_sched.errors import InputError
+from csrap_sched.lte import tables
 from csrap_sched.lte.candidates import Runs, shortest_runs
 from csrap_sched.lte.link import LteLink
-from csrap_sched.lte.tables import (
-    BLOCK_BITS,
-    FRAME_S,
-    MAX_MCS,
-    MAX_RBS,
-    RLC_HEADER_BYTES,
-    thresholds_db,
-)
+from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, thresholds_db
 from csrap_sched.scheduling import frame_view
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.reports import Reports, age_ms
@@ -24,6 +20,7 @@ from csrap_sched.scheduling.setup import Setup
 from csrap_sched.scheduling.state import State
 from csrap_sched.support.arrays import Array
 
+RLC_HEADER_BITS = 8 * tables.RLC_HEADER_BYTES
 LEAST_BLOCK_BITS = 64  # LENA's UE sends nothing in a smaller block
 
 
@@ -38,6 +35,20 @@ class _RequiredSinr:
             return float(table[_block(mcs, length)])
 
         return required_sinr_db
+
+
+def _part(path: str) -> Any:
+    return property(attrgetter(path))
+
+
+def _by_camera(path: str) -> Any:
+    by_ue = attrgetter(path)
+    return property(lambda frame: _read_only(by_ue(frame)[: frame.cameras]))
+
+
+def _by_phone(path: str) -> Any:
+    by_ue = attrgetter(path)
+    return property(lambda frame: _read_only(by_ue(frame)[frame.cameras :]))
 
 
 class Frame:
@@ -68,6 +79,35 @@ class Frame:
         self.rbs = setup.band.rbs
         self.covers = _read_only(reports.known.covers)
 
+    seed: int = _part("_setup.seed")
+    rng: np.random.Generator = _part("_setup.rng")
+    camera_ids: tuple[str, ...] = _part("_setup.camera_ids")
+    target_ids: tuple[str, ...] = _part("_setup.target_ids")
+    has_motion: bool = _part("_setup.has_motion")
+    has_packets: bool = _part("_setup.has_packets")
+    has_server: bool = _part("_setup.has_server")
+    deadline_ms: float = _part("_setup.deadline_ms")
+    control_delay_ms: float = _part("_setup.control_delay_ms")
+    video_gap_ms: float = _part("_setup.video_gap_ms")
+    usable_rbs: range = _part("_setup.band.usable")
+    antennas: int | None = _part("_setup.antennas")
+    receiver_gain_db: float = _part("_setup.receiver_gain_db")
+
+    cell_of: Array = _by_camera("_state.cell_of")
+    demand_bits: Array = _by_camera("_links.demand_bits")
+    sinr_db: Array = _by_camera("_measured.sinr_db")
+    offset_db: Array = _by_camera("_reports.offset_db")
+    buffer_bytes: Array = _by_camera("_measured.buffer_bytes")
+    acks: Array = _by_camera("_measured.acks")
+    nacks: Array = _by_camera("_measured.nacks")
+    lost_blocks: Array = _by_camera("_measured.lost_blocks")
+
+    phone_cell_of: Array = _by_phone("_state.cell_of")
+    phone_demand_bits: Array = _by_phone("_links.demand_bits")
+    phone_sinr_db: Array = _by_phone("_measured.sinr_db")
+    phone_offset_db: Array = _by_phone("_reports.offset_db")
+    phone_buffer_bytes: Array = _by_phone("_measured.buffer_bytes")
+
     def __repr__(self) -> str:
         return f"<{frame_view.described(self)}>"
 
@@ -82,29 +122,6 @@ class Frame:
     def measured(self) -> bool:
         """False in the warm-up, and while the window's last video frames are still arriving."""
         return 0 <= self.index < self._setup.frames
-
-    @property
-    def seed(self) -> int:
-        """The run's."""
-        return self._setup.seed
-
-    @property
-    def rng(self) -> np.random.Generator:
-        """The scheduler's own: one for the whole run, started from its seed."""
-        return self._setup.rng
-
-    @property
-    def camera_ids(self) -> tuple[str, ...]:
-        return self._setup.camera_ids
-
-    @property
-    def target_ids(self) -> tuple[str, ...]:
-        return self._setup.target_ids
-
-    @property
-    def has_motion(self) -> bool:
-        """Whether targets move. Then `covers` is of the places where they were last seen."""
-        return self._setup.has_motion
 
     @property
     def target_xy_m(self) -> Array:
@@ -125,49 +142,14 @@ class Frame:
         return self._setup.views.sees(points.reshape(-1, 2))
 
     @property
-    def cell_of(self) -> Array:
-        """[camera]: its serving cell. Runs must not overlap within a cell."""
-        return self._of_cameras(self._state.cell_of)
-
-    @property
-    def has_packets(self) -> bool:
-        """True in the full stack. Otherwise a frame stands alone, with its demands as queues."""
-        return self._setup.has_packets
-
-    @property
-    def has_server(self) -> bool:
-        """Whether a video server fills in `video_age_ms`."""
-        return self._setup.has_server
-
-    @property
-    def deadline_ms(self) -> float:
-        """The longest time from a video frame's capture to its arrival."""
-        return self._setup.deadline_ms
-
-    @property
-    def control_delay_ms(self) -> float:
-        """From a selection until the camera acts on it."""
-        return self._setup.control_delay_ms
-
-    @property
-    def video_gap_ms(self) -> float:
-        """The longest time between two captures."""
-        return self._setup.video_gap_ms
-
-    @property
     def block_overhead_bits(self) -> int:
         """The part of each block that takes nothing off the queue."""
-        return 8 * RLC_HEADER_BYTES * self.has_packets
+        return RLC_HEADER_BITS * self.has_packets
 
     @property
     def least_block_bits(self) -> int:
         """A smaller block stays empty."""
         return LEAST_BLOCK_BITS * self.has_packets
-
-    @property
-    def usable_rbs(self) -> range:
-        """The band without the RBs kept for PUCCH."""
-        return self._setup.band.usable
 
     @property
     def allowed_lengths(self) -> list[int]:
@@ -176,11 +158,6 @@ class Frame:
     @property
     def max_mcs(self) -> int:
         return self._lte().max_mcs
-
-    @property
-    def demand_bits(self) -> Array:
-        """[camera]: bits per frame, headers and headroom included."""
-        return self._of_cameras(self._links.demand_bits)
 
     @property
     def rungs_kbps(self) -> Array:
@@ -213,11 +190,6 @@ class Frame:
         priority = self._state.priority
         return _read_only(np.ones(self.targets) if priority is None else priority)
 
-    @property
-    def sinr_db(self) -> Array:
-        """[camera, rb]: `snr_db` less its cell's `interference_db`. An instance's rates."""
-        return self._of_cameras(self._measured.sinr_db)
-
     @cached_property
     def snr_db(self) -> Array:
         """[camera, rb]: the last sounding report, -inf before the first."""
@@ -235,16 +207,6 @@ class Frame:
     def loss_db(self) -> Array:
         """[camera, cell]: the slow loss to each live cell as it is known, antennas included."""
         return _given(self._state.loss_db, "has rates per RB, and no losses")[: self.cameras]
-
-    @property
-    def antennas(self) -> int | None:
-        """Of our receiver, which has SC-FDMA's equaliser. None where LENA decodes."""
-        return self._setup.antennas
-
-    @property
-    def receiver_gain_db(self) -> float:
-        """The antennas' gain less the receiver's loss. SNRs include it; interference does not."""
-        return self._setup.receiver_gain_db
 
     @property
     def has_power_control(self) -> bool:
@@ -278,55 +240,9 @@ class Frame:
         return self._age(self._measured.sounded_ms)
 
     @property
-    def offset_db(self) -> Array:
-        """[camera]: what the outer loop adds to the SINR before an MCS is picked."""
-        return self._of_cameras(self._reports.offset_db)
-
-    @property
-    def buffer_bytes(self) -> Array:
-        """[camera]: the last buffer report, less what has been granted since."""
-        return self._of_cameras(self._measured.buffer_bytes)
-
-    @property
-    def acks(self) -> Array:
-        """[camera]: first transmissions decoded since the last frame."""
-        return self._of_cameras(self._measured.acks)
-
-    @property
-    def nacks(self) -> Array:
-        """[camera]: first transmissions that failed since the last frame."""
-        return self._of_cameras(self._measured.nacks)
-
-    @property
-    def lost_blocks(self) -> Array:
-        """[camera]: blocks that HARQ gave up since the last frame. Their video is gone."""
-        return self._of_cameras(self._measured.lost_blocks)
-
-    @property
     def video_age_ms(self) -> Array:
         """[camera]: time since the server last completed a good video frame; inf if never."""
         return self._age(self._measured.good_video_ms)
-
-    @property
-    def phone_cell_of(self) -> Array:
-        return self._of_phones(self._state.cell_of)
-
-    @property
-    def phone_demand_bits(self) -> Array:
-        """[phone]: the portion in which it asks for RBs."""
-        return self._of_phones(self._links.demand_bits)
-
-    @property
-    def phone_sinr_db(self) -> Array:
-        return self._of_phones(self._measured.sinr_db)
-
-    @property
-    def phone_offset_db(self) -> Array:
-        return self._of_phones(self._reports.offset_db)
-
-    @property
-    def phone_buffer_bytes(self) -> Array:
-        return self._of_phones(self._measured.buffer_bytes)
 
     @property
     def rates(self) -> Array:
@@ -379,9 +295,6 @@ class Frame:
 
     def _of_cameras(self, array: Array) -> Array:
         return _read_only(array[: self.cameras])
-
-    def _of_phones(self, array: Array) -> Array:
-        return _read_only(array[self.cameras :])
 
     def _age(self, times_ms: Array) -> Array:
         return age_ms(times_ms[: self.cameras], self._now_ms)

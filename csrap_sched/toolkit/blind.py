@@ -7,8 +7,8 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.scheduling.grants import Plan
+from csrap_sched.toolkit.cover.sight import sight_of
 from csrap_sched.toolkit.queues import EFFICIENT, Queues
-from csrap_sched.toolkit.sight import sight_of
 
 
 class Blind:

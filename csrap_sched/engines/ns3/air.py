@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from csrap_sched.engines.ns3 import layout
 from csrap_sched.engines.ns3.layout import Record
 from csrap_sched.lte.interference import InterferenceMeter
 from csrap_sched.support.seeds import stream
@@ -15,7 +14,7 @@ def fading_draw(world: World) -> Record:
     fading = world.fading
     _, sites, antennas, taps, rays = fading.speeds.shape
     return Record(
-        layout.FADING_DRAW,
+        "FadingDraw",
         sites=sites,
         antennas=antennas,
         taps=taps,
@@ -30,7 +29,7 @@ def fading_draw(world: World) -> Record:
 
 def cross_links(world: World, meter: InterferenceMeter) -> Record:
     return Record(
-        layout.CROSS_LINKS,
+        "CrossLinks",
         summed=world.scenario.ns3._sums_interference,
         noise=_noise_w_per_hz(world),
         gains=np.ascontiguousarray(10 ** (-world.links_db / 10)),
@@ -49,7 +48,7 @@ def background_draw(world: World) -> Record | int:
     if others.cells and scenario.receiver.antennas:
         responses = world.fading.fresh_responses(stream(world.seed, "background fading"))
     return Record(
-        layout.BACKGROUND_DRAW,
+        "BackgroundDraw",
         cells=others.cells,
         run_rbs=background.RUN_RBS,
         edge_rbs=scenario.radio.pucch_rbs,

@@ -148,5 +148,5 @@ class _Simulation:
             return
         except BaseException as error:
             self._error = error
-            self._stack.session.Halt()
+            load().ns3.Simulator.Stop()
         yield 0

@@ -42,9 +42,9 @@ class Exchange:
         self.status = dict(zip(FIELDS, self._status, strict=True))  # its rows, by their names
         self.status["SOUNDED_TTI"][:] = self.status["GOOD_VIDEO_TTI"][:] = NEVER
         self.status["CELL"][:] = cell_of
-        self.clock = Record(layout.CLOCK, window_ttis=scenario._frames * SLOTS)
+        self.clock = Record("Clock", window_ttis=scenario._frames * SLOTS)
         self._rules = Record(
-            layout.RULES,
+            "Rules",
             required=thresholds_db(bool(receiver.antennas))[: radio.max_mcs + 1].T.astype(
                 "f4", "C"
             ),
@@ -57,14 +57,14 @@ class Exchange:
             dft_lengths=band.dft_lengths,
         )
         decoding = Record(
-            layout.RECEIVER_RULES,
+            "ReceiverRules",
             rejects=receiver.combining == "irc",
             loss_db=receiver.loss_db,
             sounding_loss_db=sounded_loss_db(receiver),
         )
         cells = len(links["samples"])
         self.shared = Record(
-            layout.SHARED,
+            "Shared",
             ues=ues,
             rbs=rbs,
             snr=np.full((ues, rbs), -np.inf, np.float32),

@@ -7,6 +7,7 @@ have a twin there, and importing this module checks that the two agree.
 import re
 import struct
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ def _members(keyword: str, name: str, separator: str) -> Iterator[str]:
     return filter(None, map(str.strip, body.split(separator)))
 
 
+@cache
 def _record(name: str) -> np.dtype:
     fields = []
     for member in _members("struct", name, ";"):
@@ -53,19 +55,9 @@ LOGS = {
     "DROPPED": _record("DroppedGrant"),
     "SIGHTINGS": np.dtype(("i8", _record("Sighting").itemsize // 8)),  # plain rows copy faster
 }
-SHARED = _record("Shared")
-RUN_PLAN = _record("RunPlan")
-CLOCK = _record("Clock")
-RULES = _record("Rules")
-FADING_DRAW = _record("FadingDraw")
-RECEIVER_RULES = _record("ReceiverRules")
-CROSS_LINKS = _record("CrossLinks")
-BACKGROUND_DRAW = _record("BackgroundDraw")
-NETWORK_PLAN = _record("NetworkPlan")
 POWERS = _record("Powers")
 SOURCE_FRAME = _record("SourceFrame")
 RUNG = _record("Rung")
-SENDER_SETTINGS = _record("SenderSettings")
 UNIT = _record("Unit")
 QUEUE_PART = _record("QueuePart")
 # The exchange writes these one at a time, which `struct` does faster than numpy.
@@ -73,13 +65,13 @@ PLANNED_GRANT = struct.Struct("5i")
 
 
 class Record:
-    """One record for C++, whose other fields are 0.
+    """One record for C++, by its name there, whose other fields are 0.
 
     An array or another record goes in as its address, and is kept alive here.
     """
 
-    def __init__(self, kind: np.dtype, **values: Any) -> None:
-        self.fields = np.zeros(1, kind)
+    def __init__(self, kind: str, **values: Any) -> None:
+        self.fields = np.zeros(1, _record(kind))
         self.address: int = self.fields.ctypes.data
         self._held: dict[str, Any] = {}
         self.update(values)

@@ -54,7 +54,7 @@ def configure(ns: Any, world: World, folder: Path) -> None:
 def network_plan(world: World) -> layout.Record:
     speed = world.scenario.ns3
     return layout.Record(
-        layout.NETWORK_PLAN,
+        "NetworkPlan",
         cells=world.cells,
         ues=world.ues,
         mast_xy=np.ascontiguousarray(world.masts.xy_m, float),

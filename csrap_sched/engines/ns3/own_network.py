@@ -80,7 +80,7 @@ class _OwnNetwork(Exchange):
         sums = {"gains": self._gains, "lately": meter.heard, "samples": meter.subframes}
         cell = scenario, setup.band, cell_of, len(setup.camera_ids), is_stock
         hears = cells > 1 and not is_stock
-        super().__init__(*cell, meter if hears else None, layout.Record(layout.CROSS_LINKS, **sums))
+        super().__init__(*cell, meter if hears else None, layout.Record("CrossLinks", **sums))
         guest.Join(self.shared.address)
         self._loss_errors_db = loss_errors_db(scenario, (ues, cells), setup.seed)
         self._powers = self._read_powers()

@@ -49,7 +49,7 @@ class Stack(Exchange):
         self._rungs_known = self.status["RUNG"].tobytes()
         sounding_ms = math.ceil(world.srs_period_ms / SLOTS) * SLOTS
         self.plan = Record(
-            layout.RUN_PLAN,
+            "RunPlan",
             shared=self.shared,
             schedule=schedule,
             network=network.network_plan(world),

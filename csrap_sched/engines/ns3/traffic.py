@@ -31,7 +31,7 @@ class Traffic:
                 frames[name] = getattr(source, name)
             deadline_ms = video.deadline_ms if ue < world.cameras else PHONE_DISCARD_MS
             settings = layout.Record(
-                layout.SENDER_SETTINGS,
+                "SenderSettings",
                 source=frames,
                 frames=len(frames),
                 rungs=self.rungs.records[ue],

@@ -9,7 +9,7 @@ from csrap_sched.errors import InputError
 from csrap_sched.readers import units
 from csrap_sched.readers.numbers import is_blank, tidy
 from csrap_sched.readers.records import Record, plain, some
-from csrap_sched.readers.tracks.columns import id_columns, is_a_name, is_a_time, time_columns
+from csrap_sched.readers.track_columns import id_columns, is_a_name, is_a_time, time_columns
 from csrap_sched.support.arrays import Array
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.records import where
-from csrap_sched.readers.tracks.samples import MOST_SPEED, Samples, look_like_degrees
+from csrap_sched.readers.track_samples import MOST_SPEED, Samples, look_like_degrees
 from csrap_sched.support.arrays import Array
 
 CREEPING, RUNNING, SPEEDING = 0.1, 5, 60  # m/s, at the median

@@ -10,8 +10,8 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.readers import table
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
-from csrap_sched.readers.records import Record, Records, Wish, match_fields, plain
-from csrap_sched.readers.site.positions import NO_POSITION, skip_faults
+from csrap_sched.readers.records import Record, Records, Wish, match_fields, plain, skip_faults
+from csrap_sched.readers.site.positions import NO_POSITION
 
 HEADER = (
     "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal"

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers.records import Record
+from csrap_sched.readers.records import Record, skip_faults
 from csrap_sched.readers.site.formats import read_records
 from csrap_sched.readers.site.places import wish_of
-from csrap_sched.readers.site.positions import Positions, skip_faults
+from csrap_sched.readers.site.positions import Positions
 from csrap_sched.scenario.site_settings import SiteSettings
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.extras import extra

@@ -12,12 +12,13 @@ from csrap_sched.readers import table
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, is_blank, tidy
 from csrap_sched.readers.records import (
     WGS84,
+    Fault,
     Line,
     Record,
     Records,
-    Skips,
     Wish,
     plain,
+    skip_faults,
     stem_and_unit,
     where,
 )
@@ -33,20 +34,6 @@ from csrap_sched.support.extras import extra
 
 NO_POSITION = "they have no position"
 METRES = "m|metres|meters"
-MOST_FAULTY = 0.1  # of the rows, or one: with more, it is not the rows that are wrong
-
-Fault = tuple[str, str]  # a place, and what is wrong there
-
-
-def skip_faults(
-    faults: list[Fault], sound: int, skipped: Skips, path: Path, hint: str = ""
-) -> None:
-    if len(faults) >= max(sound, 1) or len(faults) > max(MOST_FAULTY * (sound + len(faults)), 1):
-        place, cause = faults[0]
-        more = f" {len(faults) - 1:,} more rows cannot be read either." * (len(faults) > 1)
-        raise InputError(f"{path}, {place}: {cause.rstrip('.')}.{more}{hint}")
-    for place, cause in faults:
-        skipped.add("they cannot be read", f"{place}: {cause.split('. ')[0].rstrip('.')}")
 
 
 class Positions:

@@ -10,9 +10,9 @@ from csrap_sched.errors import InputError
 from csrap_sched.readers.plausibility.movement import check_ids, check_speeds
 from csrap_sched.readers.site import projections
 from csrap_sched.readers.site.places import wish_of
+from csrap_sched.readers.track_samples import Samples
 from csrap_sched.readers.tracks import gpx, ns2, pedestrians, plt, sumo
 from csrap_sched.readers.tracks.other_formats import named_format
-from csrap_sched.readers.tracks.samples import Samples
 from csrap_sched.readers.tracks.tables import read_table
 from csrap_sched.scenario.settings import Scenario
 from csrap_sched.support.arrays import Array

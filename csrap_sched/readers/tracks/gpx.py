@@ -9,8 +9,8 @@ from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
 from csrap_sched.readers.records import Skips
 from csrap_sched.readers.site.formats import parse_xml
+from csrap_sched.readers.track_samples import Samples, finite
 from csrap_sched.readers.tracks.dates import iso_seconds
-from csrap_sched.readers.tracks.samples import Samples, finite
 
 
 def read_gpx(text: str, path: Path) -> Samples:

@@ -7,7 +7,7 @@ from typing import Any
 from csrap_sched.errors import InputError
 from csrap_sched.readers.numbers import is_blank, tidy
 from csrap_sched.readers.records import Record, Wish, match_fields, plain, some
-from csrap_sched.readers.tracks.columns import MOVER, id_columns
+from csrap_sched.readers.track_columns import MOVER, id_columns
 from csrap_sched.support.arrays import Array
 from csrap_sched.support.spreadsheet import unguard
 

@@ -8,7 +8,7 @@ from typing import Any
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
 from csrap_sched.readers.records import Record, Records, Wish, plain
-from csrap_sched.readers.tracks.columns import id_columns, is_a_name
+from csrap_sched.readers.track_columns import id_columns, is_a_name
 from csrap_sched.readers.tracks.ids import as_id
 
 SEGMENT = "line's number"  # a column that is added

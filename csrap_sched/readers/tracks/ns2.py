@@ -8,7 +8,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
-from csrap_sched.readers.tracks.samples import Samples, finite
+from csrap_sched.readers.track_samples import Samples, finite
 
 Waypoint = tuple[float, float, float]  # time, x and y
 Order = tuple[float, float, float, float]  # time, the goal's x and y, and the speed

@@ -7,7 +7,7 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
-from csrap_sched.readers.tracks.samples import Samples, finite, frames_to_seconds
+from csrap_sched.readers.track_samples import Samples, finite, frames_to_seconds
 
 SHORT, OBSMAT = 4, 8  # columns
 _CELL = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"

@@ -7,8 +7,8 @@ import numpy as np
 
 from csrap_sched.errors import InputError
 from csrap_sched.readers.limits import check_row_count
+from csrap_sched.readers.track_samples import Samples, finite
 from csrap_sched.readers.tracks.dates import DAY_S
-from csrap_sched.readers.tracks.samples import Samples, finite
 
 MARK = re.compile(r"(?i)\s*(Geolife trajectory|OziExplorer Track Point File)")
 HEADER_LINES = 6

@@ -12,10 +12,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from csrap_sched.readers.limits import check_row_count
-from csrap_sched.readers.records import Record, Skips, Wish, plain
+from csrap_sched.readers.records import Record, Skips, Wish, plain, skip_faults
 from csrap_sched.readers.site.formats import parse_xml, read_records
-from csrap_sched.readers.site.positions import skip_faults
-from csrap_sched.readers.tracks.samples import Samples, finite, look_like_degrees
+from csrap_sched.readers.track_samples import Samples, finite, look_like_degrees
 from csrap_sched.support.arrays import Array
 
 _KINDS = "vehicle", "person"

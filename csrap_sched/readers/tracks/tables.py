@@ -7,14 +7,14 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.readers.numbers import Numbers, is_blank, tidy
 from csrap_sched.readers.plausibility.columns import check_unread
-from csrap_sched.readers.records import Record, Wish, match_fields, plain, some
+from csrap_sched.readers.records import Record, Wish, match_fields, plain, skip_faults, some
 from csrap_sched.readers.site.formats import read_records
 from csrap_sched.readers.site.places import amount
-from csrap_sched.readers.site.positions import Positions, skip_faults
+from csrap_sched.readers.site.positions import Positions
+from csrap_sched.readers.track_columns import date_column, is_a_time, time_columns
+from csrap_sched.readers.track_samples import Samples
 from csrap_sched.readers.tracks import lines
-from csrap_sched.readers.tracks.columns import date_column, is_a_time, time_columns
 from csrap_sched.readers.tracks.ids import ids_of
-from csrap_sched.readers.tracks.samples import Samples
 from csrap_sched.readers.tracks.times import read_times
 from csrap_sched.scenario.settings import Scenario
 
@@ -59,9 +59,9 @@ def read_table(wish: Wish, scenario: Scenario) -> Samples:
     )
     skip_faults(faults, len(rows) - len(faults), records.skipped, wish.path, hint * all(ids))
     sound = np.flatnonzero(~np.isnan(times.seconds) & [bool(name) for name in ids])
-    details = _details(
-        [(ids[n], rows[n]) for n in sound], unread, wish, numbers, records.remarks, warnings
-    )
+    details = _details([(ids[n], rows[n]) for n in sound], unread, wish, numbers, warnings)
+    given = sorted({name for own in details.values() for name in own})
+    records.remarks += [f"each track has its own {name}" for name in given]
     return Samples(
         [ids[n] for n in sound],
         times.seconds[sound],
@@ -81,36 +81,25 @@ def _details(
     headers: list[str],
     wish: Wish,
     numbers: Numbers,
-    remarks: list[str],
     warnings: list[str],
 ) -> dict[str, dict[str, float]]:
     """By id. In a vehicle's log these words may mean something else, and a weight always does."""
-    headers = [
-        h for h in headers if plain(h) not in ("weight", "importance") or h in wish.named.values()
-    ]
+    headers = [h for h in headers if plain(h) != "weight" or "priority" in wish.named]
     fields = match_fields(headers, ("views", "priority"), wish.named, str(wish.path), wish.key)
-    details: dict[str, dict[str, float]] = {}
+    details: dict[str, dict[str, float]] = {track: {} for track, _ in rows}
     for name, header in fields.items():
-        found: dict[str, float] = {}
         try:
-            for track, row in rows:
-                if not is_blank(cell := row.values.get(header)):
-                    value = amount(name, cell, numbers)
-                    if found.setdefault(track, value) != value:
-                        raise ValueError(
-                            f"differs from the {found[track]:g} of that track's other rows."
-                        )
+            for track, row in (each for each in rows if not is_blank(each[1].values.get(header))):
+                value = amount(name, row.values[header], numbers)
+                if details[track].setdefault(name, value) != value:
+                    raise ValueError("differs from that of the track's earlier rows.")
         except ValueError as error:
-            fault = f"{row.place}: {name} {cell!r:.60} {error}"
+            fault = f"{row.place}: {name} {row.values[header]!r:.60} {error}"
             if name in wish.named:
                 raise InputError(f"{wish.path}, {fault}") from None
-            warnings.append(
-                f"{header!r} is not read; {fault} Mend it, or set {wish.key}.{name} = false."
-            )
-            continue
-        remarks += [f"{header!r} gives the {name} of {len(found):,} tracks"] * bool(found)
-        for track, value in found.items():
-            details.setdefault(track, {})[name] = value
+            warnings.append(f"{fault} So {header!r} is not read ({wish.key}.{name}).")
+            for own in details.values():
+                own.pop(name, None)
     return details
 
 

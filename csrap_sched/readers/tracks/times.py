@@ -9,9 +9,9 @@ import numpy as np
 from csrap_sched.errors import InputError
 from csrap_sched.readers.numbers import AmbiguityError, Numbers, tidy
 from csrap_sched.readers.records import plain
+from csrap_sched.readers.track_columns import FRAME, time_unit
+from csrap_sched.readers.track_samples import frames_to_seconds
 from csrap_sched.readers.tracks import dates
-from csrap_sched.readers.tracks.columns import FRAME, time_unit
-from csrap_sched.readers.tracks.samples import frames_to_seconds
 from csrap_sched.readers.units import TIME
 from csrap_sched.support.arrays import Array
 

@@ -1,7 +1,7 @@
 // Builds a run's network with ns-3's own helpers: an eNB per cell, the EPC, the UEs and a server.
 #pragma once
 
-#include "records.h"
+#include "ues.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/internet-stack-helper.h"
@@ -16,8 +16,6 @@
 
 namespace csrap
 {
-using namespace ns3;
-
 class Network
 {
   public:
@@ -42,7 +40,7 @@ class Network
         {
             auto routing = Ipv4StaticRoutingHelper().GetStaticRouting(interfaces.Get(ue).first);
             routing->SetDefaultRoute(m_epc->GetUeDefaultGatewayAddress(), 1);
-            lte->Attach(ues.Get(ue), enbs.Get(CellOf(plan, ue)));
+            lte->Attach(ues.Get(ue), enbs.Get(At<int32_t>(plan.cellOf)[ue]));
         }
     }
 
@@ -59,11 +57,6 @@ class Network
     static constexpr double kEnbHeightM = 30;
     static constexpr double kUeHeightM = 1.5;
 
-    static int CellOf(const NetworkPlan& plan, int ue)
-    {
-        return reinterpret_cast<const int32_t*>(plan.cellOf)[ue];
-    }
-
     void AddServer()
     {
         server = CreateObject<Node>();
@@ -77,7 +70,7 @@ class Network
     static Places Place(const NodeContainer& nodes, uint64_t xyAddress, double heightM)
     {
         Places places;
-        auto xy = reinterpret_cast<const double*>(xyAddress);
+        auto xy = At<const double>(xyAddress);
         for (uint32_t node = 0; node < nodes.GetN(); ++node)
         {
             places.push_back(CreateObject<ConstantPositionMobilityModel>());
@@ -95,12 +88,12 @@ class Network
                           bool ownCellOnly)
     {
         auto matrix = DynamicCast<MatrixPropagationLossModel>(channel->GetPropagationLossModel());
-        auto lossDb = reinterpret_cast<const double*>(plan.lossDb);
+        auto lossDb = At<const double>(plan.lossDb);
         for (int ue = 0; ue < plan.ues; ++ue)
         {
             for (int cell = 0; cell < plan.cells; ++cell)
             {
-                if (!ownCellOnly || cell == CellOf(plan, ue))
+                if (!ownCellOnly || cell == At<int32_t>(plan.cellOf)[ue])
                 {
                     matrix->SetLoss(masts[cell], places[ue], lossDb[ue * plan.cells + cell]);
                 }

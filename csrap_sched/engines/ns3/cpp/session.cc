@@ -6,7 +6,6 @@
 #include "direct_control.h"
 #include "filters.h"
 #include "guest.h"
-#include "listening.h"
 #include "network.h"
 #include "power_sums.h"
 #include "traffic.h"
@@ -44,7 +43,7 @@ struct Session::Parts
         }
         if (links.downlinkOwnCellOnly)
         {
-            Separate<LteSpectrumSignalParametersDlCtrlFrame>(Downlink());
+            Separate<LteSpectrumSignalParametersDlCtrlFrame>(downlink);
         }
     }
 
@@ -55,7 +54,7 @@ struct Session::Parts
         uplink.firstTti = NowTti() + plan.soundingMs;
         if (plan.lean)
         {
-            control.emplace(uplink, Downlink());
+            control.emplace(uplink, downlink);
         }
         traffic.emplace(uplink, network.server, network.serverAddress, plan);
         fading = CreateObject<Fading>(uplink, *At<FadingDraw>(plan.fading));
@@ -77,14 +76,10 @@ struct Session::Parts
         }
     }
 
-    Ptr<SpectrumChannel> Downlink() const
-    {
-        return network.lte->GetDownlinkSpectrumChannel();
-    }
-
     RunPlan plan;
     Uplink uplink;
     Network network;
+    Ptr<SpectrumChannel> downlink = network.lte->GetDownlinkSpectrumChannel();
     std::optional<Traffic> traffic;
     std::optional<DirectControl> control;
     Ptr<Fading> fading;
@@ -130,12 +125,6 @@ Session::Advance(int ms)
 {
     Simulator::Stop(MilliSeconds(ms));
     Simulator::Run();
-}
-
-void
-Session::Halt()
-{
-    Simulator::Stop();
 }
 
 int

@@ -18,7 +18,6 @@ class Session
     // Gives the UEs 10 ms. Returns true once they are done, and the Clock has its zero.
     bool Attach();
     void Advance(int ms);
-    static void Halt();
     // The Logged records of a kind, or after the run a UE's Units. Each returns their number, and
     // hands them over only if they fit into `room`.
     int Take(int kind, address to, int room);

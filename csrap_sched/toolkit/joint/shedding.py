@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from csrap_sched import Frame
-from csrap_sched.toolkit import Array, sight_of
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
+from csrap_sched.toolkit.cover.sight import sight_of
 
 TOLERATED = 1.1  # of a limit: the model's shares waver, and the queues will tell if it is too much
 SAFE_LOAD = 0.9  # a cell without a limit takes over others' targets up to this

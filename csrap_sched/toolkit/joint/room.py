@@ -6,8 +6,8 @@ are on its scale all the same: each is the model's load for what the full cell r
 
 import numpy as np
 
-from csrap_sched import Frame
-from csrap_sched.toolkit import Array
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
 
 FRAME_MS = 10
 MEMORY_FRAMES = 15

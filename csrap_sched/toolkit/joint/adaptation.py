@@ -6,15 +6,15 @@ Powers are over the noise.
 
 import numpy as np
 
-from csrap_sched import Frame, Grant
-from csrap_sched.toolkit import Array
-
-from .band import Band, leakage, linear, power_gain_db
-from .placing import Picks
-from .tuning import tuning_for
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Grant
+from csrap_sched.support.arrays import Array
+from csrap_sched.toolkit.joint.band import Band, leakage, linear, power_gain_db
+from csrap_sched.toolkit.joint.economy import Economy
+from csrap_sched.toolkit.joint.placing import Picks
+from csrap_sched.toolkit.joint.tuning import tuning_for
 
 MEMORY_FRAMES = 10  # of the interference that we have caused; about that of a cell's measure
-LEAST_UNEXPLAINED = 0.15  # of the measured interference: the neighbours' fades are unknown
 LEAST_OFFSET_DB = -10
 GRID_DB = np.arange(-10, 25, 0.25)  # on which MCSs are looked up
 
@@ -35,12 +35,6 @@ class Adaptation:
         self._bits[self._bits < frame.least_block_bits] = 0
         self._offset_db = np.zeros(frame.cameras, np.float32)  # our own outer loop
         self._could_rise = np.zeros(frame.cameras)  # the share of its grants below the top MCS
-        self._caused = np.zeros((frame.cells, frame.rbs), np.float32)
-
-    def from_others(self, frame: Frame) -> Array:
-        """[cell, rb]: the noise, and the interference that our own grants do not explain."""
-        measured = linear(frame.interference_db)
-        return np.maximum(measured - self._caused, np.maximum(LEAST_UNEXPLAINED * measured, 1))
 
     def expected_bits(self, frame: Frame, band: Band, cameras: Array) -> Array:
         """[camera, run], against the interference that each cell has lately measured."""
@@ -54,7 +48,9 @@ class Adaptation:
         sinr_db = sinr_db + gain_db - narrow_db + self._offset_db[cameras, None]
         return self._bits[band.length - 1, _step(sinr_db)]
 
-    def grants(self, frame: Frame, band: Band, picks: Picks) -> tuple[list[Grant], Array]:
+    def grants(
+        self, frame: Frame, band: Band, picks: Picks, economy: Economy
+    ) -> tuple[list[Grant], Array]:
         """With the bits of each."""
         self._learn(frame)
         camera, slot, run = picks
@@ -66,8 +62,8 @@ class Adaptation:
         caused = _interference(frame, band, picks, linear(at_one_antenna_db + gain_db[:, 0]))
         heard = linear(frame.interference_db)[cell]
         if self._known_grants:
-            heard = self.from_others(frame)[cell] + caused[slot, cell]
-        self._caused += (caused.mean(axis=0) - self._caused) / MEMORY_FRAMES
+            heard = economy._from_others(frame)[cell] + caused[slot, cell]
+        economy._caused += (caused.mean(axis=0) - economy._caused) / MEMORY_FRAMES
         capacity = self._worth(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
         by_run = (capacity * rbs).sum(axis=1) / length if self._mean_sinr else _least(capacity, rbs)
         sinr_db = self._flat_db(by_run) + self._offset_db[camera]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from csrap_sched import Frame
+from csrap_sched.scheduling.frame import Frame
 
 
 class Tuning(NamedTuple):

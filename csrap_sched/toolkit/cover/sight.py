@@ -7,7 +7,7 @@ import numpy as np
 
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.support.arrays import Array
-from csrap_sched.toolkit.set_cover import cheapest_cover
+from csrap_sched.toolkit.cover.set_cover import cheapest_cover
 
 FEWEST_STEPS = 20_000
 

@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched import Frame
-from csrap_sched.toolkit import Array
-
-from .band import leakage, linear, power_gain_db
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
+from csrap_sched.toolkit.joint.band import leakage, linear, power_gain_db
 
 STEEPNESS = 6
 OFFSETS_DB = np.arange(-12, 19.0)

@@ -5,8 +5,8 @@ With some 45 runs to choose from and not a thousand, all cells can be planned in
 
 import numpy as np
 
-from csrap_sched import Frame
-from csrap_sched.toolkit import Array
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
 
 PARTS = 9  # of 5 RBs at 10 MHz: about the width of a fade under ETU
 NARROW_LENGTHS = 1, 2, 3

@@ -1,14 +1,18 @@
-"""Which cameras stream, and at what power, by the costs of the fluid model."""
+"""Which cameras stream, by the costs of the fluid model."""
+
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from csrap_sched import Frame
-from csrap_sched.toolkit import Array, cheapest_cover, sight_of
-
-from .band import linear
-from .fluid import STEEPNESS, Market, Model, Outcome
-from .room import Room
-from .shedding import Shedding
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.scheduling.grants import Grant
+from csrap_sched.support.arrays import Array
+from csrap_sched.toolkit.cover.set_cover import cheapest_cover
+from csrap_sched.toolkit.cover.sight import sight_of
+from csrap_sched.toolkit.joint.economy import Economy
+from csrap_sched.toolkit.joint.fluid import STEEPNESS, Outcome
+from csrap_sched.toolkit.joint.room import Room
+from csrap_sched.toolkit.joint.shedding import Shedding
 
 FIRST_ROUNDS, LATER_ROUNDS = 12, 1  # of choosing a cover, and pricing it
 COVER_FRAMES = 50  # between two later rounds
@@ -20,27 +24,29 @@ COST_STEPS = 40  # of the median camera's cost: the set cover takes whole number
 SEARCH_STEPS = 120
 
 
-class Economy:
-    def __init__(self, prices: bool, charges: bool, powers: bool) -> None:
-        self._switches = prices, charges, powers
-        self._market: Market | None = None
+class JointCover:
+    """Chooses cameras by each cell's prices. In overload, it gives up the least priority."""
+
+    def __init__(self, economy: Economy | None = None) -> None:
+        self._economy = economy or Economy()
         self._cover: list[int] = []
         self._unusable = b""
 
     def choose(
         self,
         frame: Frame,
-        silent: list[int],
-        demand_bits: Array,
-        least_bits: Array,
-        from_others: Array,
-        room: Room,
+        silent: Collection[int] = (),
+        demand_bits: Array | None = None,
+        least_bits: Array | None = None,
     ) -> list[int]:
-        """`from_others` is by cell: its noise, and the interference that is not ours."""
-        model = self._model = Model(frame, demand_bits, from_others, *self._switches)
-        is_unusable = np.isin(np.arange(frame.cameras), silent) | ~np.isfinite(frame.sinr_age_ms)
-        is_unusable |= model.is_hopeless(least_bits)
-        best = model.settle(self._market or model.opening(), self._cover)
+        """Ask in every tenth frame. It plans for `demand_bits`, which are the frame's unless given,
+        and leaves out the `silent` cameras and those that could never send `least_bits`."""
+        demand_bits = frame.demand_bits if demand_bits is None else demand_bits
+        least_bits = demand_bits if least_bits is None else least_bits
+        best = self._economy._settle(frame, self._cover, demand_bits)
+        room = self._economy._room(frame)
+        is_unusable = np.isin(np.arange(frame.cameras), [*silent]) | ~np.isfinite(frame.sinr_age_ms)
+        is_unusable |= self._economy._model.is_hopeless(least_bits)
         least_shares = best.share * least_bits / demand_bits
         room.review(frame, least_shares, least_bits)
         if np.isfinite(room.limits).any():
@@ -48,8 +54,13 @@ class Economy:
             is_unusable |= np.isfinite(room.limits)[frame.cell_of]  # for further views
         else:
             best = self._cover_all(frame, best, is_unusable)
-        self._market = best.market
+        self._economy._market = best.market
         return _with_more_views(frame, self._cover, best, is_unusable)
+
+    def count(self, frame: Frame, grants: Iterable[Grant]) -> None:
+        """It needs each frame's grants to notice an overload. `JointGrants` counts its own."""
+        rows = [(g.camera, g.length, _bits(frame, g)) for g in grants if g.camera < frame.cameras]
+        self._economy._room(frame).count(frame, *np.array(rows, int).reshape(-1, 3).T)
 
     def _shed(self, frame: Frame, room: Room, shares: Array, costs: Array) -> None:
         shedding = Shedding(frame, self._cover, shares, room.limits)
@@ -74,32 +85,17 @@ class Economy:
             for round_number in range(rounds):
                 felt = costs * np.where(is_streaming, LOYALTY, 1)
                 cover = _cover(frame, np.where(is_unusable, np.inf, felt))
-                outcome = self._model.settle(best.market, cover)
+                outcome = self._economy._model.settle(best.market, cover)
                 if outcome.strain < to_beat:
                     self._cover, best, to_beat = cover, outcome, outcome.strain
                 # Averaged over the rounds, or all cameras would flee to the same quiet cells.
                 costs = costs * (outcome.cost / costs) ** (1 / (round_number + 2))
         return best
 
-    def outlook(
-        self, frame: Frame, cameras: list[int], demand_bits: Array, from_others: Array
-    ) -> Outcome:
-        """Where the market moves with these cameras and demands. The powers follow."""
-        self._model = Model(frame, demand_bits, from_others, *self._switches)
-        outcome = self._model.settle(self._market or self._model.opening(), cameras)
-        self._market = outcome.market
-        return outcome
 
-    def is_weak(self, cameras: Array) -> Array:
-        """None is, where a subclass chooses the cameras without us."""
-        return self._model.is_weak[cameras] if self._market else np.zeros(len(cameras), bool)
-
-    def power_offsets_db(self, frame: Frame) -> Array | None:
-        if not (self._market and self._model.sets_powers):
-            return None
-        usable = frame.snr_db[:, frame.usable_rbs.start : frame.usable_rbs.stop]
-        level_db = 10 * np.log10(linear(usable).mean(axis=1) + 1e-9)
-        return self._model.answer(self._market, level_db)[1]
+def _bits(frame: Frame, grant: Grant) -> int:
+    camera, _, start, length, mcs = grant
+    return frame.block_bits(frame.mcs(camera, start, length) if mcs is None else mcs, length)
 
 
 def _cover(frame: Frame, costs: Array) -> list[int]:

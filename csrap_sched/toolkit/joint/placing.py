@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csrap_sched import Frame
-from csrap_sched.toolkit import Array
-
-from .band import Band
-from .tuning import tuning_for
+from csrap_sched.scheduling.frame import Frame
+from csrap_sched.support.arrays import Array
+from csrap_sched.toolkit.joint.band import Band
+from csrap_sched.toolkit.joint.tuning import tuning_for
 
 FRAME_MS = 10
 # Buffer reports are rounded up by as much as 17%, so granting a whole queue would send padding.

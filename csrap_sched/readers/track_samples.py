@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from csrap_sched.errors import InputError
-from csrap_sched.readers.records import Skips
-from csrap_sched.readers.site.positions import skip_faults
+from csrap_sched.readers.records import Skips, skip_faults
 from csrap_sched.support.arrays import Array
 
 MOST_SPEED = 100  # m/s, at the median

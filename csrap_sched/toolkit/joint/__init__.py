@@ -1,0 +1,1 @@
+"""The parts of `coordinated`, which plan all cells together."""
