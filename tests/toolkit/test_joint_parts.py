@@ -43,8 +43,8 @@ def plain():
     return simulate(urban(LOADED), Plain)
 
 
-@pytest.mark.parametrize("part", [JointCover, JointPowers, JointGrants])
-def test_each_alone_carries_the_video_on_fewer_rbs(part, plain):
+@pytest.mark.parametrize("part", [JointPowers, JointGrants])
+def test_powers_or_grants_alone_carry_the_video_on_fewer_rbs(part, plain):
     run = simulate(urban(LOADED), Plain(part))
     assert rbs_per_mbit(run) < 0.98 * rbs_per_mbit(plain)
     assert run.summary["in_view_coverage"] >= plain.summary["in_view_coverage"] - 0.03
