@@ -75,7 +75,7 @@ class Host:
         self._running, self._referee = running, Referee()
         self._parts: dict[str, Any] = {}
         self._unsent: tuple[Any, ...] | None = None
-        self._last = Decision([], (), {}, None, None)
+        self._last = Decision([], (), {})
 
     def next_frame(self) -> Frame | None:
         """None once the run has ended well."""

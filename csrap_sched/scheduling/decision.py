@@ -15,8 +15,8 @@ class Decision(NamedTuple):
     grants: list[Grant]  # the very list of the frame before, if they are the same
     selected: tuple[int, ...]
     notes: Notes
-    power_offsets_db: Array | None  # [camera], NaN where it stays
-    rungs: Array | None  # [camera], as `validator.rungs` numbers them
+    power_offsets_db: Array | None = None  # [camera], NaN where it stays
+    rungs: Array | None = None  # [camera], as `validator.rungs` numbers them
     restarts: tuple[int, ...] = ()
     allowed_rbs: Array | None = None  # [ue, rb], or None where it stays
 
