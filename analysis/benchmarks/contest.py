@@ -72,7 +72,7 @@ def receivers() -> None:
 
 
 def ideas() -> None:
-    names = ["coordinated", *(f"coordinated({idea}=false)" for idea in IDEAS)]
+    names = ["coordinated", *(f"coordinated({idea}=False)" for idea in IDEAS)]
     rows, shares = [["Scheduler"], *([f"`{name}`"] for name in names)], []
     for title, rate, changes in ("MRC", 1400, {}), ("IRC", 1650, IRC | LOUD):
         short = changes | {"warmup_s": 1, "duration_s": 1}

@@ -110,9 +110,10 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
     def _by_value(self, thing: Any) -> Any:
         """cloudpickle's reduction of a function or a class, as it is for one of the user's own."""
-        home, listed = home_of(thing), cloudpickle.list_registry_pickle_by_value
+        home = sys.modules.get(pickle.whichmodule(thing, thing.__qualname__))
+        listed = cloudpickle.list_registry_pickle_by_value
         with _registry_lock, contextlib.ExitStack() as afterwards:
-            if home and is_own(home) and home.__name__ not in listed():
+            if home and not is_installed(thing) and home.__name__ not in listed():
                 cloudpickle.register_pickle_by_value(home)
                 afterwards.callback(cloudpickle.unregister_pickle_by_value, home)
             return super().reducer_override(thing)

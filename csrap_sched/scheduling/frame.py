@@ -38,7 +38,7 @@ class _RequiredSinr:
 
 
 def _part(path: str) -> Any:
-    return property(attrgetter(path))
+    return property(attrgetter(path), doc="See docs/reference/frame.md.")
 
 
 def _by_camera(path: str) -> Any:

@@ -233,6 +233,12 @@ def test_two_schedulers_files_each_get_their_own_neighbour(tmp_path):
     assert compare(small(SNAPSHOT), names, 1).runs.rbs_per_frame.tolist() == [1, 2]
 
 
+def test_a_function_that_names_no_module_travels_by_value(tmp_path):
+    made = "space = {}\nexec('def made(frame): return [(0, 0, 0, 2)]', space)\nmade = space['made']"
+    code = "import agent\nprint(simulate(scenario, agent.made).summary['rbs_per_frame'])"
+    assert float(script(tmp_path, code, agent=made).stdout) == 2
+
+
 def test_a_study_says_when_its_runs_must_share_state(capsys):
     lengths = (n for n in range(1, 9))
     compare(small(SNAPSHOT), [lambda frame: [Grant(0, 0, 0, next(lengths))]], seeds=2)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from csrap_sched.lte.band import Band, is_dft_length
-from csrap_sched.lte.candidates import Candidates
+from csrap_sched.lte.candidates import Links
 from csrap_sched.lte.link import PaperLink, RateLink
 from csrap_sched.lte.outer_loop import OuterLoop
 from csrap_sched.lte.tables import BLOCK_BITS, REQUIRED_SINR_DB
@@ -37,9 +37,9 @@ def test_candidates_equal_a_plain_search(options):
 @given(st.lists(st.lists(st.integers(0, 9), min_size=14, max_size=14), min_size=2, max_size=4))
 def test_updating_only_changed_rows_gives_the_whole_table(frames):
     band, demands = Band(7), np.array([8, 15])
-    kept = Candidates(band, RateLink(band), RateLink(band), demands)
+    kept = Links(band, demands, RateLink(band))
     for rates in np.reshape(frames, (-1, 2, 7)).astype(float):
-        fresh = Candidates(band, RateLink(band), RateLink(band), demands)
+        fresh = Links(band, demands, RateLink(band))
         assert (kept.lengths(rates) == fresh.lengths(rates)).all()
 
 

@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from csrap_sched import RunError
 from csrap_sched.metrics.coverage import delivered_coverage
 from csrap_sched.metrics.video import Delivery, video_columns
+from csrap_sched.world.site.views import Targets
+from csrap_sched.world.visibility import Visibility
 
 
 def delivery(captures, good, **changes):
@@ -19,7 +23,9 @@ def delivery(captures, good, **changes):
 def test_coverage_is_the_union_over_a_targets_cameras():
     a = delivery([-0.125, 0.125, 0.375], [1, 1, 0])  # good until 0.375
     b = delivery([0.25, 0.875], [1, 1])  # good from 0.25 to 0.5, and from 0.875
-    coverage = delivered_coverage([a, b], np.array([[1, 1, 0], [0, 1, 0]], bool), frames=100)
+    covers = np.array([[1, 1, 0], [0, 1, 0]], bool)
+    site = SimpleNamespace(covers=covers, targets=Targets(("x", "y", "z"), np.zeros((3, 2))))
+    coverage = delivered_coverage([a, b], Visibility(site, frames=100))
     assert coverage.delivered.tolist() == [0.375, 0.625, 0]
     assert coverage.longest_blind_s.tolist() == [0.625, 0.375, 1]
     assert coverage.views.tolist() == [0.375, 0.75, 0]

@@ -42,6 +42,7 @@ def answers(frame, grants, whole):
     means = toolkit.MeanRates(whole(100))
     means.add([(zero, whole(120))] * 3)
     means.next_frame()
+    economy = toolkit.Economy()
     costs = np.arange(120, 120 + CAMERAS).astype(whole)
     return {
         "Grid": [
@@ -73,6 +74,10 @@ def answers(frame, grants, whole):
         "squeeze": toolkit.squeeze(table, cameras, slots[6]),
         **dict.fromkeys(("Ground", "ground_of"), toolkit.ground_of(frame).seen.shape),
         "most_seen": toolkit.most_seen(frame, frame.covers.astype(whole), np.ones(frame.targets, whole), np.ones(CAMERAS, whole), whole(3), whole(1)),
+        "Economy": economy.shares(frame, cameras[:4]).tolist(),
+        "JointCover": toolkit.JointCover(economy).choose(frame, cameras[:1]),
+        "JointPowers": toolkit.JointPowers(economy).offsets_db(frame, cameras[:4]),
+        "JointGrants": toolkit.JointGrants(economy).grants(frame, cameras),
         "frame": [
             frame.mcs(zero, first.start, first.length),
             frame.block_bits(slots[9], first.length),

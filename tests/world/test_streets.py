@@ -32,7 +32,7 @@ def test_blocks_hide_what_shapely_says_they_hide(world):
     ends = starts + (ends - starts) / 4
     ends[::3, 0] = starts[::3, 0]
     hidden = shapely.intersects(shapely.linestrings(np.stack([starts, ends], 1)), blocks(1e-6))
-    assert (world.obstacles.clear(starts, ends) == ~hidden).all()
+    assert (world.site.views.obstacles.clear(starts, ends) == ~hidden).all()
     assert not world.visibility.views.sees(np.array([[x, 259.0] for x in range(-250, 250)])).any()
     assert 100 < (~hidden).sum() < 2000
 

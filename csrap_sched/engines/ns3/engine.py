@@ -58,6 +58,7 @@ def run(world: World, spec: SchedulerSpec, folder: Path, heartbeat: Heartbeat) -
         with ExitStack() as at_the_end:
             # Leave ns-3 as we found it, for the next run in this process.
             at_the_end.callback(load().ns3.Config.Reset)
+            at_the_end.callback(load().ns3.Simulator.Destroy)  # if the building is interrupted
             at_the_end.enter_context(client.ahead() if world.inputs.scenes else nullcontext())
             _Simulation(world, spec, folder, heartbeat, at_the_end).run()
     finally:

@@ -27,14 +27,16 @@ class Coordinated(Steady):
     ) -> None:
         super().__init__()
         self._economy = Economy(prices, charges, powers)
-        self._cover, self._powers = JointCover(self._economy), JointPowers(self._economy)
-        self._grants = JointGrants(self._economy, known_grants, mean_sinr, bler_target)
+        self._joint_cover = JointCover(self._economy)
+        self._joint_powers = JointPowers(self._economy)
+        self._joint_grants = JointGrants(self._economy, known_grants, mean_sinr, bler_target)
         self._sight: object = None
 
     def choose(self, frame: Frame, silent: list[int]) -> list[int]:
         if not frame.has_packets:  # a frame that stands alone has no queues or later powers
             return super().choose(frame, silent)
-        return self._cover.choose(frame, silent, self.demand_bits(frame), self.least_bits(frame))
+        demands = self.demand_bits(frame), self.least_bits(frame)
+        return self._joint_cover.choose(frame, silent, *demands)
 
     def demand_bits(self, frame: Frame) -> Array:
         """[camera]: what `choose` plans for. A subclass that sets rates knows it sooner."""
@@ -61,6 +63,6 @@ class Coordinated(Steady):
     def serve(self, frame: Frame, cameras: list[int]) -> Plan:
         if not frame.has_packets:
             return super().serve(frame, cameras)
-        grants = self._grants.grants(frame, cameras, self.urgency(frame))
-        offsets_db = None if frame.index % POWER_FRAMES else self._powers.offsets_db(frame)
+        grants = self._joint_grants.grants(frame, cameras, self.urgency(frame))
+        offsets_db = None if frame.index % POWER_FRAMES else self._joint_powers.offsets_db(frame)
         return Plan(grants, cameras, power_offsets_db=offsets_db)
