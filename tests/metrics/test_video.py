@@ -26,9 +26,9 @@ def test_coverage_is_the_union_over_a_targets_cameras():
     covers = np.array([[1, 1, 0], [0, 1, 0]], bool)
     site = SimpleNamespace(covers=covers, targets=Targets(("x", "y", "z"), np.zeros((3, 2))))
     coverage = delivered_coverage([a, b], Visibility(site, frames=100))
-    assert coverage.delivered.tolist() == [0.375, 0.625, 0]
-    assert coverage.longest_blind_s.tolist() == [0.625, 0.375, 1]
-    assert coverage.views.tolist() == [0.375, 0.75, 0]
+    assert coverage.by_target["delivered_coverage"].tolist() == [0.375, 0.625, 0]
+    assert coverage.by_target["longest_blind_s"].tolist() == [0.625, 0.375, 1]
+    assert coverage.by_target["views_delivered"].tolist() == [0.375, 0.75, 0]
     assert coverage.by_frame["delivered_coverage"][[0, 37, 60, 99]] == pytest.approx(
         [2 / 3, 1.5 / 3, 0, 1 / 3]
     )
