@@ -110,7 +110,7 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
     def _by_value(self, thing: Any) -> Any:
         """cloudpickle's reduction of a function or a class, as it is for one of the user's own."""
-        home = sys.modules.get(pickle.whichmodule(thing, thing.__qualname__))
+        home = sys.modules.get(pickle.whichmodule(thing, thing.__qualname__))  # type: ignore[attr-defined]
         listed = cloudpickle.list_registry_pickle_by_value
         with _registry_lock, contextlib.ExitStack() as afterwards:
             if home and not is_installed(thing) and home.__name__ not in listed():

@@ -1,27 +1,18 @@
 """A run's tables, each with why a run may lack it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    import pandas as pd
+    import pandas as pd  # noqa: F401
 
 
-class _Table:
+class _Table(cached_property["pd.DataFrame"]):
     """A table, read when it is first used."""
 
     def __init__(self, why_lacking: str | None = None) -> None:
+        super().__init__(lambda run: run._read(self.attrname))
         self.why_lacking = why_lacking
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, run: Any, owner: type) -> pd.DataFrame:
-        if run is None:
-            return self  # type: ignore[return-value]
-        table = run.__dict__[self._name] = run._read(self._name)
-        return table
 
 
 class Tables:
