@@ -1,5 +1,7 @@
 """Why one of the paper's schedulers left targets in view out of its plans."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from csrap_sched.metrics.in_view import of_those_in_view
@@ -8,6 +10,7 @@ from csrap_sched.schedulers import ONE_RUN_EACH
 
 WORTH_SAYING = 0.001
 FRAMES_SAMPLED = 10
+_shares: WeakKeyDictionary[Run, float] = WeakKeyDictionary()  # the terminal and the page both ask
 
 
 def why_unplanned(run: Run) -> list[str]:
@@ -19,7 +22,7 @@ def why_unplanned(run: Run) -> list[str]:
         return []
     cause = "For those targets, no camera had such a run, or the frame had no room left for one."
     if (run.folder / "sinr.parquet").exists():
-        share = _share_without_candidate(run)
+        share = _shares[run] = _shares[run] if run in _shares else _share_without_candidate(run)
         cause = (
             f"In a sample of frames, no camera that saw the target had such a run in {share:.0%} "
             "of the cases" + (", and the rest found no room in the frame." if share < 1 else ".")
