@@ -233,6 +233,7 @@ def test_two_schedulers_files_each_get_their_own_neighbour(tmp_path):
     assert compare(small(SNAPSHOT), names, 1).runs.rbs_per_frame.tolist() == [1, 2]
 
 
+@pytest.mark.own_ns3
 def test_a_function_that_names_no_module_travels_by_value(tmp_path):
     made = "space = {}\nexec('def made(frame): return [(0, 0, 0, 2)]', space)\nmade = space['made']"
     code = "import agent\nprint(simulate(scenario, agent.made).summary['rbs_per_frame'])"
