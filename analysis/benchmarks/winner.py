@@ -38,11 +38,15 @@ SETTINGS = {
     "receiver": {"antennas": 2},
 }
 SCENARIO = load_scenario("paper", SETTINGS)
-# The case asks for sounding every 5 ms, which LENA cannot give ten UEs. The first stands for that.
+PARTNERS = {
+    "radio.srs_period_ms": 5,
+    "radio.srs_per_subframe": 16,
+    "radio.adaptation": "per-subframe",
+}
 ADAPTATIONS: dict[str, dict[str, Any]] = {
-    "by the last block": {"radio.adaptation": "last-block", "radio.outer_loop": False},
-    "the same with the outer loop": {"radio.adaptation": "last-block"},
-    "by sounding every 20 or 40 ms, with the outer loop": {},
+    "per subframe, sounding every 5 ms": PARTNERS | {"radio.outer_loop": False},
+    "the same with the outer loop": PARTNERS,
+    "the default: every 20 or 40 ms, with the outer loop": {},
 }
 
 

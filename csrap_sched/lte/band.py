@@ -51,15 +51,19 @@ class Band:
             done += len(longer)
         return worst
 
-    def mean_sinr(self, sinr_db: Array, is_equalised: bool = False) -> Array:
-        """As `worst_rb`, for one row: the SINR of a flat channel with each run's mean capacity.
+    def mean_sinr(
+        self, sinr_db: Array, is_equalised: bool = False, longest: int | None = None
+    ) -> Array:
+        """As `worst_rb`, but the SINR of a flat channel with each run's mean capacity.
 
         Behind SC-FDMA's equaliser, it is the mean of 1 / (1 + SINR) that counts instead.
         """
         sinr = 10 ** (sinr_db.astype(float) / 10)
-        sums = np.append(0, (1 / (1 + sinr) if is_equalised else np.log1p(sinr)).cumsum())
-        start, length = np.arange(self.rbs), np.arange(1, self.rbs + 1)[:, None]
-        mean = (sums[np.minimum(start + length, self.rbs)] - sums[start]) / length
+        sums = np.zeros((self.rbs + 1, *sinr.shape[1:]))
+        (1 / (1 + sinr) if is_equalised else np.log1p(sinr)).cumsum(axis=0, out=sums[1:])
+        start, length = np.arange(self.rbs), np.arange(1, (longest or self.rbs) + 1)[:, None]
+        rows = ..., *[None] * (sinr.ndim - 1)
+        mean = (sums[np.minimum(start + length, self.rbs)] - sums[start]) / length[rows]
         flat = (1 / np.maximum(mean, 1e-15) - 1).clip(0) if is_equalised else np.expm1(mean)
         is_legal = (start >= self.usable.start) & (start + length <= self.usable.stop)
-        return np.where(is_legal, 10 * np.log10(flat + 1e-30), -np.inf).astype(sinr_db.dtype)
+        return np.where(is_legal[rows], 10 * np.log10(flat + 1e-30), -np.inf).astype(sinr_db.dtype)

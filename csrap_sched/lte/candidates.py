@@ -11,24 +11,6 @@ from csrap_sched.support.arrays import Array
 _ROWS_AT_ONCE = 128  # keeps the [length, start, camera] array in the processor's cache
 
 
-def shortest_runs(band: Band, quality: Array, needed: Array) -> Array:
-    """length[row, start], 0 where no run will do, for quality[row, rb], needed[row, length - 1]."""
-    needed = np.where(band.allowed[1:], needed, np.inf)
-    lengths = np.zeros(quality.shape, np.uint8)
-    for first in range(0, len(quality), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        need = needed[rows]
-        # No run need be longer than the first length at which even a row's worst RB will do.
-        always = need <= quality[rows].min(axis=1, keepdims=True)
-        always[:, -1] = True
-        longest = int(always.argmax(axis=1).max()) + 1
-        enough = band.worst_rb(quality[rows].T, longest) >= need.T[:longest, None].copy()
-        # The largest of 256 - length is the shortest run, and 0 wraps to 0.
-        countdown = np.arange(255, 255 - longest, -1, dtype=np.uint8)[:, None, None]
-        lengths[rows] = -(enough.view(np.uint8) * countdown).max(axis=0).T
-    return lengths.astype(np.int64)
-
-
 class Runs:
     """What every run of RBs carries for one UE.
 
@@ -80,6 +62,7 @@ class Links:
     demand_bits: Array  # [ue]
     link: Link
     lte: LteLink | None = None
+    by_mean: bool = False  # whether real blocks go by their RBs' mean, and not by the worst
 
     def __post_init__(self) -> None:
         self.carrier = self.lte or self.link
@@ -91,19 +74,38 @@ class Links:
         if self._needed is None:
             rows = [self.link.needed(ue, bits) for ue, bits in enumerate(self.demand_bits.tolist())]
             self._needed = np.array(rows, quality.dtype).reshape(quality.shape)
-            self._lengths = shortest_runs(self.band, quality, self._needed)
+            self._lengths = self.shortest_runs(np.arange(len(quality)), quality, self._needed)
         else:
             changed = (quality != self._quality).any(axis=1).nonzero()[0]
             self._lengths = self._lengths.copy()
-            self._lengths[changed] = shortest_runs(
-                self.band, quality[changed], self._needed[changed]
-            )
+            self._lengths[changed] = self.shortest_runs(changed, quality, self._needed[changed])
         self._quality = quality
         self._lengths.flags.writeable = False
         return self._lengths
 
+    def shortest_runs(self, ues: Array, quality: Array, needed: Array) -> Array:
+        """length[row, start] of those UEs, 0 where no run will do, for needed[row, length - 1]."""
+        needed = np.where(self.band.allowed[1:], needed, np.inf)
+        lengths = np.zeros(needed.shape, np.uint8)
+        for first in range(0, len(ues), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            need, own = needed[rows], quality[ues[rows]]
+            # No run need be longer than the first length at which even a row's worst RB will do.
+            always = need <= own.min(axis=1, keepdims=True)
+            always[:, -1] = True
+            longest = int(always.argmax(axis=1).max()) + 1
+            if self.by_mean and isinstance(self.link, LteLink):
+                judged = self.link.mean_runs(self.band, ues[rows], own.T, longest)
+            else:
+                judged = self.band.worst_rb(own.T, longest)
+            enough = judged >= need.T[:longest, None].copy()
+            # The largest of 256 - length is the shortest run, and 0 wraps to 0.
+            countdown = np.arange(255, 255 - longest, -1, dtype=np.uint8)[:, None, None]
+            lengths[rows] = -(enough.view(np.uint8) * countdown).max(axis=0).T
+        return lengths.astype(np.int64)
+
     def runs(self, ue: int, quality: Array, mean_sinr: bool = False) -> Runs:
-        key = quality.tobytes()
+        key, mean_sinr = quality.tobytes(), mean_sinr or self.by_mean
         known = self._runs.get((ue, mean_sinr))
         if known is None or known[0] != key:
             if mean_sinr and isinstance(self.carrier, LteLink):

@@ -97,10 +97,12 @@ class LteLink:
         steps += np.arange(count)[:, None] * self._bits_by_step.shape[1]
         return self._bits_by_step.take(steps)
 
-    def mean_runs(self, band: Band, ue: int, sinr_db: Array) -> Array:
-        """[length - 1, start]: what each run would sound like on a flat channel as good."""
+    def mean_runs(
+        self, band: Band, ue: int | Array, sinr_db: Array, longest: int | None = None
+    ) -> Array:
+        """As `Band.worst_rb`, for one UE or one by column: a flat channel that is as good."""
         narrow_db = self.gain_db[ue, 1]
-        return on_grid(band.mean_sinr(sinr_db + narrow_db, self._has_receiver) - narrow_db)
+        return on_grid(band.mean_sinr(sinr_db + narrow_db, self._has_receiver, longest) - narrow_db)
 
     def rates(self, quality: Array) -> Array:
         return np.asarray(self._bits_by_step[-1][self._steps(quality)] / self._rbs)

@@ -138,10 +138,12 @@ class RadioSettings(Section):
     link_model: Literal["lte", "paper"] = setting(
         "lte", "What fills the candidate table: real block sizes, or the authors' seven rates."
     )
-    adaptation: Literal["sounding", "last-block"] = setting(
+    adaptation: Literal["sounding", "per-subframe", "last-block"] = setting(
         "sounding",
-        "What the MCS of a grant without one goes by. `last-block` takes the SINR of the UE's "
-        "block that has just arrived, if that shares half of its RBs.",
+        "What the MCS of a grant without one goes by. `sounding` takes its worst RB, once per "
+        "frame. `per-subframe` takes the SINR behind the equaliser, from the newest report as the "
+        "grant goes out. `last-block` takes the SINR of the UE's block that has just arrived, if "
+        "that shares half of its RBs.",
     )
     outer_loop: bool = setting(True, "Correct each UE's SINR from its HARQ feedback.")
     bler_target: float = setting(
@@ -149,7 +151,10 @@ class RadioSettings(Section):
     )
     srs_period_ms: Literal[2, 5, 10, 20, 40, 80, 160, 320] | None = setting(
         None,
-        "Sounding period; it must exceed the UEs of every cell. Unset: the shortest that does.",
+        "Sounding period; it must hold the UEs of every cell. Unset: the shortest that does.",
+    )
+    srs_per_subframe: int = setting(
+        1, "UEs of a cell that sound in one subframe. More than 1 needs our receiver.", ge=1, le=16
     )
     power_control: bool = setting(False, "Open-loop uplink power control (TS 36.213, 5.1.1).")
     p0_dbm: int = setting(-80, "With power control: nominal power per RB.", ge=-126, le=24)
@@ -276,6 +281,8 @@ class Scenario(Section):
             raise ValueError("site.buildings cannot be wrapped; turn network.wrap_around off")
         if self.network.sites is None and self.phones.count > MAX_UES:
             raise ValueError(f"phones.count is over one cell's limit of {MAX_UES}")
+        if self.radio.srs_per_subframe > 1 and not self.receiver.antennas:
+            raise ValueError("radio.srs_per_subframe above 1 needs receiver.antennas")
         if len(self.channel.interference_db) not in (0, self.radio.rbs):
             raise ValueError(
                 f"channel.interference_db has {len(self.channel.interference_db)} values, "

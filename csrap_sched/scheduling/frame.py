@@ -10,9 +10,16 @@ from numpy.typing import ArrayLike
 
 from csrap_sched.errors import InputError
 from csrap_sched.lte import tables
-from csrap_sched.lte.candidates import Runs, shortest_runs
+from csrap_sched.lte.candidates import Runs
 from csrap_sched.lte.link import LteLink
-from csrap_sched.lte.tables import BLOCK_BITS, FRAME_S, MAX_MCS, MAX_RBS, thresholds_db
+from csrap_sched.lte.tables import (
+    BLOCK_BITS,
+    FRAME_S,
+    GRANT_DELAY_MS,
+    MAX_MCS,
+    MAX_RBS,
+    thresholds_db,
+)
 from csrap_sched.scheduling import frame_view
 from csrap_sched.scheduling.grants import Grant
 from csrap_sched.scheduling.reports import Reports, age_ms
@@ -257,7 +264,7 @@ class Frame:
     def candidates_for(self, ue: int, bits: float) -> Array:
         """[start]: one row of `candidates`, for a demand of your own."""
         needed = self._links.link.needed(ue, float(bits))
-        return shortest_runs(self._setup.band, self._quality[ue, None], needed[None])[0]
+        return self._links.shortest_runs(np.array([ue]), self._quality, needed[None])[0]
 
     def capacities_at(self, ue: int, sinr_db: float) -> Array:
         """[length - 1]: the bits of each length, if every RB sounded at this SINR."""
@@ -270,8 +277,7 @@ class Frame:
 
     def mcs(self, camera: int, start: int, length: int) -> int:
         """The MCS that link adaptation picks for this run."""
-        worst = float(self._quality[camera, start:][:length].min())
-        return self._lte().adapt(camera, worst, length, None)[0]
+        return self._lte().adapt(camera, self._run_sinr_db(camera, start, length), length, None)[0]
 
     @staticmethod
     def block_bits(mcs: int, length: int) -> int:
@@ -281,8 +287,23 @@ class Frame:
     required_sinr_db = _RequiredSinr()
 
     @cached_property
+    def _expected_sinr_db(self) -> Array:
+        """[ue, rb]: what link adaptation takes the SINR to be when the frame goes on air."""
+        forecast, measured, mean_db = self._setup.forecast, self._measured, self._state.mean_snr_db
+        if forecast is None or mean_db is None:
+            return measured.sinr_db
+        heard_db = self.interference_db[self._state.cell_of]
+        ages_ms = age_ms(measured.sounded_ms, self._now_ms + GRANT_DELAY_MS)
+        return np.asarray(forecast.snr_db(measured.sinr_db + heard_db, mean_db, ages_ms) - heard_db)
+
+    @cached_property
     def _quality(self) -> Array:
-        return _read_only(self._measured.sinr_db + self._reports.offset_db[:, None])
+        return _read_only(self._expected_sinr_db + self._reports.offset_db[:, None])
+
+    def _run_sinr_db(self, ue: int, start: int, length: int) -> float:
+        if self._links.by_mean:
+            return float(self._runs(ue).worst[length - 1, start])
+        return float(self._quality[ue, start:][:length].min())
 
     def _runs(self, ue: int, mean_sinr: bool = False) -> Runs:
         """Without packets nothing is decoded, and the worst RB is the rule of the game."""

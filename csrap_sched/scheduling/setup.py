@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from csrap_sched.lte.band import Band
+from csrap_sched.lte.forecast import Forecast
 from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.randomness import own_generator
 from csrap_sched.support.arrays import Array
@@ -43,6 +44,7 @@ class Setup:
     receiver_gain_db: float = 0
     rungs_kbps: tuple[float, ...] = ()
     own_rates_kbps: Array | None = None  # [camera], at the start; unset if the video is not ours
+    forecast: Forecast | None = None  # under per-subframe adaptation
 
     @cached_property
     def rng(self) -> np.random.Generator:

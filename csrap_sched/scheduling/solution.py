@@ -77,8 +77,8 @@ def solution_of(
 
 def _carried_bits(frame: Frame, grant: Grant) -> float:
     ue, _, start, length, mcs = grant
-    worst, links = frame._quality[ue, start : start + length].min(), frame._links
+    worst, links = frame._run_sinr_db(ue, start, length), frame._links
     if mcs is None or links.lte is None:
-        return float(links.link.bits(ue, np.full((length, 1), worst))[-1, 0])
-    _, margin = links.lte.adapt(ue, float(worst), length, mcs)
+        return float(links.link.bits(ue, np.full((length, 1), worst, frame._quality.dtype))[-1, 0])
+    _, margin = links.lte.adapt(ue, worst, length, mcs)
     return float(BLOCK_BITS[mcs, length]) if margin >= 0 else 0

@@ -33,7 +33,7 @@ class Queues:
         mean_sinr: bool = False,
         allowed_rbs: ArrayLike | None = None,
     ) -> None:
-        self._picks_mcs = mean_sinr and frame.has_packets
+        self._picks_mcs = mean_sinr and frame.has_packets and not frame._links.by_mean
         self._efficient = efficiency
         self.frame = frame
         self.grid = Grid(frame, granted, allowed_rbs)

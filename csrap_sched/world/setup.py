@@ -41,6 +41,7 @@ def opening(
         frames=scenario._frames,
         rungs_kbps=scenario.video._rungs_kbps,
         own_rates_kbps=rates_kbps,
+        forecast=channel.forecast_of(scenario),
         **of_any_network(scenario, seed, scenario._has_packets),
     )
     # A phone asks for RBs in portions of an average camera's demand.
@@ -71,6 +72,6 @@ def of_any_network(scenario: Scenario, seed: int, has_packets: bool) -> dict[str
 def links_of(scenario: Scenario, setup: Setup, powers: Powers, demand_bits: Array) -> Links:
     band, radio = setup.band, scenario.radio
     lte = LteLink(band, powers.gain_db(band.rbs), radio.max_mcs, bool(setup.antennas))
-    if radio.link_model == "paper":
-        return Links(band, demand_bits, PaperLink(band), lte if setup.has_packets else None)
-    return Links(band, demand_bits, lte, lte)
+    link = PaperLink(band) if radio.link_model == "paper" else lte
+    carrier = lte if setup.has_packets or link is lte else None
+    return Links(band, demand_bits, link, carrier, by_mean=bool(setup.forecast))

@@ -9,7 +9,7 @@ from csrap_sched.errors import InputError, suggestion
 from csrap_sched.lte.link import on_grid
 from csrap_sched.pictures.scene import Encode
 from csrap_sched.scenario.motion_settings import STREETS
-from csrap_sched.scenario.settings import MAX_UES, SRS_PERIODS_MS, Scenario
+from csrap_sched.scenario.settings import MAX_UES, Scenario
 from csrap_sched.scenario.site_settings import MAX_SEED
 from csrap_sched.scheduling.setup import Setup
 from csrap_sched.scheduling.state import State
@@ -19,7 +19,7 @@ from csrap_sched.world.inputs import Inputs
 from csrap_sched.world.motion.streets import Streets
 from csrap_sched.world.motion.tracks import run_span_s
 from csrap_sched.world.moving_visibility import MovingVisibility
-from csrap_sched.world.radio import channel
+from csrap_sched.world.radio import channel, sounding
 from csrap_sched.world.radio.attachment import WEAKER_BY_DB, Links, draw_links
 from csrap_sched.world.radio.background import Senders, draw_background, senders
 from csrap_sched.world.radio.fading import Fading, draw_fading
@@ -254,8 +254,8 @@ class World:
         return times
 
     @cached_property
-    def srs_period_ms(self) -> int:
-        ues = int(np.bincount(self.cell_of).max())  # of the fullest cell
+    def _most_in_a_cell(self) -> int:
+        ues = int(np.bincount(self.cell_of).max())
         if ues > MAX_UES:
             who = f"{self.cameras} cameras and {self.ues - self.cameras} phones are"
             if self.cells > 1:
@@ -265,14 +265,15 @@ class World:
                 "all. Use fewer, add cells with network.sites, crop a file with site.window_m, or "
                 "set engine = 'snapshot'."
             )
-        least = next(period for period in SRS_PERIODS_MS if period > ues)
-        period = self.scenario.radio.srs_period_ms or least
-        if period < least:
-            raise InputError(
-                f"radio.srs_period_ms = {period} is too short: LENA sounds one UE per ms, "
-                f"so {ues} UEs in a cell need {least}."
-            )
-        return period
+        return ues
+
+    @property
+    def srs_period_ms(self) -> int:
+        return sounding.period_ms(self.scenario.radio, self._most_in_a_cell)
+
+    @property
+    def lena_srs_period_ms(self) -> int:
+        return sounding.lenas_period_ms(self.scenario.radio, self._most_in_a_cell)
 
     def check(self) -> None:
         """Refuse at once what would only fail later."""

@@ -1,4 +1,4 @@
-"""The seed's fading, cross links and background cells, as the records that C++ reads."""
+"""The seed's fading, sounding, cross links and background cells, as records that C++ reads."""
 
 import numpy as np
 
@@ -24,6 +24,28 @@ def fading_draw(world: World) -> Record:
         steering=fading.steering,
         turns=fading.turns,
         site_of=world.masts.site.astype(np.int32),
+    )
+
+
+def sounding_plan(world: World) -> Record | int:
+    scenario = world.scenario
+    if scenario.radio.srs_per_subframe == 1:
+        return 0
+    snr_db = channel.mean_snr_db(scenario, world.loss_db)
+    snr = 10 ** ((snr_db - channel.receiver_gain_db(scenario.receiver)) / 10)
+    return Record("SoundingPlan", at_one_antenna=snr, period_ms=world.srs_period_ms)
+
+
+def forecast(world: World) -> Record | int:
+    scenario = world.scenario
+    if not (ours := channel.forecast_of(scenario)):
+        return 0
+    return Record(
+        "ForecastRules",
+        kept=ours.kept,
+        means=ours.means(channel.mean_snr_db(scenario, world.loss_db)),
+        oldest=len(ours.kept) - 1,
+        is_equalised=bool(scenario.receiver.antennas),
     )
 
 

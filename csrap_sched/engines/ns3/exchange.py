@@ -34,6 +34,7 @@ class Exchange:
         is_stock: bool,
         meter: InterferenceMeter | None,
         links: Record,
+        forecast: Record | int = 0,
     ) -> None:
         radio, receiver, ues, rbs = scenario.radio, scenario.receiver, len(cell_of), band.rbs
         self.bler_target = radio.bler_target if radio.outer_loop and not is_stock else None
@@ -50,6 +51,7 @@ class Exchange:
             ),
             offsets=np.zeros(ues, np.float32),
             allowed_rbs=np.ones((ues, rbs), bool),
+            forecast=forecast,
             levels=radio.max_mcs + 1,
             probe_margin_db=PROBE_MARGIN_DB,
             edge_rbs=band.edge_rbs,

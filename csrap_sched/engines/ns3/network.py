@@ -18,7 +18,7 @@ def _attributes(world: World, folder: Path) -> dict[str, object]:
         "LteHelper::AnrEnabled": world.cells == 1,  # it aborts on a cell that a UE never measured
         "LteEnbPhy::TxPower": 46,  # a macro cell, TR 36.814
         "LteEnbPhy::NoiseFigure": channel.noise_figure_db + channel.interference_margin_db,
-        "LteEnbRrc::SrsPeriodicity": world.srs_period_ms,
+        "LteEnbRrc::SrsPeriodicity": world.lena_srs_period_ms,
         "LteUePhy::TxPower": radio.tx_power_dbm,
         "LteUePhy::EnableUplinkPowerControl": radio.power_control,
         "LteUePowerControl::ClosedLoop": False,

@@ -164,6 +164,11 @@ def install_bridge(
     spec, settings = resolve(scheduler, params), load_scenario(scenario)
     if settings.motion.tracks:
         raise InputError("motion.tracks: in a network of your own, `covers` says who sees what.")
+    if settings.radio.srs_per_subframe > 1 or settings.radio.adaptation == "per-subframe":
+        raise InputError(
+            "radio.srs_per_subframe and radio.adaptation = 'per-subframe' need the channel's mean "
+            "and its fading, which the bridge does not know in a network of your own."
+        )
     if (settings.receiver.antennas or 1) > 1:
         raise InputError(
             f"receiver.antennas = {settings.receiver.antennas}: the channel of your network is "

@@ -44,10 +44,13 @@ class Stack(Exchange):
         meter = InterferenceMeter(world.cells, radio.rbs, scenario.network.interference_memory_ms)
         cell = scenario, band_of(radio), world.cell_of, world.cameras, is_stock
         links = air.cross_links(world, meter)
-        super().__init__(*cell, meter if world.has_interference else None, links)
+        super().__init__(
+            *cell, meter if world.has_interference else None, links, air.forecast(world)
+        )
         self._world, self._traffic = world, Traffic(world, report)
         self._rungs_known = self.status["RUNG"].tobytes()
-        sounding_ms = math.ceil(world.srs_period_ms / SLOTS) * SLOTS
+        period_ms = world.lena_srs_period_ms if is_stock else world.srs_period_ms
+        sounding_ms = math.ceil(period_ms / SLOTS) * SLOTS
         self.plan = Record(
             "RunPlan",
             shared=self.shared,
@@ -55,6 +58,7 @@ class Stack(Exchange):
             network=network.network_plan(world),
             fading=air.fading_draw(world),
             background=air.background_draw(world),
+            sounding=air.sounding_plan(world),
             senders=self._traffic.senders,
             queues=self._traffic.queues,
             queue_parts=self._traffic.queues.shape[1],

@@ -41,7 +41,7 @@ class Adaptation:
         offsets_db = frame.power_offsets_db[cameras, None]
         gain_db = power_gain_db(frame, cameras, offsets_db, band.length)  # [camera, run]
         narrow_db = gain_db[:, :1].astype(np.float32)
-        by_rb = self._worth(linear(frame.sinr_db[cameras] + narrow_db))
+        by_rb = self._worth(linear(frame._expected_sinr_db[cameras] + narrow_db))
         sinr_db = self._flat_db(
             by_rb @ band.averaging if self._mean_sinr else _least(by_rb[:, None], band.rbs)
         )
@@ -64,7 +64,8 @@ class Adaptation:
         if self._known_grants:
             heard = economy._from_others(frame)[cell] + caused[slot, cell]
         economy._caused += (caused.mean(axis=0) - economy._caused) / MEMORY_FRAMES
-        capacity = self._worth(linear(frame.snr_db[camera] + gain_db) / heard)  # [grant, rb]
+        snr_db = frame._expected_sinr_db[camera] + frame.interference_db[cell]
+        capacity = self._worth(linear(snr_db + gain_db) / heard)  # [grant, rb]
         by_run = (capacity * rbs).sum(axis=1) / length if self._mean_sinr else _least(capacity, rbs)
         sinr_db = self._flat_db(by_run) + self._offset_db[camera]
         mcs = self._mcs[block := (length - 1, _step(sinr_db))]

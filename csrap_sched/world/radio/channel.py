@@ -3,6 +3,7 @@
 import numpy as np
 
 from csrap_sched.lte.band import Band
+from csrap_sched.lte.forecast import Forecast
 from csrap_sched.lte.link import on_grid
 from csrap_sched.lte.power import MIN_POWER_DBM, Powers
 from csrap_sched.lte.tables import thresholds_db
@@ -71,6 +72,14 @@ def rb_scale(scenario: Scenario) -> Array:
     """[rb]: `channel.interference_db` raises an RB's noise, which we do by lowering all else."""
     rise_db = scenario.channel.interference_db or (0.0,) * scenario.radio.rbs
     return 10 ** (-np.array(rise_db) / 10)
+
+
+def forecast_of(scenario: Scenario) -> Forecast | None:
+    """Only where each MCS is chosen as its DCI goes out."""
+    if not (scenario._has_packets and scenario.radio.adaptation == "per-subframe"):
+        return None
+    fades = scenario.channel.fading != "none"
+    return Forecast(scenario.channel.doppler_hz * fades, rb_scale(scenario))
 
 
 def band_of(radio: RadioSettings) -> Band:

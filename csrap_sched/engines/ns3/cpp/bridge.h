@@ -81,7 +81,10 @@ class Bridge : public FfMacScheduler, FfMacSchedSapProvider, FfMacSchedSapUser
             receiver.OnReport(
                 m_station.outcomes.inFlight.Due(), report.m_ulCqi.m_sinr, m_uplink.isStock);
         }
-        sounding::OnReport(m_station.cell, receiver.soundingLossDb, report);
+        if (m_uplink.takesLenasSounding)
+        {
+            sounding::OnReport(m_station.cell, receiver.soundingLossDb, report);
+        }
         if (m_uplink.isStock)
         {
             m_next->SchedUlCqiInfoReq(report);

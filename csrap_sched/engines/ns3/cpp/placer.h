@@ -1,6 +1,7 @@
 // Turns a frame's grants into those of each subframe, around Msg3 and HARQ retransmissions.
 #pragma once
 
+#include "forecast.h"
 #include "outcomes.h"
 
 #include <bitset>
@@ -71,6 +72,13 @@ class Placer
         }
         placed.clear();
         placed.swap(m_planned[slot]);
+        for (auto& grant : placed)
+        {
+            if (m_rules.forecast && grant.attempt == 0)
+            {
+                FollowNewestReport(grant);
+            }
+        }
         return placed;
     }
 
@@ -86,6 +94,13 @@ class Placer
         int supported = std::upper_bound(required, required + m_rules.levels, sinr) - required;
         grant.mcs = grant.isAdapted ? std::max(supported - 1, 0) : grant.mcs;
         grant.probe = sinr - required[grant.mcs] < m_rules.probeMarginDb;
+    }
+
+    void FollowNewestReport(Transmission& grant)
+    {
+        float offsetDb = At<float>(m_rules.offsets)[grant.ue]; // which Adapt adds again
+        const auto& rules = *At<ForecastRules>(m_rules.forecast);
+        Adapt(grant, ExpectedSinr(m_ues, rules, grant, offsetDb) - offsetDb);
     }
 
     // The block that has just been decoded is the eNB's freshest measure of its RBs.
@@ -219,7 +234,7 @@ class Placer
         return false;
     }
 
-    // Part of a run has at least the SINR of the whole, so the MCS stays safe.
+    // No part of a run has a worse RB than the whole, so an MCS that goes by that stays safe.
     bool Shorten(Transmission grant, int slot, RbSet taken)
     {
         if (Has(m_planned[slot], grant.ue))

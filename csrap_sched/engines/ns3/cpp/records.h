@@ -89,6 +89,7 @@ struct RunPlan
     uint64_t network;
     uint64_t fading;
     uint64_t background; // if there is any interference, or our receiver
+    uint64_t sounding;   // SoundingPlan, if several UEs sound at once
     uint64_t senders;    // SenderSettings [ue]
     uint64_t queues;     // QueuePart [ue][part]: equal parts of the measured window
     int32_t queueParts;
@@ -126,11 +127,26 @@ struct Rules
     uint64_t required = 0;   // float [length][mcs], in dB
     uint64_t offsets = 0;    // float [ue], in dB
     uint64_t allowedRbs = 0; // bool [ue][rb]
+    uint64_t forecast = 0;   // ForecastRules, if each MCS is chosen as its DCI goes out
     int32_t levels = 0;
     float probeMarginDb = 0;
     int32_t edgeRbs = 0;       // kept for PUCCH at each end of the band
     int32_t followsBlocks = 0; // whether an MCS goes by the UE's last block, where it can
     int32_t dftLengths = 0;    // whether only lengths 2^a 3^b 5^c are allowed
+};
+
+struct ForecastRules
+{
+    uint64_t kept;  // double [age in ms]: a report's weight against the mean
+    uint64_t means; // double [ue][rb]: the SNR without fading
+    int32_t oldest;
+    int32_t isEqualised;
+};
+
+struct SoundingPlan
+{
+    uint64_t atOneAntenna; // double [ue]: the SNR without fading
+    int32_t periodMs;
 };
 
 struct FadingDraw

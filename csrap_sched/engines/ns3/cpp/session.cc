@@ -8,6 +8,7 @@
 #include "guest.h"
 #include "network.h"
 #include "power_sums.h"
+#include "sounder.h"
 #include "traffic.h"
 
 #include <optional>
@@ -59,6 +60,10 @@ struct Session::Parts
         traffic.emplace(uplink, network.server, network.serverAddress, plan);
         fading = CreateObject<Fading>(uplink, *At<FadingDraw>(plan.fading));
         uplink.Channel()->AddSpectrumPropagationLossModel(fading);
+        if (plan.sounding && !plan.isStock)
+        {
+            sounder.emplace(uplink, *fading, *At<SoundingPlan>(plan.sounding));
+        }
         const auto* background = At<BackgroundDraw>(plan.background);
         if (const auto* rules = At<ReceiverRules>(uplink.shared.receiver))
         {
@@ -83,6 +88,7 @@ struct Session::Parts
     std::optional<Traffic> traffic;
     std::optional<DirectControl> control;
     Ptr<Fading> fading;
+    std::optional<Sounder> sounder;
     std::unique_ptr<Interference> interference;
     TrueCurves curves;
 };

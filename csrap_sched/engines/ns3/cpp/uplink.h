@@ -158,6 +158,7 @@ class Uplink
     const bool isStock;          // whether that has the uplink too
     int firstTti = INT_MAX;      // from which Python is asked
     bool isDownlinkIdle = false; // nothing more will be sent on it, so it need not be scheduled
+    bool takesLenasSounding = true;
     std::function<void()> onFrame;
     std::function<void(int, Ptr<SpectrumSignalParameters>)> onData; // a UE starts to send a block
 
