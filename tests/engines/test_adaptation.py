@@ -88,7 +88,7 @@ def test_the_helpers_the_candidates_and_the_bridge_agree(changes, slots):
         shortest = (is_enough.argmax(axis=0) + 1) * is_enough.any(axis=0)
         assert (frame.candidates[k] == shortest).all()
         assert (frame.candidates_for(k, frame.demand_bits[k]) == shortest).all()
-    assert frame.candidates.any() and solve(frame, "mramc").coverage > 0
+    assert frame.candidates.any() and solve(frame, "mramc").grants
 
 
 def test_each_mcs_follows_the_newest_report_behind_the_equaliser():
@@ -96,7 +96,7 @@ def test_each_mcs_follows_the_newest_report_behind_the_equaliser():
     runs = [
         simulate(small(SHORT, SATURATED, moving, c), equal_shares) for c in (OFTEN, PER_SUBFRAME)
     ]
-    firsts = [run.blocks.query("attempt == 0 and change == 'none'") for run in runs]
+    firsts = [run.blocks.query("attempt == 0") for run in runs]
     once, often = (own.groupby(["frame", "camera"]).mcs.nunique().max() for own in firsts)
     assert once == 1 < often
     worst_rb, equalised = (own.mcs.corr(own.sinr_db) for own in firsts)

@@ -246,6 +246,8 @@ def test_your_own_network_gets_the_receiver_with_one_antenna_and_no_more():
             )
         with pytest.raises(InputError, match="no antennas to combine"):
             build(ns, top_of_16qam, 1, 6100, errors, {"receiver.antennas": 2})
+        with pytest.raises(InputError, match="need the channel's mean"):
+            build(ns, top_of_16qam, 1, 6100, errors, {"radio.adaptation": "per-subframe"})
         return found
 
     lenas, ours, lossy = in_ns3(measure)
