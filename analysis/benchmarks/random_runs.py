@@ -29,7 +29,7 @@ CHOICES: dict[str, list[Any]] = {
     "radio.tx_power_dbm": [-10, 33],
     "radio.max_mcs": [0, 10, 28],
     "radio.link_model": ["paper"],
-    "radio.adaptation": ["last-block"],
+    "radio.adaptation": ["last-block", "per-subframe"],
     "radio.outer_loop": [False],
     "radio.bler_target": [0.01, 0.5],
     "radio.srs_period_ms": [80, 320],
@@ -86,6 +86,7 @@ def draw(case: int) -> tuple[str, dict[str, Any]]:
         settings["receiver.antennas"] = rng.choice([1, 2, 4])
         settings["receiver.combining"] = rng.choice(["mrc", "irc"])
         settings["receiver.loss_db"] = rng.choice([0, 0, 3.1, 20])
+        settings["radio.srs_per_subframe"] = rng.choice([1, 3, 16])
     if settings.get("network.sites", 1) > 1:
         settings["network.wrap_around"] = rng.random() < 0.5
     if rng.random() < 0.25 and settings.get("site.size_m", 500) in (500, 2000):

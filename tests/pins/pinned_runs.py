@@ -26,6 +26,7 @@ CELL = SHORT | {"site.cameras": 12, "site.targets": 10, "site.size_m": 900, "rad
 CELL |= {"site.view_distance_m": 200}
 CELLS = SHORT | {"site.cameras": 24, "site.targets": 20, "radio.rbs": 15}
 LIGHT = CELLS | {"video.rate_kbps": 96}
+SUBFRAMES = {"radio.adaptation": "per-subframe", "radio.srs_per_subframe": 4}
 SCENE = {"video.scene": "synthetic", "video.scene_width": 128, "video.scene_length_s": 2}
 SCENE |= {"video.rate_kbps": 64, "video.rungs_kbps": [32, 64, 128], "video.gop": 6}
 
@@ -60,6 +61,7 @@ RUNS = {
     "masks": ("urban", LIGHT | {"phones.count": 3, "radio.adaptation": "last-block"}, HalfBands),
     "powers": ("macro-3", CELLS | {"receiver.combining": "irc"}, "coordinated"),
     "overload": ("urban", CELLS | {"video.rate_kbps": 1200, "warmup_s": 1}, "coordinated"),
+    "subframes": ("macro-3", CELLS | SUBFRAMES | {"channel.doppler_hz": 15}, "steady"),
     "rates": ("macro-3", CELLS | {"video.control_delay_ms": 35, "video.gop": 4}, "adaptive"),
     "scene": ("paper", CELL | SCENE | {"site.size_m": 2500}, "adaptive"),
     "motion": ("streets", CELLS | {"site.size_m": 200, "video.rate_kbps": 400}, "tracker"),
