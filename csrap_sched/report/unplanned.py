@@ -22,7 +22,9 @@ def why_unplanned(run: Run) -> list[str]:
         return []
     cause = "For those targets, no camera had such a run, or the frame had no room left for one."
     if (run.folder / "sinr.parquet").exists():
-        share = _shares[run] = _shares[run] if run in _shares else _share_without_candidate(run)
+        if run not in _shares:
+            _shares[run] = _share_without_candidate(run)
+        share = _shares[run]
         cause = (
             f"In a sample of frames, no camera that saw the target had such a run in {share:.0%} "
             "of the cases" + (", and the rest found no room in the frame." if share < 1 else ".")

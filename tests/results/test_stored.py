@@ -25,6 +25,10 @@ def test_format_1_opens_whole(tmp_path):
         assert "mramc" in write_report(source).read_text()
 
 
+def assert_has_all_tables(run):
+    assert len(tables_of(run)) == 1 + len(list(run.folder.glob("*.parquet")))
+
+
 @pytest.fixture
 def second(tmp_path):
     return shutil.copytree(ROOT / "tests/stored/77d0b3f", tmp_path / "stored")
@@ -32,7 +36,7 @@ def second(tmp_path):
 
 def test_a_network_run_of_the_second_release_opens_whole(second):
     run = load_run(second / "network")
-    assert len(tables_of(run)) == 1 + len(list(run.folder.glob("*.parquet")))
+    assert_has_all_tables(run)
     assert run.summary["in_view_coverage"] == run.summary["delivered_coverage"] == 1
     assert run.frame(3).loss_db.shape == (6, 3) and solve(run.frame(3), "steady").rbs > 0
     assert as_lena(run)["UlMacStats.txt"].count(b"\n") == len(run.grants) + 1
@@ -62,7 +66,7 @@ def third(tmp_path):
 
 def test_moving_targets_of_the_third_release_open_whole(third):
     run = load_run(third / "motion")
-    assert len(tables_of(run)) == 1 + len(list(run.folder.glob("*.parquet")))
+    assert_has_all_tables(run)
     frame, last = run.frame(19), run.sightings.query("frame <= 19").groupby("target").last()
     assert frame.has_motion and frame.target_xy_m[:, 0].tolist() == last["x_m"].tolist()
     assert "tracker" in write_report(run).read_text()

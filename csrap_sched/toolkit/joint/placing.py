@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.support.arrays import Array
 from csrap_sched.toolkit.joint.band import Band
 from csrap_sched.toolkit.joint.tuning import tuning_for
 
-FRAME_MS = 10
 # Buffer reports are rounded up by as much as 17%, so granting a whole queue would send padding.
 EAGER_SHARE = 0.5
 PATIENCE_MS = 30  # added to each delay, so that short ones leave the choice to the channel
@@ -48,7 +48,7 @@ def place(
     priority = urgency[cameras][seats]
     picks = []
     for slot in range(frame.slots):
-        delay_ms = np.minimum(FRAME_MS * backlog / demand, URGENT_SHARE * frame.deadline_ms)
+        delay_ms = np.minimum(SLOTS * backlog / demand, URGENT_SHARE * frame.deadline_ms)
         weight = ((delay_ms + PATIENCE_MS) * priority / demand).astype(np.float32)
         scores = np.minimum(carried, wanted[..., None]) * weight[..., None] * per_rb
         while True:

@@ -6,10 +6,10 @@ are on its scale all the same: each is the model's load for what the full cell r
 
 import numpy as np
 
+from csrap_sched.lte.tables import SLOTS
 from csrap_sched.scheduling.frame import Frame
 from csrap_sched.support.arrays import Array
 
-FRAME_MS = 10
 MEMORY_FRAMES = 15
 PAUSE_FRAMES = 30  # after a cut, until what is served tells of the cameras that are left
 FULL = 0.85  # of a cell's RBs
@@ -46,7 +46,7 @@ class Room:
             return np.bincount(frame.cell_of[streaming], values[streaming], frame.cells) + 1e-9
 
         rbs, bits, acks, nacks, mean_bytes = self._means
-        deadline_bytes = frame.demand_bits / 8 * frame.deadline_ms / FRAME_MS
+        deadline_bytes = frame.demand_bits / 8 * frame.deadline_ms / SLOTS
         load = by_cell(shares)
         wait = by_cell(shares * frame.buffer_bytes / deadline_bytes) / load
         used = by_cell(rbs) / (frame.slots * len(frame.usable_rbs))
